@@ -1,0 +1,46 @@
+PYTHON ?= python3
+CORES ?= all
+# Relative, and through `python -m`, so that spaces in the checkout's path do no harm.
+RUN := .venv/bin/python -m
+READY := .venv/.ready
+
+.PHONY: all test test-all lint lab bench notebooks requirements
+
+all: $(READY)
+	$(RUN) snakemake --cores $(CORES)
+
+test: lint
+	$(RUN) pytest -n 2 -m "not slow"
+
+test-all: test
+	$(RUN) pytest -m slow
+
+lint: $(READY)
+	$(RUN) ruff check .
+	$(RUN) ruff format --check .
+	$(RUN) mypy
+	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) snakefmt --check Snakefile workflow
+
+# The variable puts this environment's kernel ahead of any other named python3.
+lab: $(READY)
+	JUPYTER_PREFER_ENV_PATH=1 $(RUN) jupyterlab notebooks
+
+bench: $(READY)
+	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/growth.py
+
+# Overwrites notebooks/ with freshly executed copies.
+notebooks: $(READY)
+	$(RUN) snakemake --cores $(CORES) refresh_notebooks
+
+# Needs uv.
+requirements:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras \
+		--no-header --no-annotate pyproject.toml --output-file requirements.txt
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(RUN) pip install --quiet --no-compile --requirement requirements.txt
+	$(RUN) pip install --quiet --no-deps --editable .
+	touch $@

@@ -1,0 +1,42 @@
+# What the workflow simulates. docs/reference.md explains every key.
+runs: 10000
+horizon: 10000
+seed: 1
+outdir: .
+shard_runs: 5000
+
+policies: [ucb1, ucb-le, ucb-ue, ucb-we]
+
+panels:
+  fig10a: {arrival_rate: 0.4, service_rates: [0.1, 0.3, 0.5, 0.7], warmup: 4}
+  fig10b: {arrival_rate: 0.5, service_rates: [0.1, 0.3, 0.5, 0.7], warmup: 4}
+  fig10c: {arrival_rate: 0.6, service_rates: [0.1, 0.3, 0.5, 0.7], warmup: 4}
+  fig11a: {arrival_rate: 0.4, service_rates: [0.5, 0.6], warmup: 2}
+  fig11b: {arrival_rate: 0.4, service_rates: [0.54, 0.6], warmup: 2}
+  fig11c: {arrival_rate: 0.4, service_rates: [0.58, 0.6], warmup: 2}
+
+figures:
+  fig10:
+    caption: Figure 10. Four servers under a rising load.
+    panels: [fig10a, fig10b, fig10c]
+  fig11:
+    caption: Figure 11. Two servers with a narrowing gap.
+    panels: [fig11a, fig11b, fig11c]
+  baselines:
+    caption: All practical policies on the paper's six problems.
+    panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
+    policies: [scout, ucb1, ucb-le, ucb-ue, ucb-we, thompson, kl-ucb, q-ucb, q-ths]
+    scale: log
+
+map:
+  best_rate: 0.7
+  servers: 4
+  loads: [0.3, 0.5, 0.7, 0.85, 0.95]
+  gaps: [0.02, 0.05, 0.1, 0.2]
+  policies: [scout, ucb-le, ucb1, thompson, kl-ucb]
+
+# Outside the default run: the targets study_panels, study_random, study_long and study_tails.
+studies:
+  policies: [scout, ucb1, ucb-le, ucb-ue, ucb-we, thompson, kl-ucb, q-ucb, q-ths]
+  panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
+  random_problems: 30

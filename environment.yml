@@ -1,0 +1,27 @@
+name: queue-regret
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python >=3.11,<3.14
+  - cloudpickle >=3.0
+  - filelock >=3.15
+  - ipykernel >=6.29
+  - jsonschema >=4.20
+  - jupyterlab >=4.2
+  - loky >=3.5
+  - matplotlib-base >=3.9
+  - nbclient >=0.10
+  - nbconvert >=7.16
+  - nbformat >=5.10
+  - numba >=0.61
+  - numpy >=2.0
+  - platformdirs >=4.0
+  - pyyaml >=6.0
+  - scipy >=1.14
+  - snakemake >=9.20,<10
+  - tqdm >=4.66
+  - pip
+  - pip:
+      - --editable .

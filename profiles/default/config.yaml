@@ -1,0 +1,6 @@
+scheduler: greedy  # needs no solver
+show-failed-logs: true
+rerun-incomplete: true
+# Snakemake's own lock outlives a kill -9. The Snakefile takes one that ends with its process.
+nolock: true
+quiet: [host, rules]  # else each job lists all of its files; use --quiet host to see them

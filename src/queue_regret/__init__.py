@@ -1,0 +1,79 @@
+"""An independent companion to "Learning Algorithms for Minimizing Queue Length Regret".
+
+The names in `__all__` are public. Anything with a leading underscore in its path is not.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "1.0.0"
+
+if _TYPE_CHECKING:
+    from . import checks, plots, policies, theory
+    from ._base.errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
+    from ._base.problem import Problem
+    from ._engine.policy import Policy
+    from ._engine.state import IDLE, State
+    from ._experiments.measures import busy_periods, choices, trace
+    from ._experiments.simulation import compare, simulate
+    from ._results.comparison import Comparison
+    from ._results.estimate import Estimate, mean
+    from ._results.records import BusyPeriods, Choices, Trace
+    from ._results.result import Result
+    from ._results.storage import load
+
+__all__ = [
+    "IDLE",
+    "AssumptionWarning",
+    "BusyPeriods",
+    "Choices",
+    "Comparison",
+    "Estimate",
+    "HeavyTailWarning",
+    "InputError",
+    "Policy",
+    "PolicyError",
+    "Problem",
+    "Result",
+    "State",
+    "Trace",
+    "busy_periods",
+    "checks",
+    "choices",
+    "compare",
+    "load",
+    "mean",
+    "plots",
+    "policies",
+    "simulate",
+    "theory",
+    "trace",
+]
+
+# Names load on first use, so that `--help` waits for neither NumPy nor Numba.
+_HOMES = {
+    "._base.errors": ("AssumptionWarning", "HeavyTailWarning", "InputError", "PolicyError"),
+    "._base.problem": ("Problem",),
+    "._engine.policy": ("Policy",),
+    "._engine.state": ("IDLE", "State"),
+    "._experiments.measures": ("busy_periods", "choices", "trace"),
+    "._experiments.simulation": ("compare", "simulate"),
+    "._results.comparison": ("Comparison",),
+    "._results.estimate": ("Estimate", "mean"),
+    "._results.records": ("BusyPeriods", "Choices", "Trace"),
+    "._results.result": ("Result",),
+    "._results.storage": ("load",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(_import_module(home, __name__), name)
+    if name in __all__:
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

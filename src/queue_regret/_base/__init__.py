@@ -1,0 +1,1 @@
+"""What every layer uses: errors, parsing, the problem, files and compilation."""

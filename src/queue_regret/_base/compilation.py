@@ -1,0 +1,78 @@
+"""Numba kernels with a cache that is never stale, shared unsafely or required."""
+
+import functools
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from llvmlite import binding
+
+from .files import digest, sources
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba misses an edit to a helper in another file, so the cache is named after them all.
+COMPILED_SOURCES = ("_base/compilation.py", "_engine", "_primitives", "policies", "theory")
+
+
+def _cache_roots() -> list[Path]:
+    chosen = [Path(numba.config.CACHE_DIR) / "queue-regret"] if numba.config.CACHE_DIR else []
+    private = Path(tempfile.gettempdir()) / f"queue-regret-{_user()}"
+    return [*chosen, platformdirs.user_cache_path("queue-regret"), private]
+
+
+def _user() -> int:
+    return os.getuid() if hasattr(os, "getuid") else 0
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """A writable folder for this code on this processor, or None if there is none."""
+    processor = binding.get_host_cpu_features().flatten()
+    name = digest([*sources(*COMPILED_SOURCES), numba.__version__, processor])
+    for root in _cache_roots():
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root.stat().st_uid != _user():
+                continue  # cached code is executed, so it must be our own
+            (root / name).mkdir(exist_ok=True)
+            tempfile.TemporaryFile(dir=root / name).close()
+        except OSError:
+            continue
+        return root / name
+    return None
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function at its first call, and keep the result for later processes."""
+    # NumPy's error model drops the test for division by zero, which would stop SIMD.
+    compiled: Any = numba.njit(error_model="numpy")(function)
+    folder = cache_folder()
+    if folder is None or numba.config.DISABLE_JIT:
+        return cast(Function, compiled)
+
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        compiled.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    compile_unguarded = compiled.compile
+
+    def compile_in_turn(signature: object) -> object:
+        # Numba's index of cached signatures is not safe against two writers.
+        from filelock import FileLock
+
+        with FileLock(folder / f"{function.__name__}.lock"):
+            return compile_unguarded(signature)
+
+    compiled.compile = compile_in_turn
+    return cast(Function, compiled)
+
+
+def inlined(function: Function) -> Function:
+    """A helper that is compiled into the loops that call it."""
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))

@@ -1,0 +1,80 @@
+"""Writing files whole or not at all, and naming their contents."""
+
+import hashlib
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from .errors import InputError
+
+PACKAGE = Path(__file__).resolve().parent.parent
+PARTIAL_SUFFIX = ".queue-regret-partial"
+
+FilePath = str | os.PathLike[str]
+
+
+def check_writable(setting: str, path: Path, *, folder: bool = False) -> None:
+    """Refuse an output path before any work is done for it. Creates nothing."""
+    try:
+        nearest = next(p for p in (path, *path.absolute().parents) if p.exists())
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or str(error)
+    else:
+        if nearest == path and not folder:
+            cause = "it is a folder" if path.is_dir() else ""
+            # A file is replaced through its folder; a device or a pipe is not.
+            needed = [path, path.resolve().parent] if path.is_file() else [path]
+        else:
+            cause = "" if nearest.is_dir() else f"'{nearest}' is not a folder"
+            needed = [nearest]
+        if not cause and not all(os.access(p, os.W_OK) for p in needed):
+            cause = "it is read-only"
+    if cause:
+        raise InputError(f"{setting} '{path}' cannot be written: {cause}. Give another path.")
+
+
+def write_atomically(path: FilePath, content: bytes | str) -> None:
+    """Replace a file in one step, so that no reader ever sees a part of it."""
+    data = content.encode() if isinstance(content, str) else content
+    given = Path(path).expanduser()
+    check_writable("The file", given)
+    try:
+        if given.exists() and not given.is_file():
+            given.write_bytes(data)
+            return
+        target = given.resolve()
+        target.parent.mkdir(parents=True, exist_ok=True)
+        partial = target.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+        try:
+            with partial.open("wb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"The file '{path}' cannot be written: {error.strerror}. "
+            "Free some space or give another path."
+        ) from None
+
+
+def digest(parts: Iterable[bytes | str | Path]) -> str:
+    """A short name for some texts and files, which changes when any of them does."""
+    total = hashlib.sha256()
+    for part in parts:
+        content = part.read_bytes() if isinstance(part, Path) else part
+        data = content.encode() if isinstance(content, str) else content
+        total.update(hashlib.sha256(data).digest())
+    return total.hexdigest()[:16]
+
+
+def sources(*names: str) -> list[Path]:
+    """The Python files of some modules and subpackages of this package."""
+    found: list[Path] = []
+    for name in names:
+        path = PACKAGE / name
+        found += sorted(path.rglob("[!.]*.py")) if path.is_dir() else [path]
+    return found

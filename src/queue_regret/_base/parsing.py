@@ -1,0 +1,138 @@
+"""Settings as people write them. Flags, config and API all pass through here."""
+
+import difflib
+import math
+import re
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal, InvalidOperation
+
+from .errors import InputError
+
+MAX_SERVERS = 1_000
+MAX_RUNS = 10**7
+MAX_HORIZON = 10**9  # counters are 32-bit, and a run's regret must stay below 2^60
+MAX_SEED = 2**64 - 1
+MAX_JOBS = 1_024
+
+_COMMA_MEND = "Write decimals with a point, as in 0.5, and no comma in thousands."
+
+
+def refuse(setting: str, value: object, mend: str) -> InputError:
+    """The error for a bad value, in the one form that all settings share."""
+    shown = repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    if len(shown) > 80:
+        shown = shown[:77] + "..."
+    return InputError(f"{setting} cannot be {shown}. {mend}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    options = list(known)
+    if nearest := difflib.get_close_matches(word.lower(), options, n=1):
+        return f"Did you mean {nearest[0]!r}?"
+    return f"Choose from: {', '.join(options)}." if options else "Leave it out."
+
+
+def _decimal(setting: str, value: object) -> Decimal:
+    # Going through text keeps 10**18 exact and reads numpy.float32(0.4) as 0.4.
+    text = str(value).strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+", text):
+        raise refuse(setting, value, _COMMA_MEND)
+    try:
+        parsed = Decimal(text)
+    except InvalidOperation:
+        raise refuse(setting, value, "Give one number, such as 0.5 or 1e4.") from None
+    if not parsed.is_finite() or not math.isfinite(parsed):
+        raise refuse(setting, value, "Give a finite number.")
+    return parsed
+
+
+def number(setting: str, value: object) -> float:
+    """A finite number."""
+    return float(_decimal(setting, value)) + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def whole(setting: str, value: object, low: int, high: int) -> int:
+    """A whole number from `low` to `high`, also when spelt 1e4 or 10_000."""
+    parsed = _decimal(setting, value)
+    if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value.strip()):
+        raise refuse(setting, value, "The point is ambiguous; write the digits alone.")
+    if parsed != parsed.to_integral_value() or not low <= parsed <= high:
+        raise refuse(setting, value, f"Give a whole number from {low} to {high:,}.")
+    return int(parsed)
+
+
+def rate(setting: str, value: object) -> float:
+    """A probability per slot."""
+    parsed = number(setting, value)
+    if not 0 <= parsed <= 1:
+        raise refuse(setting, value, "Give a probability from 0 to 1, such as 0.5.")
+    return parsed
+
+
+def _split(setting: str, text: str) -> list[str]:
+    inner = text.strip()
+    if inner[:1] + inner[-1:] in ("[]", "()"):
+        inner = inner[1:-1].strip()
+    # In "0,5 0,6" a comma between digits stands beside a second kind of separator.
+    if "." not in inner and re.search(r"\d,\d", inner) and re.search(r"[\s;]", inner):
+        raise refuse(setting, text, _COMMA_MEND)
+    items = re.split(r"\s*[,;]\s*|\s+", inner.removesuffix(",").strip())
+    if "" in items:
+        raise refuse(setting, text, "An entry is empty. Give a list such as 0.5,0.6.")
+    return items
+
+
+def rates(setting: str, value: object) -> tuple[float, ...]:
+    """A list of probabilities, as a sequence, an array or text."""
+    if isinstance(value, str):
+        items: list[object] = list(_split(setting, value))
+    elif isinstance(value, Mapping | Set | bytes):
+        raise refuse(setting, value, "Give an ordered list, such as [0.5, 0.6].")
+    elif isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0:
+        items = list(value)
+    else:
+        items = [value]
+    if len(items) > MAX_SERVERS:
+        raise refuse(setting, value, f"The limit is {MAX_SERVERS:,} servers.")
+    parsed = tuple(number(f"an entry of {setting}", item) for item in items)
+    if not all(0 <= entry <= 1 for entry in parsed):
+        mend = "Each entry must be from 0 to 1, with a decimal point, as in 0.5,0.6."
+        raise refuse(setting, value, mend)
+    return parsed
+
+
+def mixture(value: object, servers: int | None = None) -> tuple[float, ...]:
+    """π2's α: one weight per server, with a sum of 1."""
+    alpha = rates("alpha", value)
+    if servers is not None and len(alpha) != servers:
+        raise refuse("alpha", value, f"Give {servers} weights, one for each server.")
+    total = math.fsum(alpha)
+    if abs(total - 1) > 1e-6:
+        raise refuse("alpha", value, f"Make the weights sum to 1, not to {total:.7g}.")
+    return alpha
+
+
+def runs(value: object, setting: str = "runs") -> int:
+    return whole(setting, value, 1, MAX_RUNS)
+
+
+def horizon(value: object) -> int:
+    return whole("horizon", value, 1, MAX_HORIZON)
+
+
+def warmup(value: object, setting: str = "warmup") -> int:
+    return whole(setting, value, 0, MAX_HORIZON)
+
+
+def seed(value: object) -> int:
+    return whole("seed", value, 0, MAX_SEED)
+
+
+def jobs(value: object, setting: str = "jobs") -> int:
+    """A number of processes, where "all" means one for each core."""
+    if str(value).strip().lower() == "all":
+        from loky import cpu_count
+
+        return int(cpu_count())
+    return whole(setting, value, 1, MAX_JOBS)

@@ -1,0 +1,11 @@
+"""`queue-regret policies`."""
+
+import inspect
+from argparse import Namespace
+
+from ..policies._registry import BUILT_IN
+
+
+def run(options: Namespace) -> None:
+    for name, kind in BUILT_IN.items():
+        print(f"{name:10}{(inspect.getdoc(kind) or '').splitlines()[0]}")

@@ -1,0 +1,34 @@
+"""Exact sums of the runs' regret, so that merging is independent of order and grouping."""
+
+from .._base.arrays import Integers
+from .._base.compilation import kernel
+
+_BITS = 20
+_MASK = (1 << _BITS) - 1
+
+
+@kernel
+def _digit_sums(values: Integers) -> tuple[int, int, int, int, int, int, int, int]:
+    """Long multiplication in base 2^20, for up to 2^20 values below 2^60."""
+    sum0 = sum1 = sum2 = square0 = square1 = square2 = square3 = square4 = 0
+    for run in range(values.size):
+        value = values[run]
+        low, middle, high = value & _MASK, (value >> _BITS) & _MASK, value >> (2 * _BITS)
+        sum0 += low
+        sum1 += middle
+        sum2 += high
+        square0 += low * low
+        square1 += 2 * low * middle
+        square2 += 2 * low * high + middle * middle
+        square3 += 2 * middle * high
+        square4 += high * high
+    return sum0, sum1, sum2, square0, square1, square2, square3, square4
+
+
+def sum_and_sum_of_squares(values: Integers) -> tuple[int, int]:
+    digits = _digit_sums(values)
+    total, squares = (
+        sum(int(digit) << (_BITS * place) for place, digit in enumerate(number))
+        for number in (digits[:3], digits[3:])
+    )
+    return total, squares

@@ -1,0 +1,46 @@
+"""One random stream per run, laid out so that a loop over runs uses SIMD.
+
+Each stream is Doty-Humphrey's SFC64, bit for bit as in `numpy.random.SFC64`.
+"""
+
+import numpy as np
+
+from .._base.arrays import Words
+from .._base.compilation import inlined
+
+ENVIRONMENT, POLICY, POLICY_NUMPY = range(3)
+
+
+def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(seed, spawn_key=(block, purpose))
+
+
+def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
+    """The four words of each run's generator. They do not depend on `runs`."""
+    streams = np.ones((4, runs), np.uint64)
+    words = seed_sequence(seed, block, purpose).generate_state(3 * runs, np.uint64)
+    streams[:3] = words.reshape(runs, 3).T
+    return streams
+
+
+@inlined
+def next_halves(streams: Words, run: int) -> tuple[np.uint32, np.uint32]:
+    """Advance one run's stream, and return its 64 bits as two independent halves."""
+    a, b, c, counter = streams[0, run], streams[1, run], streams[2, run], streams[3, run]
+    bits = a + b + counter
+    streams[0, run] = b ^ (b >> np.uint64(11))
+    streams[1, run] = c + (c << np.uint64(3))
+    streams[2, run] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
+    streams[3, run] = counter + np.uint64(1)
+    return np.uint32(bits >> np.uint64(32)), np.uint32(bits)
+
+
+def threshold(probability: float) -> int:
+    """The number that 31 random bits fall below with this probability; exact at 0 and 1."""
+    return round(probability * 2**31)
+
+
+@inlined
+def top_bits(half: np.uint32) -> np.uint32:
+    """The 31 bits to compare with a `threshold`."""
+    return np.uint32(half >> np.uint32(1))

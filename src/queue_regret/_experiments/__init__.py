@@ -1,0 +1,1 @@
+"""The public ways to run a policy on a problem."""

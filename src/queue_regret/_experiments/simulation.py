@@ -1,0 +1,123 @@
+"""Regret curves, for one policy or for several side by side."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numba
+import numpy as np
+from tqdm import tqdm
+
+from .. import __version__
+from .._base import parsing
+from .._base.problem import Problem
+from .._engine.block import Block, Setup, block_ranges
+from .._engine.moments import sum_and_sum_of_squares
+from .._results.comparison import Comparison
+from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
+from ..policies._registry import PolicyLike, label_of, parameters_of
+from .setups import prepare
+from .workers import in_workers
+
+VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba.__version__}
+
+
+def _run_block(
+    setup: Setup, label: str, runs: range, on_slots: Callable[[int], object] = int
+) -> Result:
+    block, horizons = Block(setup, runs), checkpoints(setup.horizon)
+    kept, per_run, moments = decades(setup.horizon), {}, []
+    for horizon in horizons:
+        slots = horizon - block.state.t
+        for _ in range(slots):
+            block.serve(block.choose())
+        moments.append(sum_and_sum_of_squares(block.regret))
+        if horizon in kept:
+            per_run[horizon] = block.regret.copy()
+        on_slots(slots * len(runs))
+    sums, squares = zip(*moments, strict=True)
+    return Result(
+        problem=setup.problem,
+        policy=label,
+        parameters=parameters_of(setup.policy),
+        seed=setup.seed,
+        warmup=setup.warmup,
+        versions=dict(VERSIONS),
+        horizons=np.array(horizons),
+        _first_run=runs.start,
+        _sums=sums,
+        _squares=squares,
+        _per_run=per_run,
+    )
+
+
+def run_setups(
+    setups: Mapping[str, Setup], runs: range, jobs: int = 1, progress: bool = False
+) -> list[Result]:
+    """A result for each labelled setup, over a range of runs that starts at a block."""
+    blocks = block_ranges(runs)
+    calls = [(setup, label, block) for label, setup in setups.items() for block in blocks]
+    slots = len(runs) * sum(setup.horizon for setup in setups.values())
+    with tqdm(
+        total=slots, unit=" slots", unit_scale=True, leave=False, disable=not progress
+    ) as bar:
+        if (workers := min(jobs, len(calls))) > 1:
+            parts = in_workers(_run_block, calls, workers, lambda r: bar.update(r.runs * r.horizon))
+        else:
+            parts = [_run_block(*call, bar.update) for call in calls]
+    return [merge(parts[i : i + len(blocks)]) for i in range(0, len(parts), len(blocks))]
+
+
+def simulate(
+    problem: Problem,
+    policy: PolicyLike,
+    *,
+    horizon: int = 10_000,
+    runs: int = 10_000,
+    seed: int = 1,
+    warmup: int = 0,
+    jobs: int = 1,
+    progress: bool = False,
+) -> Result:
+    """Estimate R(T) = E Σ_{t<T} Q(t) - Q*(t), equation (2), for T up to the horizon.
+
+    No packet arrives in the slots t < `warmup`. The numbers do not depend on `jobs`.
+    """
+    setup = prepare(problem, policy, horizon, seed, warmup)
+    setups = {label_of(setup.policy): setup}
+    (result,) = run_setups(setups, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
+    warn_of_heavy_tail(result, stacklevel=2)
+    return result
+
+
+def _labelled(policies: object) -> Sequence[tuple[object, PolicyLike]]:
+    if isinstance(policies, Mapping):
+        return list(policies.items())
+    if isinstance(policies, Iterable) and not isinstance(policies, str):
+        return [(None, policy) for policy in policies]
+    return []
+
+
+def compare(
+    problem: Problem,
+    policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
+    *,
+    horizon: int = 10_000,
+    runs: int = 10_000,
+    seed: int = 1,
+    warmup: int = 0,
+    jobs: int = 1,
+    progress: bool = False,
+) -> Comparison:
+    """`simulate` each policy on the same arrivals and channels. A mapping also names them."""
+    setups: dict[str, Setup] = {}
+    for name, policy in _labelled(policies):
+        setup = prepare(problem, policy, horizon, seed, warmup)
+        label = label_of(setup.policy) if name is None else str(name)
+        if label in setups:
+            raise parsing.refuse("The second policy of one name", label, "Give each policy once.")
+        setups[label] = setup
+    if not setups:
+        raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")
+    results = run_setups(setups, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
+    for result in results:
+        warn_of_heavy_tail(result, stacklevel=2)
+    return Comparison(results)

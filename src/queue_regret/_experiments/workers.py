@@ -1,0 +1,60 @@
+"""Worker processes that stop at once when asked, and never outlive their parent."""
+
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from .._base.errors import InputError
+from .._base.processes import exit_with_parent
+
+Outcome = TypeVar("Outcome")
+
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+def _start_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    exit_with_parent(parent)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Children inherit the mask, so Ctrl-C cannot catch one while it is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def in_workers(
+    function: Callable[..., Outcome],
+    calls: Sequence[tuple[Any, ...]],
+    jobs: int,
+    on_done: Callable[[Outcome], object],
+) -> list[Outcome]:
+    """The outcome of each call, in order."""
+    from pickle import PicklingError
+
+    import loky
+
+    # A fresh pool each time: workers that were kept would keep code that has been edited.
+    pool = loky.ProcessPoolExecutor(
+        jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    try:
+        with _interrupts_held():
+            futures = [pool.submit(function, *arguments) for arguments in calls]
+        for future in loky.as_completed(futures):
+            on_done(future.result())
+        return [future.result() for future in futures]
+    except (loky.BrokenProcessPool, PicklingError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"A worker failed: {cause} Run with one job to see why.") from error
+    finally:
+        pool.shutdown(kill_workers=True)

@@ -1,0 +1,55 @@
+"""Single-precision helpers that vectorise, where calls to the C library would not."""
+
+import numpy as np
+
+from .._base.arrays import Servers, Singles
+from .._base.compilation import inlined
+
+f32 = np.float32
+ZERO, HALF, ONE, TWO = f32(0), f32(0.5), f32(1), f32(2)
+
+_BITS_OF_ROOT_HALF = 0x3F3504F3
+
+
+@inlined
+def sample_mean(successes: np.int32, samples: np.int32) -> f32:
+    return f32(successes) / max(f32(samples), ONE)
+
+
+@inlined
+def new_contest(runs: int) -> tuple[Singles, Servers]:
+    """The best score so far and its server, for `enter` to fill in."""
+    return np.full(runs, -np.inf, f32), np.zeros(runs, np.int32)
+
+
+@inlined
+def enter(best: Singles, winner: Servers, run: int, server: int, score: f32) -> None:
+    """One step of an arg-max over servers in rising order, so that the first wins ties."""
+    held, holder = best[run], winner[run]
+    better = score > held
+    best[run] = score if better else held
+    winner[run] = np.int32(server) if better else holder
+
+
+@inlined
+def log(x: f32) -> f32:
+    """ln x for x > 0: split off a power of two, then ln m = 2 artanh((m - 1) / (m + 1))."""
+    bits = f32(x).view(np.int32)
+    exponent = np.int32(np.int32(bits - _BITS_OF_ROOT_HALF) >> 23)
+    mantissa = np.int32(bits - (exponent << 23)).view(f32)
+    z = (mantissa - ONE) / (mantissa + ONE)
+    zz = z * z
+    series = TWO + zz * (f32(2 / 3) + zz * (f32(2 / 5) + zz * (f32(2 / 7) + zz * f32(2 / 9))))
+    return f32(exponent) * f32(0.6931471805599453) + z * series
+
+
+@inlined
+def circle_point(bits: np.uint32) -> tuple[f32, f32]:
+    """The cosine and sine of a uniform angle, by Taylor series on a half circle."""
+    angle = f32(np.int32(bits)) * f32(np.pi / 2**32)
+    a = angle * angle
+    sine = f32(-1 / 5040) + a * (f32(1 / 362880) + a * f32(-1 / 39916800))
+    sine = angle * (ONE + a * (f32(-1 / 6) + a * (f32(1 / 120) + a * sine)))
+    cosine = f32(1 / 40320) + a * (f32(-1 / 3628800) + a * f32(1 / 479001600))
+    cosine = ONE + a * (-HALF + a * (f32(1 / 24) + a * (f32(-1 / 720) + a * cosine)))
+    return (cosine if bits & np.uint32(1) else -cosine), sine

@@ -1,0 +1,80 @@
+"""KL-UCB's index: the largest q with KL(p, q) ≤ c, by a few vectorised Newton steps.
+
+The unknown is the gain g = q - p. Newton's method runs in -ln(1 - q), where KL is convex
+and nearly straight. It starts from KL ≥ g² / (2 V(p + 2g/3)) with V(x) = x(1 - x), which
+is Jensen's inequality and is tight to third order in g.
+"""
+
+import numpy as np
+
+from .._base.arrays import Counts, Servers, Singles
+from .._base.compilation import inlined, kernel
+from .._engine.state import State
+from .arithmetic import HALF, ONE, TWO, ZERO, enter, f32, log, new_contest
+
+_NEWTON_STEPS = 3
+_TINY = f32(1e-30)
+
+
+@inlined
+def _log1p(x: f32) -> f32:
+    rounded = ONE + x
+    return log(rounded) + (x - (rounded - ONE)) / rounded
+
+
+@inlined
+def _first_guess(p: f32, level: f32) -> f32:
+    """The odds g / (1 - q), which keep both g and 1 - q accurate when either is small."""
+    a, b = ONE + f32(8 / 9) * level, f32(2 / 3) * level * (ONE - TWO * p)
+    gain = (b + np.sqrt(b * b + TWO * a * level * p * (ONE - p))) / a
+    failing = max(ONE - p, _TINY)
+    # Near q = 1 that bound is useless; there KL ≤ (1 - p) ln(1 + odds) gives odds ≥ e^x - 1.
+    x = min(level / failing, f32(40))
+    floor = x * (ONE + x * (HALF + x * (f32(1 / 6) + x * f32(1 / 24))))
+    odds = gain / max(failing - gain, _TINY)
+    return max(min(odds, f32(2.72) * floor + f32(1.72)), _TINY)
+
+
+@inlined
+def _newton_step(p: f32, level: f32, odds: f32) -> f32:
+    gain = (ONE - p) * odds / (ONE + odds)
+    divergence = (ONE - p) * _log1p(odds) - p * _log1p(gain / max(p, _TINY))
+    step = (level - divergence) * (p + gain) / max(gain, _TINY)
+    # Any growth that matches e^step to second order keeps Newton's rate and fixed point.
+    size = min(abs(step), f32(20))
+    growth = size * (ONE + size * (HALF + size * (f32(1 / 6) + size * f32(1 / 24))))
+    change = growth if step > ZERO else -growth / (ONE + growth)
+    return min(max(odds + (ONE + odds) * change, _TINY), f32(1e20))
+
+
+@kernel
+def kl_shortfalls(samples: Counts, successes: Counts, budget: float) -> Singles:
+    """1 - q for the largest q with n KL(s/n, q) ≤ budget, for each run of one server."""
+    runs = samples.size
+    p, level, odds = np.empty(runs, f32), np.empty(runs, f32), np.empty(runs, f32)
+    for run in range(runs):
+        p[run] = f32(successes[run]) / f32(samples[run])
+        level[run] = f32(budget) / f32(samples[run])
+    for run in range(runs):
+        odds[run] = _first_guess(p[run], level[run])
+    for _ in range(_NEWTON_STEPS):
+        for run in range(runs):
+            odds[run] = _newton_step(p[run], level[run], odds[run])
+    for run in range(runs):
+        odds[run] = (ONE - p[run]) / (ONE + odds[run])
+    return odds
+
+
+@kernel
+def _largest_kl_bound(samples: Counts, successes: Counts, budget: float) -> Servers:
+    best, winner = new_contest(samples.shape[1])
+    for i in range(len(samples)):
+        shortfalls = kl_shortfalls(samples[i], successes[i], budget)
+        for run in range(winner.size):
+            enter(best, winner, run, i, -shortfalls[run])
+    return winner
+
+
+def largest_kl_bound(state: State, budget: float) -> Servers:
+    """argmax of the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ budget."""
+    return _largest_kl_bound(state._samples, state._successes, budget)

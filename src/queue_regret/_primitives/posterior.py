@@ -1,0 +1,94 @@
+"""Exact Beta draws for Thompson sampling, as G_a / (G_a + G_b) with Gamma variables.
+
+The Gamma method is Marsaglia and Tsang's (2000): with d = shape - 1/3, a normal x and
+y = x / √(9d), accept d(1 + y)³ with probability exp(3d (ln(1 + y) - y + y²/2 - y³/3)).
+That is at least 1 - 3d y⁴ / (4 min(1, 1 + y)), so a vectorised pass accepts all but about
+3% / shape of the draws. A scalar pass gives the rest the full test.
+"""
+
+import math
+
+import numpy as np
+
+from .._base.arrays import Counts, Servers, Singles, Words
+from .._base.compilation import inlined, kernel
+from .._engine.state import State
+from .._engine.streams import next_halves, top_bits
+from .arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, log, new_contest
+
+_OFFSET = f32(2 / 3)  # d = (count + 1) - 1/3
+_UNDECIDED = f32(-1)
+
+
+@inlined
+def _unit(half: np.uint32) -> f32:
+    """Uniform on (0, 1]."""
+    return (f32(np.int32(top_bits(half))) + HALF) * f32(2.0**-31)
+
+
+@inlined
+def _normal_pair(streams: Words, run: int) -> tuple[f32, f32]:
+    """Box and Muller's transform."""
+    for_radius, for_angle = next_halves(streams, run)
+    radius = np.sqrt(-TWO * log(_unit(for_radius)))
+    cosine, sine = circle_point(for_angle)
+    return radius * cosine, radius * sine
+
+
+@inlined
+def _quick_gamma(count: np.int32, normal: f32, uniform: f32) -> f32:
+    d = f32(count) + _OFFSET
+    y = normal / np.sqrt(f32(9) * d)
+    root = ONE + y
+    sure = f32(0.75) * d * (y * y) * (y * y) < (ONE - uniform) * min(ONE, root)
+    return d * root * root * root if sure else _UNDECIDED
+
+
+@inlined
+def _settle_gamma(count: np.int32, normal: f32, uniform: f32, streams: Words, run: int) -> f32:
+    d = count + 2 / 3
+    while True:
+        y = normal / math.sqrt(9 * d)
+        if y > -1 and math.log(uniform) < 3 * d * (math.log1p(y) - y + y * y / 2 - y**3 / 3):
+            return f32(d * (1 + y) ** 3)
+        normal, uniform = _normal_pair(streams, run)[0], _unit(next_halves(streams, run)[0])
+
+
+@kernel
+def beta_draws(streams: Words, samples: Counts, successes: Counts) -> Singles:
+    """A draw from Beta(s + 1, n - s + 1) for each run of one server."""
+    runs = samples.size
+    normals, uniforms = np.empty((2, runs), f32), np.empty((2, runs), f32)
+    draws = np.empty(runs, f32)
+    for run in range(runs):
+        normals[0, run], normals[1, run] = _normal_pair(streams, run)
+    for run in range(runs):
+        high, low = next_halves(streams, run)
+        uniforms[0, run], uniforms[1, run] = _unit(high), _unit(low)
+    for run in range(runs):
+        failures = np.int32(samples[run] - successes[run])
+        up = _quick_gamma(successes[run], normals[0, run], uniforms[0, run])
+        down = _quick_gamma(failures, normals[1, run], uniforms[1, run])
+        draws[run] = up / (up + down) if min(up, down) > ZERO else _UNDECIDED
+    for run in range(runs):
+        if draws[run] < ZERO:
+            failures = np.int32(samples[run] - successes[run])
+            up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
+            down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
+            draws[run] = up / (up + down)
+    return draws
+
+
+@kernel
+def _largest_draw(streams: Words, samples: Counts, successes: Counts) -> Servers:
+    best, winner = new_contest(samples.shape[1])
+    for i in range(len(samples)):
+        draws = beta_draws(streams, samples[i], successes[i])
+        for run in range(winner.size):
+            enter(best, winner, run, i, draws[run])
+    return winner
+
+
+def largest_posterior_draw(state: State) -> Servers:
+    """argmax of one draw from each Beta(s_i + 1, n_i - s_i + 1)."""
+    return _largest_draw(state._streams, state._samples, state._successes)

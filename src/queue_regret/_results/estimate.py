@@ -1,0 +1,98 @@
+"""Means over runs with their uncertainty, and paired arithmetic on them."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import parsing
+from .._base.arrays import Floats
+from .._base.errors import InputError
+
+
+def student_factor(runs: int, confidence: float = 0.95) -> float:
+    """How many standard errors a two-sided interval reaches to each side."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(runs - 1, (1 + confidence) / 2))
+
+
+def rounded(value: float, uncertainty: float) -> tuple[str, str]:
+    """Both numbers as text, to two digits of the uncertainty."""
+    if not uncertainty > 0 or math.isinf(uncertainty):
+        return f"{value:,.10g}", "0" if uncertainty == 0 else "n/a"
+    places = max(0, 1 - math.floor(math.log10(uncertainty)))
+    return f"{value:,.{places}f}", f"{uncertainty:,.{places}f}"
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A simulated number. It prints as value ± one standard error.
+
+    Estimates from `mean` can be added, subtracted, multiplied and divided. Run r of one is
+    paired with run r of the other, and the standard error follows by the delta method.
+    """
+
+    value: float
+    stderr: float
+    runs: int
+    _influence: Floats | None = field(default=None, repr=False)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """Student's confidence interval. One run gives (nan, nan)."""
+        reach = student_factor(self.runs, parsing.rate("confidence", confidence)) * self.stderr
+        return self.value - reach, self.value + reach
+
+    def __str__(self) -> str:
+        value, stderr = rounded(self.value, self.stderr)
+        return value if math.isnan(self.stderr) else f"{value} ± {stderr}"
+
+    def _parts(self, operand: Estimate | float) -> tuple[np.float64, Floats | float]:
+        if not isinstance(operand, Estimate):
+            return np.float64(operand), 0.0
+        if operand._influence is None or operand.runs != self.runs:
+            raise InputError(
+                "These estimates cannot be paired run by run. Use the same number of runs, "
+                "at a power of ten or at the horizon."
+            )
+        return np.float64(operand.value), operand._influence
+
+    def __add__(self, other: Estimate | float) -> Estimate:
+        (a, da), (b, db) = self._parts(self), self._parts(other)
+        return _from_influence(a + b, da + db)
+
+    def __mul__(self, other: Estimate | float) -> Estimate:
+        (a, da), (b, db) = self._parts(self), self._parts(other)
+        return _from_influence(a * b, da * b + a * db)
+
+    def __truediv__(self, other: Estimate | float) -> Estimate:
+        (a, da), (b, db) = self._parts(self), self._parts(other)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return _from_influence(a / b, (da - a / b * db) / b)
+
+    def __sub__(self, other: Estimate | float) -> Estimate:
+        return self + other * -1
+
+    def __rsub__(self, other: float) -> Estimate:
+        return self * -1 + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def _from_influence(value: float, influence: Floats | float) -> Estimate:
+    deviations = np.asarray(influence)
+    runs = deviations.size
+    variance = np.square(deviations).sum() / (runs * (runs - 1)) if runs > 1 else math.nan
+    return Estimate(float(value), math.sqrt(variance), runs, deviations)
+
+
+def mean(values: ArrayLike) -> Estimate:
+    """The mean of one value per run."""
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim != 1 or not array.size:
+        raise parsing.refuse("The shape of values", array.shape, "Give one value for each run.")
+    return _from_influence(array.mean(), array - array.mean())

@@ -1,0 +1,95 @@
+"""Rows as CSV, as aligned text and as Markdown."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._base.arrays import Floats, Integers
+from .._base.errors import InputError
+from .result import Result
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.12g}"
+    if isinstance(value, str) and re.match(r"\s*(?!-[\d.e+-]+$)[=+@-]", value):
+        return f"'{value}"  # a spreadsheet would run it as a formula
+    return value
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([_cell(value) for value in row] for row in (header, *rows))
+    return text.getvalue()
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    """The rows of a table that `csv_text` made. One that was cut short is refused."""
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    rows = list(csv.DictReader(io.StringIO(text.replace("\0", ""))))
+    if not rows or not text.endswith("\n") or any(None in (*row, *row.values()) for row in rows):
+        raise damaged(path)
+    return rows
+
+
+def damaged(path: Path) -> InputError:
+    return InputError(f"'{path}' is damaged. Delete it and run again.")
+
+
+def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for name, *cells in lines
+    )
+
+
+def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    def line(cells: Iterable[object]) -> str:
+        texts = (str(cell).replace("|", r"\|").replace("*", r"\*") for cell in cells)
+        return f"| {' | '.join(texts)} |"
+
+    return "\n".join([line(header), line("---" for _ in header), *map(line, rows)])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The part of a result that a table holds and a plot draws."""
+
+    policy: str
+    horizons: Integers
+    regret: Floats
+    stderr: Floats
+    runs: int
+
+
+def curves_csv(results: Iterable[Result]) -> str:
+    rows = (
+        (result.policy, *point, result.runs)
+        for result in results
+        for point in zip(result.horizons.tolist(), result.regret, result.stderr, strict=True)
+    )
+    return csv_text(["policy", "horizon", "regret", "stderr", "runs"], rows)
+
+
+def read_curves(path: Path) -> list[Curve]:
+    points: dict[tuple[str, int], list[list[float]]] = {}
+    try:
+        for row in read_csv(path):
+            point = [float(row["horizon"]), float(row["regret"]), float(row["stderr"] or "nan")]
+            points.setdefault((row["policy"], int(row["runs"])), []).append(point)
+    except (KeyError, ValueError):
+        raise damaged(path) from None
+    columns = {key: np.array(rows).T for key, rows in points.items()}
+    return [
+        Curve(policy, horizons.astype(np.int64), regret, stderr, runs)
+        for (policy, runs), (horizons, regret, stderr) in columns.items()
+    ]

@@ -1,0 +1,98 @@
+"""Reading config files, and checking their shape against the schema."""
+
+import codecs
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from .._base import parsing
+from .._base.errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves scalars as text, for YAML reads 010 as 8 and `no` as false; refuses repeated keys."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        keys = [key.value for key, _ in node.value]
+        for place, (key, _) in enumerate(node.value):
+            if key.value in keys[:place]:
+                raise yaml.MarkedYAMLError(
+                    None, None, f"{key.value!r} is set twice", key.start_mark
+                )
+        return super().construct_mapping(node, deep)
+
+
+for _kind in ("int", "float", "bool", "timestamp"):
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", _Loader.construct_yaml_str)
+
+
+def _text_of(path: Path) -> str:
+    try:
+        content = path.read_bytes()
+        marked = (name for mark, name in _MARKS.items() if content.startswith(mark))
+        text = content.decode(next(marked, "utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"'{path}' is in an encoding that cannot be read. Save it as UTF-8.")
+    return text.replace("\N{NO-BREAK SPACE}", " ")
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        settings = yaml.load(_text_of(path), _Loader)
+    except yaml.YAMLError as error:
+        mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", error)
+        where = f"'{path}', line {mark.line + 1}," if mark else f"'{path}'"
+        raise InputError(f"{where} is not valid: {cause}. Mend it; indent with spaces.") from None
+    if not isinstance(settings, dict | None):
+        raise InputError(f"'{path}' holds no settings. Write lines such as 'runs: 10000'.")
+    return settings or {}
+
+
+def _merged(base: Any, override: Any) -> Any:
+    """Mappings merge and anything else replaces, as in Snakemake."""
+    if not isinstance(override, Mapping):
+        return override
+    known = base if isinstance(base, dict) else {}
+    return known | {str(key): _merged(known.get(key), value) for key, value in override.items()}
+
+
+def _schema_error(error: Any) -> InputError:
+    place = ".".join(map(str, error.absolute_path)) or "the config"
+    if error.validator == "additionalProperties":
+        known = error.schema["properties"]
+        key = next(key for key in error.instance if key not in known)
+        return parsing.refuse(f"A key of {place}", key, parsing.suggestion(key, known))
+    if error.validator == "required":
+        key = next(key for key in error.validator_value if key not in error.instance)
+        return InputError(f"{key} is missing from {place}. Add it.")
+    value = "empty" if error.instance is None else error.instance
+    return parsing.refuse(place, value, error.schema["description"])
+
+
+def read_config(
+    files: Sequence[str | Path], overrides: Mapping[str, Any], schema: Path
+) -> dict[str, Any]:
+    """Later files override earlier ones, and `overrides` overrides them all."""
+    config: dict[str, Any] = {}
+    for layer in (*(read_yaml(Path(file)) for file in files), overrides):
+        config = _merged(config, layer)
+    validator = jsonschema.Draft202012Validator(yaml.safe_load(schema.read_bytes()))
+    # A misspelt key also leaves one missing; the misspelling is the better message.
+    errors = sorted(validator.iter_errors(config), key=lambda e: e.validator == "required")
+    if errors:
+        raise _schema_error(errors[0])
+    return config

@@ -1,0 +1,28 @@
+"""Criteria that turn estimates into verdicts, and the report that a notebook collects."""
+
+from ._criteria import (
+    Check,
+    agrees,
+    all_of,
+    at_most_quadratic,
+    between,
+    gains_steadily,
+    grows_linearly,
+    levels_off,
+    rises,
+)
+from ._report import Report, table
+
+__all__ = [
+    "Check",
+    "Report",
+    "agrees",
+    "all_of",
+    "at_most_quadratic",
+    "between",
+    "gains_steadily",
+    "grows_linearly",
+    "levels_off",
+    "rises",
+    "table",
+]

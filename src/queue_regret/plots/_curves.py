@@ -1,0 +1,61 @@
+"""Regret against the horizon."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .._base import parsing
+from .._results.estimate import student_factor
+from .._results.result import Result
+from .._results.tables import Curve
+from ._style import line_styles, styled
+
+_SCALES = {"linear": ("linear", "linear"), "logx": ("log", "linear"), "log": ("log", "log")}
+_FIRST_ON_LOG_AXIS = 10  # the regret is 0 at first, and tiny for a while
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    with styled():
+        return pyplot.subplots()[1]
+
+
+def draw_curves(ax: Axes, curves: list[Curve | Result], scale: str) -> None:
+    if scale not in _SCALES:
+        raise parsing.refuse("scale", scale, parsing.suggestion(str(scale), _SCALES))
+    x_scale, y_scale = _SCALES[scale]
+    last = max(int(curve.horizons[-1]) for curve in curves)
+    first = 0 if x_scale == "linear" else _FIRST_ON_LOG_AXIS if last >= 100 else 1
+    if not any(curve.regret.any() for curve in curves):
+        y_scale = "linear"
+    for curve, style in zip(curves, line_styles(c.policy for c in curves), strict=True):
+        shown = (curve.horizons >= first) & ((curve.regret > 0) | (y_scale == "linear"))
+        horizons, regret = curve.horizons[shown], curve.regret[shown]
+        reach = np.nan_to_num(student_factor(curve.runs) * curve.stderr[shown])
+        floor = regret / 10 if y_scale == "log" else 0
+        low, high = np.maximum(regret - reach, floor), regret + reach
+        ax.fill_between(horizons, low, high, color=style["color"], alpha=0.22, linewidth=0)
+        ax.plot(horizons, regret, **style)
+    ax.set(xscale=x_scale, yscale=y_scale, xlim=(first, max(last, 2)))
+    ax.set(xlabel="Horizon $T$ (slots)", ylabel="Regret $R(T)$")
+    if y_scale == "linear":
+        ax.set_ylim(bottom=0, auto=None)
+
+
+def regret(
+    results: Result | Iterable[Result] | Mapping[str, Result],
+    ax: Axes | None = None,
+    *,
+    scale: str = "linear",
+) -> Axes:
+    """Draw R(T) with 95% bands. `scale` is "linear", "logx" or "log"."""
+    if isinstance(results, Mapping):
+        results = results.values()
+    ax = axes_or_new(ax)
+    draw_curves(ax, [results] if isinstance(results, Result) else list(results), scale)
+    ax.legend()
+    return ax

@@ -1,0 +1,93 @@
+"""The one look of all figures, and saving them reproducibly."""
+
+import io
+import zlib
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.style
+from matplotlib.figure import Figure
+
+from .._base import parsing
+from .._base.files import FilePath, write_atomically
+
+_STYLE = ["default", str(Path(__file__).with_name("journal.mplstyle"))]
+
+# Okabe and Ito's palette, then Tol's. The dashes tell policies apart without any colour.
+_POLICIES: dict[str, tuple[str, str, Any]] = {
+    "ucb1": ("UCB1", "#000000", "-"),
+    "ucb-le": ("UCB-LE", "#0072B2", (0, (5, 1.5))),
+    "ucb-ue": ("UCB-UE", "#E69F00", (0, (5, 1.2, 1, 1.2))),
+    "ucb-we": ("UCB-WE", "#009E73", (0, (1, 1))),
+    "thompson": ("Thompson", "#CC79A7", (0, (2.5, 1))),
+    "kl-ucb": ("KL-UCB", "#56B4E9", (0, (4, 1, 1, 1, 1, 1))),
+    "q-ucb": ("Q-UCB", "#888888", (0, (9, 2))),
+    "q-ths": ("Q-ThS", "#332288", (0, (1, 2.5))),
+    "scout": ("scout", "#D55E00", "-"),
+    "pi1": ("π1", "#44AA99", (0, (7, 1, 2, 1))),
+    "pi2": ("π2", "#882255", (0, (3, 2))),
+    "pi3": ("π3", "#999933", (0, (7, 1))),
+}
+_SPARE_COLOURS = ["#AA4499", "#117733", "#CC6677", "#6699CC", "#997700"]
+_SPARE_DASHES = ["-", (0, (6, 1, 3, 1)), (0, (2, 1, 1, 1)), (0, (8, 1, 1, 1))]
+
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+}
+
+
+def use_style() -> None:
+    """Give later Matplotlib figures the project's look."""
+    matplotlib.style.use(_STYLE)
+
+
+def styled() -> AbstractContextManager[None]:
+    return matplotlib.style.context(_STYLE)
+
+
+def literal(text: str) -> str:
+    """Text that Matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
+    """Other policies get a spare style by their name, or the next free one in a clash."""
+    styles, taken = [], set()
+    for policy in policies:
+        spare = zlib.crc32(policy.encode()) % len(_SPARE_COLOURS)
+        if policy not in _POLICIES:
+            while spare in taken:
+                spare += 1
+            taken.add(spare)
+        colour = _SPARE_COLOURS[spare % len(_SPARE_COLOURS)]
+        dashes = _SPARE_DASHES[spare % len(_SPARE_DASHES)]
+        label, colour, dashes = _POLICIES.get(policy, (literal(policy), colour, dashes))
+        # Matplotlib leaves labels that start with an underscore out of the legend.
+        shown = f" {label}" if label.startswith("_") else label
+        styles.append({"label": shown, "color": colour, "linestyle": dashes})
+    return styles
+
+
+def line_style(policy: str) -> dict[str, Any]:
+    """The label, color and linestyle of a policy, as keywords for `Axes.plot`."""
+    return line_styles([policy])[0]
+
+
+def picture_format(path: FilePath) -> str:
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in _UNDATED:
+        raise parsing.refuse("The plot's file", str(path), "End it in .png, .pdf or .svg.")
+    return kind
+
+
+def save(figure: Figure, path: FilePath) -> None:
+    """Write a PNG, PDF or SVG, with TrueType fonts and without dates or random names."""
+    kind, picture = picture_format(path), io.BytesIO()
+    with styled(), mpl.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "queue-regret"}):
+        figure.savefig(picture, format=kind, dpi=200, metadata=_UNDATED[kind])
+    write_atomically(path, picture.getvalue())

@@ -1,0 +1,74 @@
+"""A sample path, in the manner of the paper's Figures 3, 4 and 6."""
+
+from itertools import groupby
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from .._results.records import Trace
+from ._curves import axes_or_new
+from ._style import line_style, styled
+
+_ACTIONS = {
+    "explore": ("#BBBBBB", "samples a server"),
+    "exploit": ("#F5C266", "serves with the leader"),
+    "fallback": ("#8CCBF0", "after the time-out"),
+    "idle": ("#FFFFFF", "idles"),
+}
+
+
+def _shade_actions(ax: Axes, path: Trace) -> None:
+    for t, action in enumerate(path.action):
+        ax.axvspan(t - 0.5, t + 0.5, color=_ACTIONS[action][0], linewidth=0, zorder=0)
+    keys = [
+        Patch(facecolor=colour, edgecolor="0.4", linewidth=0.5, label=label)
+        for action, (colour, label) in _ACTIONS.items()
+        if action in path.action
+    ]
+    ax.legend(handles=keys, loc="lower right", bbox_to_anchor=(1, 1), ncols=4, handlelength=1.2)
+
+
+def _name_periods(ax: Axes, path: Trace, height: float) -> None:
+    slots = range(len(path.backlog))
+    for (p, busy), group in groupby(slots, lambda t: (path.period[t], path.backlog[t] > 0)):
+        span = list(group)
+        left, right = span[0] - 0.5, span[-1] + 0.5
+        label = f"busy {p}" if busy else f"empty {p}"
+        if busy:
+            ax.bar(span, path.backlog[span], width=1, color="#DDDDDD", zorder=1)
+            more = "≥" if span[-1] == slots[-1] else "="
+            label += f"\narea {more} {path.backlog[span].sum()}"
+        ax.axvline(right, color="0.5", linewidth=0.6, linestyle=":")
+        turn = 90 if len(span) < len(slots) / 11 else 0
+        ax.text((left + right) / 2, height, label, ha="center", va="top", size=8, rotation=turn)
+
+
+def trace(path: Trace, ax: Axes | None = None, *, periods: bool = False) -> Axes:
+    """Draw a run's backlog over the colours of its actions, or with its periods named."""
+    ax = axes_or_new(ax)
+    slots, peak = len(path.backlog), max(int(path.backlog.max()), 1)
+    top = 1.5 * peak + 0.6 if periods else peak + 0.6
+    if periods:
+        _name_periods(ax, path, 0.98 * top)
+    else:
+        _shade_actions(ax, path)
+    edges = np.arange(slots + 1) - 0.5
+    ax.stairs(path.backlog, edges, baseline=None, color="black", linewidth=1.4, zorder=3)
+    ax.set(xlim=(-0.5, slots - 0.5), ylim=(-0.02 * top, top))
+    ax.set(xlabel="Slot $t$", ylabel="Backlog $Q(t)$")
+    ax.xaxis.set_major_locator(MaxNLocator(16, integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.grid(False)
+    return ax
+
+
+def trace_figure(path: Trace, *, periods: bool) -> Figure:
+    with styled():
+        figure = Figure(figsize=(7.16, 2.6))
+        ax = trace(path, figure.add_subplot(), periods=periods)
+        figure.suptitle(f"{line_style(path.policy)['label']} on {path.problem}", size=9)
+        ax.set_xticks(range(0, len(path.backlog), 1 if periods else 2))
+    return figure

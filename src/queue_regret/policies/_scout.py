@@ -1,0 +1,146 @@
+"""`scout`: this project's own policy. It has no proof; docs/scout.md has the evidence."""
+
+import numpy as np
+
+from .._base.arrays import Bools, Counts, Servers, Singles
+from .._base.compilation import inlined, kernel
+from .._engine.policy import Policy
+from .._engine.state import State
+from .._primitives.arithmetic import HALF, ONE, ZERO, enter, f32, log, new_contest
+from .._primitives.periods import by_period
+
+PRIOR_SAMPLES, PRIOR_BASE, PRIOR_PER_ARRIVAL = f32(3), f32(0.28), f32(0.3)
+BASE, PER_ROOT_BACKLOG, PER_SCARCITY, PER_LOG_TIME = f32(-1), f32(0.4), f32(1.3), f32(0.2)
+PER_SAFETY, MAX_SAFETY = f32(0.9), f32(3)
+CURIOSITY, LEADER_SHARE = f32(2), f32(0.6)
+
+
+class Scout(Policy):
+    """Tells the two best servers apart while empty; when busy, gambles only if at risk.
+
+    A wrong choice costs in proportion to the backlog. So an empty slot is spent on
+    best-arm identification, and a busy one on the largest m_i + √(optimism · v_i).
+    """
+
+    def start(self, state: State) -> None:
+        self._history = np.zeros((3, state.runs), np.int32)
+        self._offered = np.zeros(state.runs, np.bool_)
+
+    def choose(self, state: State) -> Servers:
+        t, watched = state.t, state.t - state.servers
+        arrival_rate, scarcity = _watch_queue(
+            self._history, state._backlog, self._offered, t, watched
+        )
+        means, weights, top, leader = _beliefs(state._samples, state._successes, arrival_rate)
+        optimism = _optimism(top, arrival_rate, scarcity, state._backlog, t, watched)
+        hopeful = _most_hopeful(means, weights, top, optimism)
+        informative = _most_informative(means, weights, top, leader)
+        return by_period(state, empty=informative, busy=hopeful, timed_out=hopeful)
+
+    def _learn(self, offered: Bools) -> None:
+        self._offered = offered
+
+
+@kernel
+def _watch_queue(
+    history: Counts, backlog: Counts, offered: Bools, t: int, watched: int
+) -> tuple[Singles, Singles]:
+    """The arrival rate that the backlog reveals, and ln(slots / empty slots).
+
+    Watching starts after the opening round of the servers, whose slots count as empty.
+    """
+    before, arrivals, busy_slots = history[0], history[1], history[2]
+    if watched:
+        for run in range(backlog.size):
+            busy = before[run] > 0
+            arrivals[run] += backlog[run] - before[run] + (busy & offered[run])
+            busy_slots[run] += busy
+    rate, scarcity = np.empty(backlog.size, f32), np.empty(backlog.size, f32)
+    for run in range(backlog.size):
+        before[run] = backlog[run]
+        rate[run] = (f32(arrivals[run]) + ONE) / f32(watched + 2)
+        scarcity[run] = log(f32(t + 1) / f32(np.int32(t + 1 - busy_slots[run])))
+    return rate, scarcity
+
+
+@kernel
+def _beliefs(
+    samples: Counts, successes: Counts, arrival_rate: Singles
+) -> tuple[Singles, Singles, Singles, Servers]:
+    """Posterior means m_i, weights w_i = n_i + k, the leader's two, and the leader."""
+    servers, runs = samples.shape
+    means, weights = np.empty((servers, runs), f32), np.empty((servers, runs), f32)
+    best, leader = new_contest(runs)
+    top = np.zeros((2, runs), f32)
+    for i in range(servers):
+        for run in range(runs):
+            prior = PRIOR_BASE + PRIOR_PER_ARRIVAL * arrival_rate[run]
+            weight = f32(samples[i, run]) + PRIOR_SAMPLES
+            weights[i, run] = weight
+            means[i, run] = (f32(successes[i, run]) + PRIOR_SAMPLES * prior) / weight
+        for run in range(runs):
+            own, held = weights[i, run], top[1, run]
+            top[1, run] = own if means[i, run] > best[run] else held
+        for run in range(runs):
+            enter(best, leader, run, i, means[i, run])
+    for run in range(runs):
+        top[0, run] = best[run]
+    return means, weights, top, leader
+
+
+@inlined
+def _variance(mean: f32, weight: f32, top_mean: f32) -> f32:
+    """v_i, taken halfway to the leader, so that a run of failures does not look certain."""
+    halfway = HALF * (mean + top_mean)
+    return max(halfway * (ONE - halfway), f32(1e-7)) / weight
+
+
+@kernel
+def _optimism(
+    top: Singles, arrival_rate: Singles, scarcity: Singles, backlog: Counts, t: int, watched: int
+) -> Singles:
+    """More with a long queue and with few empty slots; less if the leader surely keeps up."""
+    optimism = np.empty(backlog.size, f32)
+    floor = BASE + PER_LOG_TIME * log(f32(t + 1))
+    for run in range(backlog.size):
+        mean, rate = top[0, run], arrival_rate[run]
+        doubt = _variance(mean, top[1, run], mean) + rate * (ONE - rate) / f32(watched + 2)
+        safety = min(max((mean - rate) / np.sqrt(doubt), -MAX_SAFETY), MAX_SAFETY)
+        pressure = PER_ROOT_BACKLOG * np.sqrt(f32(backlog[run])) + PER_SCARCITY * scarcity[run]
+        optimism[run] = max(floor + pressure - PER_SAFETY * safety, ZERO)
+    return optimism
+
+
+@kernel
+def _most_hopeful(means: Singles, weights: Singles, top: Singles, optimism: Singles) -> Servers:
+    """argmax m_i + √(optimism · v_i)."""
+    best, winner = new_contest(optimism.size)
+    for i in range(len(means)):
+        for run in range(winner.size):
+            variance = _variance(means[i, run], weights[i, run], top[0, run])
+            enter(best, winner, run, i, means[i, run] + np.sqrt(optimism[run] * variance))
+    return winner
+
+
+@kernel
+def _most_informative(means: Singles, weights: Singles, top: Singles, leader: Servers) -> Servers:
+    """The challenger, with the least z_i² + c ln w_i; or the leader, if it is far less known."""
+    runs = leader.size
+    best, challenger = new_contest(runs)
+    score, its_weight = np.empty(runs, f32), np.zeros(runs, f32)
+    for i in range(len(means)):
+        for run in range(runs):
+            mean, weight, top_mean = means[i, run], weights[i, run], top[0, run]
+            spread = _variance(mean, weight, top_mean) + _variance(top_mean, top[1, run], top_mean)
+            settled = (top_mean - mean) * (top_mean - mean) / spread + CURIOSITY * log(weight)
+            score[run] = f32(-np.inf) if leader[run] == np.int32(i) else -settled
+        for run in range(runs):
+            own, held = weights[i, run], its_weight[run]
+            its_weight[run] = own if score[run] > best[run] else held
+        for run in range(runs):
+            enter(best, challenger, run, i, score[run])
+    for run in range(runs):
+        first, second = leader[run], challenger[run]
+        less_known = top[1, run] - PRIOR_SAMPLES < LEADER_SHARE * (its_weight[run] - PRIOR_SAMPLES)
+        challenger[run] = first if less_known else second
+    return challenger

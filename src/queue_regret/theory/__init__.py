@@ -1,0 +1,38 @@
+"""Exact values. Nothing here simulates."""
+
+from ._identity import drain_potential
+from ._leader import leader_probabilities
+from ._lemma6 import (
+    lemma6_bound,
+    lemma6_constants,
+    lemma6_probability,
+    time_out_probability,
+    wrong_leader_probability,
+)
+from ._limits import pi1_regret_limit, pi2_regret_limit
+from ._single_server import (
+    area_until_empty,
+    busy_period_area,
+    busy_period_decay,
+    busy_period_length,
+    busy_period_tail,
+    mean_backlog,
+)
+
+__all__ = [
+    "area_until_empty",
+    "busy_period_area",
+    "busy_period_decay",
+    "busy_period_length",
+    "busy_period_tail",
+    "drain_potential",
+    "leader_probabilities",
+    "lemma6_bound",
+    "lemma6_constants",
+    "lemma6_probability",
+    "mean_backlog",
+    "pi1_regret_limit",
+    "pi2_regret_limit",
+    "time_out_probability",
+    "wrong_leader_probability",
+]

@@ -1,0 +1,27 @@
+"""What the exact theory covers, and its refusals."""
+
+from .._base import assumptions, parsing
+from .._base.errors import InputError
+from .._base.problem import Problem, checked_problem
+
+MAX_PERIODS = 20_000
+
+
+def period_count(periods: int) -> int:
+    return parsing.whole("periods", periods, 1, MAX_PERIODS)
+
+
+def require(breach: str | None) -> None:
+    if breach:
+        raise InputError(f"{breach}. The exact value needs it; simulate this problem instead.")
+
+
+def require_one_best(problem: Problem) -> None:
+    if checked_problem(problem).service_rates.count(problem.best_rate) > 1:
+        mend = "The exact theory needs a single best server; simulate tied ones instead."
+        raise parsing.refuse("service_rates", problem.service_rates, mend)
+
+
+def require_stabilizing_best(problem: Problem) -> None:
+    require_one_best(problem)
+    require(assumptions.breach_of_assumption_3(problem))

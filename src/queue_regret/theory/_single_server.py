@@ -1,0 +1,70 @@
+"""One server of rate μ. In a busy period the backlog is a random walk (Appendix B)."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import parsing
+from .._base.arrays import Floats
+from ._scope import period_count
+
+
+def _rates(arrival_rate: float, service_rate: float) -> tuple[float, float]:
+    return parsing.rate("arrival_rate", arrival_rate), parsing.rate("service_rate", service_rate)
+
+
+def stable_rates(arrival_rate: float, service_rate: float) -> tuple[float, float]:
+    lam, mu = _rates(arrival_rate, service_rate)
+    if mu <= lam:
+        mend = f"The mean is infinite unless it is above the arrival rate, {lam:g}."
+        raise parsing.refuse("service_rate", service_rate, mend)
+    return lam, mu
+
+
+def mean_backlog(arrival_rate: float, service_rate: float) -> float:
+    """The stationary mean of Q: λ(1 - λ) / (μ - λ)."""
+    lam, mu = stable_rates(arrival_rate, service_rate)
+    return lam * (1 - lam) / (mu - lam)
+
+
+def busy_period_length(arrival_rate: float, service_rate: float) -> float:
+    """X̄ of Section IV-A, the mean length of a busy period: 1 / (μ - λ)."""
+    lam, mu = stable_rates(arrival_rate, service_rate)
+    return 1 / (mu - lam)
+
+
+def busy_period_area(arrival_rate: float, service_rate: float) -> float:
+    """Z̄ of Lemma 2, the mean area of a busy period: μ(1 - λ) / (μ - λ)²."""
+    lam, mu = stable_rates(arrival_rate, service_rate)
+    return mu * (1 - lam) / (mu - lam) ** 2
+
+
+def area_until_empty(arrival_rate: float, service_rate: float, backlog: ArrayLike) -> Floats:
+    """The mean area from backlog q: q(q + 1 - 2λ) / (2(μ - λ)) + λ(1 - λ)q / (μ - λ)²."""
+    lam, mu = stable_rates(arrival_rate, service_rate)
+    q = np.asarray(backlog, dtype=float)
+    return q * (q + 1 - 2 * lam) / (2 * (mu - lam)) + lam * (1 - lam) * q / (mu - lam) ** 2
+
+
+def busy_period_decay(arrival_rate: float, service_rate: float) -> float:
+    """The factor by which P(X > p) falls per slot: (√(λμ) + √((1 - λ)(1 - μ)))²."""
+    lam, mu = stable_rates(arrival_rate, service_rate)
+    return (math.sqrt(lam * mu) + math.sqrt((1 - lam) * (1 - mu))) ** 2
+
+
+def surviving_mass(lam: float, mu: float, steps: int) -> Iterator[Floats]:
+    """For ages 0 to `steps`: P(the period is still busy with backlog q), for q = 1, 2, ..."""
+    up, down = lam * (1 - mu), mu * (1 - lam)
+    stay = lam * mu + (1 - lam) * (1 - mu)
+    mass = np.ones(1)
+    for _ in range(steps + 1):
+        yield mass
+        mass = np.convolve(mass, [down, stay, up])[1:]
+
+
+def busy_period_tail(arrival_rate: float, service_rate: float, periods: int) -> Floats:
+    """P(X > p), that a busy period outlasts p slots, for p = 1 ... periods. Any μ will do."""
+    walk = surviving_mass(*_rates(arrival_rate, service_rate), period_count(periods))
+    return np.array([mass.sum() for mass in walk][1:])

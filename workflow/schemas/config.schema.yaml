@@ -1,0 +1,86 @@
+# The shape of the config. Values are parsed by the code that also reads flags and arguments.
+# A description is shown to the user as the mend.
+$schema: https://json-schema.org/draft/2020-12/schema
+type: object
+additionalProperties: false
+required: [runs, horizon, seed, outdir, shard_runs, policies, panels]
+properties:
+  runs: {$ref: "#/$defs/number"}
+  horizon: {$ref: "#/$defs/number"}
+  seed: {$ref: "#/$defs/number"}
+  shard_runs: {$ref: "#/$defs/number"}
+  outdir: {type: [string, integer], description: Give the path of a folder.}
+  only:
+    type: [array, string, "null"]
+    items: {$ref: "#/$defs/text"}
+    description: Give a list of what to make, such as [fig10].
+  policies: {$ref: "#/$defs/policies"}
+  panels:
+    type: object
+    description: Give each panel under its name.
+    additionalProperties:
+      type: object
+      description: Give at least an arrival_rate and service_rates.
+      additionalProperties: false
+      required: [arrival_rate, service_rates]
+      properties:
+        arrival_rate: {$ref: "#/$defs/number"}
+        service_rates: {$ref: "#/$defs/numbers"}
+        warmup: {$ref: "#/$defs/number"}
+        title: {$ref: "#/$defs/text"}
+        policies: {$ref: "#/$defs/policies"}
+  figures:
+    type: object
+    description: Give each figure under its name.
+    additionalProperties:
+      type: object
+      description: Give at least its panels.
+      additionalProperties: false
+      required: [panels]
+      properties:
+        panels: {$ref: "#/$defs/panels"}
+        policies: {$ref: "#/$defs/policies"}
+        scale: {enum: [linear, logx, log], description: "Choose from: linear, logx, log."}
+        caption: {$ref: "#/$defs/text"}
+  map:
+    type: object
+    description: Give best_rate, servers, loads, gaps and policies.
+    additionalProperties: false
+    required: [best_rate, servers, loads, gaps, policies]
+    properties:
+      best_rate: {$ref: "#/$defs/number"}
+      servers: {$ref: "#/$defs/number"}
+      loads: {$ref: "#/$defs/numbers"}
+      gaps: {$ref: "#/$defs/numbers"}
+      policies: {$ref: "#/$defs/policies"}
+  studies:
+    type: object
+    description: Give policies, panels and random_problems.
+    additionalProperties: false
+    required: [policies, panels, random_problems]
+    properties:
+      policies: {$ref: "#/$defs/policies"}
+      panels: {$ref: "#/$defs/panels"}
+      random_problems: {$ref: "#/$defs/number"}
+$defs:
+  number: {type: [number, string], description: Give one number.}
+  numbers:
+    type: [array, string, number]
+    minItems: 1
+    description: Give a list, such as [0.5, 0.6].
+  text: {type: [string, number], description: Give some text.}
+  panels:
+    type: array
+    minItems: 1
+    maxItems: 26
+    uniqueItems: true
+    items: {type: string, description: Give the name of a panel.}
+    description: Give a list of 1 to 26 different panels, such as [fig10a, fig10b].
+  policies:
+    type: array
+    minItems: 1
+    description: Give a list, such as [ucb1, ucb-le].
+    items:
+      type: [string, object]
+      required: [policy]
+      description: "Give a name, FILE.py:NAME, or a mapping such as {policy: ucb-we, b: 0.5}."
