@@ -11,7 +11,7 @@ layout = load_layout(
 )
 plan, results, figures, logs = layout.plan, layout.results, layout.figures, layout.logs
 
-RUN_JOB = "{layout.python} {params.job:q} {output:q} -- {input:q} 2> {log:q}"
+RUN_JOB = "{layout.python} {params.job:q} {output:q} -- {input:q} 2> >(tee {log:q} >&2)"
 
 
 def one_of(names):

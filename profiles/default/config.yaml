@@ -1,5 +1,4 @@
 scheduler: greedy  # needs no solver
-show-failed-logs: true
 rerun-incomplete: true
 # Snakemake's own lock outlives a kill -9. The Snakefile takes one that ends with its process.
 nolock: true

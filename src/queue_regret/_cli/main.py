@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from .._base import parsing
@@ -17,7 +17,7 @@ _EXAMPLE = """example:
 
 
 class _Parser(argparse.ArgumentParser):
-    def parse_known_args(self, args=None, namespace=None):  # type: ignore[no-untyped-def]
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         # Name a misspelt flag before argparse complains of the one that is then missing.
         flags = [flag for flag in self._option_string_actions if flag.startswith("--")]
         for word in args if self._subparsers is None and args else ():

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Servers
+from .._base.arrays import Servers, aligned_zeros
 from .._base.errors import InputError
 from .._base.problem import Problem
 from . import dynamics, faults, streams
 from .policy import Policy
 from .state import State, frozen
 
-BLOCK_RUNS = 2_500  # part of what a seed means: another value gives other numbers
+BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
+
+_INT32 = np.dtype(np.int32)
 
 
 @dataclass(frozen=True)
@@ -40,9 +42,9 @@ class Block:
         size, number = len(runs), runs.start // BLOCK_RUNS
         problem = setup.problem
         self.state = State(problem.servers, size, setup.seed, number)
-        self.genie_backlog = np.zeros(size, np.int32)
-        self.regret = np.zeros(size, np.int64)
-        self.offered = np.zeros(size, np.bool_)
+        self.genie_backlog = aligned_zeros((size,), np.int32)
+        self.regret = aligned_zeros((size,), np.int64)
+        self.offered = aligned_zeros((size,), np.bool_)
         self.policy = self._guarded(copy.deepcopy, setup.policy, policy=setup.policy)
 
         self._warmup = setup.warmup
@@ -50,7 +52,7 @@ class Block:
         self._best_threshold = streams.threshold(problem.best_rate)
         self._thresholds = np.array([*map(streams.threshold, problem.service_rates)], np.uint32)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
-        self._draws = np.empty((2, size), np.uint32)
+        self._draws = aligned_zeros((2, self._streams.shape[1]), np.uint32)
         self._fixed_slots = problem.servers if self.policy.samples_each_server_first else 0
         self._observes = type(self.policy).observe is not Policy.observe
         self._shape = (size,)
@@ -70,14 +72,14 @@ class Block:
         if state._t < self._fixed_slots:
             return np.full(self._shape, state._t, np.int32)
         choice = self._guarded(self.policy.choose, state)
-        if type(choice) is np.ndarray and choice.dtype == np.int32 and choice.shape == self._shape:
+        if type(choice) is np.ndarray and choice.dtype == _INT32 and choice.shape == self._shape:
             return choice
         return faults.as_servers(choice, self.policy, state)
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
         state = self.state
-        if not dynamics.advance(
+        timed_out = dynamics.advance(
             server,
             self._thresholds,
             self._best_threshold,
@@ -92,9 +94,11 @@ class Block:
             state._age,
             self.genie_backlog,
             self.regret,
-        ):
+        )
+        if timed_out < 0:
             raise faults.unknown_server(server, self.policy, state)
         state._t += 1
+        state._any_timed_out = timed_out > 0
         self.policy._learn(self.offered)
         if self._observes:
             seen = frozen(server.astype(np.int64)), frozen(self.offered.copy())

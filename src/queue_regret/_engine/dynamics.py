@@ -26,30 +26,31 @@ def _all_valid(server: Servers, servers: int) -> bool:
 
 @inlined
 def _draw(streams: Words, arrival: Draws, channel: Draws) -> None:
-    for run in range(arrival.size):
+    for run in range(streams.shape[1]):
         high, low = next_halves(streams, run)
         arrival[run] = top_bits(high)
         channel[run] = top_bits(low)
 
 
 @inlined
-def _offer(server: Servers, channel: Draws, thresholds: Draws, offered: Bools) -> None:
+def _sample(
+    server: Servers,
+    channel: Draws,
+    thresholds: Draws,
+    offered: Bools,
+    samples: Counts,
+    successes: Counts,
+) -> None:
     """Server i offers service if U(t) < μ_i, with one U(t) for all servers."""
     offered[:] = False
     for i in range(thresholds.size):
         limit = thresholds[i]
         for run in range(server.size):
-            offered[run] |= (server[run] == np.int32(i)) & (channel[run] < limit)
-
-
-@inlined
-def tally(server: Servers, offered: Bools, samples: Counts, successes: Counts) -> None:
-    """Count each run's observation, unless it idled."""
-    for i in range(len(samples)):
-        for run in range(server.size):
             picked = server[run] == np.int32(i)
+            success = picked & (channel[run] < limit)
             samples[i, run] += picked
-            successes[i, run] += picked & offered[run]
+            successes[i, run] += success
+            offered[run] |= success
 
 
 @inlined
@@ -74,15 +75,17 @@ def advance(
     age: Counts,
     genie: Counts,
     regret: Integers,
-) -> bool:
-    """Play one slot. If some run names no server, change nothing and return False."""
+) -> int:
+    """Play one slot, and return how many runs are then timed out.
+
+    If some run names no server, change nothing and return -1.
+    """
     if not _all_valid(server, thresholds.size):
-        return False
+        return -1
     arrival, channel = draws[0], draws[1]
     arrives, genie_serves = np.uint32(arrival_threshold), np.uint32(best_threshold)
     _draw(streams, arrival, channel)
-    _offer(server, channel, thresholds, offered)
-    tally(server, offered, samples, successes)
+    _sample(server, channel, thresholds, offered, samples, successes)
     for run in range(server.size):
         regret[run] += backlog[run] - genie[run]
     for run in range(server.size):
@@ -93,4 +96,7 @@ def advance(
         backlog[run] = after
         period[run] += (before > 0) & (after == 0)
         age[run] = np.int32(age[run] + 1) * ((before == 0) == (after == 0))
-    return True
+    timed_out = np.int32(0)
+    for run in range(server.size):
+        timed_out = np.int32(timed_out + ((backlog[run] > 0) & (age[run] >= period[run])))
+    return int(timed_out)

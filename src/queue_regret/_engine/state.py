@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Floats, Integers
+from .._base.arrays import Bools, Floats, Integers, aligned_zeros
 from . import streams
 
 IDLE = -1_000  # far from any index, so that an off-by-one is an error and not a rest
@@ -27,6 +27,7 @@ class State:
 
     __slots__ = (
         "_age",
+        "_any_timed_out",
         "_backlog",
         "_period",
         "_rng",
@@ -38,11 +39,13 @@ class State:
 
     def __init__(self, servers: int, runs: int, seed: int, block: int) -> None:
         self._t = 0
-        self._backlog = np.zeros(runs, np.int32)
-        self._period = np.ones(runs, np.int32)
-        self._age = np.zeros(runs, np.int32)
-        self._samples = np.zeros((servers, runs), np.int32)
-        self._successes = np.zeros((servers, runs), np.int32)
+        self._backlog = aligned_zeros((runs,), np.int32)
+        self._period = aligned_zeros((runs,), np.int32)
+        self._period += 1
+        self._any_timed_out = False
+        self._age = aligned_zeros((runs,), np.int32)
+        self._samples = aligned_zeros((servers, runs), np.int32)
+        self._successes = aligned_zeros((servers, runs), np.int32)
         self._streams = streams.new_streams(seed, block, streams.POLICY, runs)
         self._rng = np.random.default_rng(streams.seed_sequence(seed, block, streams.POLICY_NUMPY))
 
@@ -74,7 +77,7 @@ class State:
     @property
     def empty(self) -> Bools:
         """Whether Q(t) = 0."""
-        return frozen(self._backlog == 0)
+        return frozen(np.equal(self._backlog, 0))
 
     @property
     def period(self) -> Integers:
@@ -109,4 +112,4 @@ class State:
     @property
     def leader(self) -> Integers:
         """The server with the largest mean; the first among equals."""
-        return frozen(self.means.argmax(axis=0))
+        return frozen(np.asarray(self.means.argmax(axis=0), np.int64))

@@ -5,7 +5,7 @@ Each stream is Doty-Humphrey's SFC64, bit for bit as in `numpy.random.SFC64`.
 
 import numpy as np
 
-from .._base.arrays import Words
+from .._base.arrays import CACHE_LINE, Words, aligned_zeros
 from .._base.compilation import inlined
 
 ENVIRONMENT, POLICY, POLICY_NUMPY = range(3)
@@ -16,8 +16,13 @@ def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence
 
 
 def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
-    """The four words of each run's generator. They do not depend on `runs`."""
-    streams = np.ones((4, runs), np.uint64)
+    """The four words of each run's generator. They do not depend on `runs`.
+
+    A few spare streams at the end make every row start on a cache line.
+    """
+    runs += -runs % (CACHE_LINE // 4)
+    streams = aligned_zeros((4, runs), np.uint64)
+    streams[3] = 1
     words = seed_sequence(seed, block, purpose).generate_state(3 * runs, np.uint64)
     streams[:3] = words.reshape(runs, 3).T
     return streams

@@ -1,8 +1,8 @@
-"""Single-precision helpers that vectorise, where calls to the C library would not."""
+"""Small helpers for kernels. They vectorise, where calls to the C library would not."""
 
 import numpy as np
 
-from .._base.arrays import Servers, Singles
+from .._base.arrays import Bools, Counts, Servers, Singles
 from .._base.compilation import inlined
 
 f32 = np.float32
@@ -29,6 +29,18 @@ def enter(best: Singles, winner: Servers, run: int, server: int, score: f32) -> 
     better = score > held
     best[run] = score if better else held
     winner[run] = np.int32(server) if better else holder
+
+
+@inlined
+def few_true(flags: Bools) -> Counts:
+    """The places of rare flags, read eight at a time. Their number must be a multiple of 8."""
+    places, count, words = np.empty(flags.size + 1, np.int32), 0, flags.view(np.uint64)
+    for word in range(words.size):
+        if words[word]:
+            for place in range(8 * word, 8 * word + 8):
+                places[count] = place
+                count += flags[place]
+    return places[:count]
 
 
 @inlined

@@ -1,7 +1,6 @@
 """Servers drawn at random, from each run's own stream."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base.arrays import Counts, Servers, Words
 from .._base.compilation import inlined, kernel
@@ -11,20 +10,20 @@ from .arithmetic import f32, sample_mean
 
 
 @inlined
-def _index_below(count: int, half: np.uint32) -> np.int32:
+def index_below(count: int, half: np.uint32) -> np.int32:
     return np.int32((np.uint64(half) * np.uint64(np.uint32(count))) >> np.uint64(32))
 
 
 @kernel
-def _uniform(streams: Words, servers: int) -> Servers:
-    drawn = np.empty(streams.shape[1], np.int32)
+def _uniform(streams: Words, servers: int, runs: int) -> Servers:
+    drawn = np.empty(runs, np.int32)
     for run in range(drawn.size):
-        drawn[run] = _index_below(servers, next_halves(streams, run)[0])
+        drawn[run] = index_below(servers, next_halves(streams, run)[0])
     return drawn
 
 
 def uniform_server(state: State) -> Servers:
-    return _uniform(state._streams, state.servers)
+    return _uniform(state._streams, *state._samples.shape)
 
 
 @kernel
@@ -33,35 +32,13 @@ def _sometimes_uniform(streams: Words, servers: int, limit: int, otherwise: Serv
     for run in range(drawn.size):
         pick, coin = next_halves(streams, run)
         usual = otherwise[run]
-        drawn[run] = _index_below(servers, pick) if top_bits(coin) < np.uint32(limit) else usual
+        drawn[run] = index_below(servers, pick) if top_bits(coin) < np.uint32(limit) else usual
     return drawn
 
 
 def sometimes_uniform(state: State, probability: float, otherwise: Servers) -> Servers:
     """A uniform server with this probability, else the given one."""
     return _sometimes_uniform(state._streams, state.servers, threshold(probability), otherwise)
-
-
-@kernel
-def _from_steps(streams: Words, steps: NDArray[np.uint32]) -> Servers:
-    bits, drawn = np.empty(streams.shape[1], np.uint32), np.zeros(streams.shape[1], np.int32)
-    for run in range(drawn.size):
-        bits[run] = top_bits(next_halves(streams, run)[0])
-    for step in steps:
-        for run in range(drawn.size):
-            drawn[run] += bits[run] >= step
-    return drawn
-
-
-class Mixture:
-    """Draws server i with a fixed probability α_i."""
-
-    def __init__(self, alpha: tuple[float, ...]) -> None:
-        sums = np.cumsum(alpha)
-        self._steps = np.array([threshold(part / sums[-1]) for part in sums[:-1]], np.uint32)
-
-    def draw(self, state: State) -> Servers:
-        return _from_steps(state._streams, self._steps)
 
 
 @kernel

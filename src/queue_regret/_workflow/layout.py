@@ -14,12 +14,12 @@ from filelock import FileLock, Timeout
 from .._base.errors import InputError
 from .._base.exits import exit_code
 from .._base.files import PARTIAL_SUFFIX, digest, sources
-from .._engine.block import BLOCK_RUNS
 from . import contents
 from .config import read_config
 from .plan import Plan
 
 _DEFAULT_RUNS = _DEFAULT_HORIZON = 10_000
+_MAP_RUNS = 2_500
 _PAPER_PARTS = ("_base", "_engine", "_primitives", "policies", "_experiments", "_results")
 _CODE = {
     "tabulating": ("_results",),
@@ -61,7 +61,7 @@ class Layout:
 
     @property
     def _map_runs(self) -> int:
-        return min(self.plan.runs, BLOCK_RUNS)
+        return min(self.plan.runs, _MAP_RUNS)
 
     def claim_folder(self) -> None:
         """Keep other runs out until this process ends. Unlike a lock file, this cannot go stale."""

@@ -151,8 +151,11 @@ class Plan:
             "tails": (panels, policies[:1], longer, more),
         }
         names: dict[str, list[str]] = {}
-        for study, (cases, *design) in designs.items():
-            tables = {f"studies/{study}/{n}": self._table(c, *design) for n, c in cases.items()}
+        for study, (cases, compared, horizon, runs) in designs.items():
+            tables = {
+                f"studies/{study}/{n}": self._table(c, compared, horizon, runs)
+                for n, c in cases.items()
+            }
             self.tables.update(tables)
             names[study] = list(tables)
         return names

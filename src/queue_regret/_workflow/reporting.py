@@ -30,7 +30,7 @@ def gallery(
         "so they differ from the paper's.",
         "## Claims",
         "Simulation is evidence, not proof. Estimates are ± one standard error. Where a claim has "
-        "several parts, its closest call is shown.",
+        "several parts, the worst is shown.",
         claims,
         "## Controls",
         "The same checks, where the claim is false. Each should fail.",

@@ -5,7 +5,7 @@ from typing import Any
 
 from .._base.files import write_atomically
 from .._base.problem import Problem
-from .._experiments.setups import prepare
+from .._engine.block import Setup
 from .._experiments.simulation import run_setups
 from .._results.result import Result
 from .._results.tables import csv_text
@@ -15,7 +15,7 @@ from ..policies._registry import make
 def _simulate(curve: dict[str, Any], runs: range) -> Result:
     problem = Problem(curve["arrival_rate"], curve["service_rates"])
     policy = make(curve["policy"], **curve["parameters"])
-    setup = prepare(problem, policy, curve["horizon"], curve["seed"], curve["warmup"])
+    setup = Setup(problem, policy, curve["horizon"], curve["seed"], curve["warmup"])
     return run_setups({curve["label"]: setup}, runs)[0]
 
 

@@ -1,8 +1,6 @@
 """Jobs that merge what was simulated into tables."""
 
 import math
-import sys
-from contextlib import redirect_stderr
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -49,9 +47,8 @@ def table(
     )
     comparison.to_csv(outputs[0])
     write_atomically(outputs[1], comparison._summary_csv())
-    with redirect_stderr(sys.stdout):  # to the terminal, not the log
-        for result in comparison.values():
-            warn_of_heavy_tail(replace(result, policy=f"{outputs[0]}, {result.policy}"), 1)
+    for result in comparison.values():
+        warn_of_heavy_tail(replace(result, policy=f"{outputs[0]}, {result.policy}"), 1)
 
 
 def concatenate(inputs: list[Path], outputs: list[Path]) -> None:

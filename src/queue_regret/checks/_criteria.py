@@ -16,6 +16,7 @@ PRECISION = 0.15
 PLATEAU = 0.01
 
 HOLDS, INCONCLUSIVE, FAILS = "holds", "inconclusive", "fails"
+_OF_MANY = " (the worst of "
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Check:
     estimate: Estimate
     criterion: str
     _margin: float = 0.0
+    _parts: int = 1
 
     def __repr__(self) -> str:
         return f"{self.verdict}: {self.measured} = {self.estimate}; wanted {self.criterion}"
@@ -54,8 +56,8 @@ def between(
     else:
         precise = precision is not None and reach <= precision
         verdict = HOLDS if inside >= reach or precise else INCONCLUSIVE
-    bounds = [f"≥ {low:.6g}"] * (low > -math.inf) + [f"≤ {high:.6g}"] * (high < math.inf)
-    criterion = f"= {low:.6g}" if low == high else " and ".join(bounds)
+    bounds = [f"{sign} {x:.6g}" for sign, x in (("≥", low), ("≤", high)) if math.isfinite(x)]
+    criterion = f"equal to {low:.6g}" if low == high else " and ".join(bounds)
     if precision is None:
         criterion += f", by {REACH} s.e."
     else:
@@ -70,11 +72,13 @@ def agrees(measured: str, estimate: Estimate, exact: float) -> Check:
 
 
 def all_of(parts: Iterable[Check]) -> Check:
-    """The worst verdict of several, shown by its closest call."""
+    """The worst verdict of several, shown by its worst part."""
     checks = list(parts)
     order = [FAILS, INCONCLUSIVE, HOLDS]
     worst = min(checks, key=lambda check: (order.index(check.verdict), check._margin))
-    return replace(worst, criterion=f"{worst.criterion} (the worst of {len(checks)} parts)")
+    count = sum(check._parts for check in checks)
+    criterion = worst.criterion.partition(_OF_MANY)[0]
+    return replace(worst, criterion=f"{criterion}{_OF_MANY}{count} parts)", _parts=count)
 
 
 def rises(measured: str, estimates: Mapping[str, Estimate]) -> Check:
@@ -88,6 +92,12 @@ def rises(measured: str, estimates: Mapping[str, Estimate]) -> Check:
 def levels_off(measured: str, early: Estimate, late: Estimate) -> Check:
     """O(1): at most 1% of a total was added after the earlier reading."""
     return between(f"share of {measured}", (late - early) / late, high=PLATEAU)
+
+
+def finite_area(short: BusyPeriods, long: BusyPeriods) -> Check:
+    """The mean area of the periods stops growing when they are followed for longer."""
+    early, late = (mean(periods.area_so_far.sum(axis=0)) for periods in (short, long))
+    return levels_off("the area that a later cut-off adds", early, late)
 
 
 def gains_steadily(by_decade: Sequence[Estimate], floor: float) -> Check:

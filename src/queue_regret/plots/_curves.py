@@ -1,12 +1,14 @@
 """Regret against the horizon."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from .._base import parsing
-from .._results.estimate import student_factor
+from .._results.estimate import Estimate, student_factor
 from .._results.result import Result
 from .._results.tables import Curve
 from ._style import line_styles, styled
@@ -59,3 +61,9 @@ def regret(
     draw_curves(ax, [results] if isinstance(results, Result) else list(results), scale)
     ax.legend()
     return ax
+
+
+def points(ax: Axes, x: ArrayLike, estimates: Iterable[Estimate], **style: Any) -> None:
+    """Draw estimates as dots with 95% intervals. The style goes to `Axes.errorbar`."""
+    values, reaches = zip(*((e.value, e.interval()[1] - e.value) for e in estimates), strict=True)
+    ax.errorbar(x, values, reaches, **{"marker": "o", "linestyle": "", "capsize": 2, **style})

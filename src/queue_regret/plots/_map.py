@@ -44,9 +44,9 @@ def map_figure(rows: list[dict[str, str]]) -> Figure:
     lines = math.ceil(len(grids) / _COLUMNS)
     with styled():
         figure = Figure(figsize=(7.16, 0.4 + 2.1 * lines))
-        for number, (title, *look) in enumerate(grids):
+        for number, (title, grid, norm, colours, digits) in enumerate(grids):
             ax = figure.add_subplot(lines, _COLUMNS, number + 1, title=title)
-            _heat(ax, *look)
+            _heat(ax, grid, norm, colours, digits)
             ax.set_xticks(np.arange(len(loads)) + 0.5, [f"{load:g}" for load in loads])
             ax.set_yticks(np.arange(len(gaps)) + 0.5, [f"{gap:g}" for gap in gaps])
             ax.set(xlabel=r"Load $\lambda/\mu^*$", ylabel="" if number % _COLUMNS else "Gap")

@@ -11,7 +11,7 @@ from .._engine.policy import Choice, Policy
 from .._engine.state import State
 from .._primitives.draws import server_by_mean, uniform_server
 from .._primitives.indexes import largest_bound, largest_mean, least_sampled
-from .._primitives.periods import by_period
+from .._primitives.periods import by_period, if_needed
 
 
 def _ucb1(state: State) -> Servers:
@@ -39,7 +39,7 @@ class _Heuristic(Policy):
             state,
             empty=self._explore(state),
             busy=largest_mean(state),
-            timed_out=_ucb1(state),
+            timed_out=if_needed(state, _ucb1),
         )
 
     def _actions(self, state: State, server: Choice) -> NDArray[np.str_]:

@@ -10,9 +10,8 @@ from .._primitives.arithmetic import HALF, ONE, ZERO, enter, f32, log, new_conte
 from .._primitives.periods import by_period
 
 PRIOR_SAMPLES, PRIOR_BASE, PRIOR_PER_ARRIVAL = f32(3), f32(0.28), f32(0.3)
-BASE, PER_ROOT_BACKLOG, PER_SCARCITY, PER_LOG_TIME = f32(-1), f32(0.4), f32(1.3), f32(0.2)
-PER_SAFETY, MAX_SAFETY = f32(0.9), f32(3)
-CURIOSITY, LEADER_SHARE = f32(2), f32(0.6)
+BASE, PER_ROOT_BACKLOG, PER_SCARCITY, PER_LOG_TIME = f32(-1), f32(0.4), f32(1.25), f32(0.25)
+MAX_SAFETY, CURIOSITY = f32(3), f32(2)
 
 
 class Scout(Policy):
@@ -107,7 +106,7 @@ def _optimism(
         doubt = _variance(mean, top[1, run], mean) + rate * (ONE - rate) / f32(watched + 2)
         safety = min(max((mean - rate) / np.sqrt(doubt), -MAX_SAFETY), MAX_SAFETY)
         pressure = PER_ROOT_BACKLOG * np.sqrt(f32(backlog[run])) + PER_SCARCITY * scarcity[run]
-        optimism[run] = max(floor + pressure - PER_SAFETY * safety, ZERO)
+        optimism[run] = max(floor + pressure - safety, ZERO)
     return optimism
 
 
@@ -124,7 +123,7 @@ def _most_hopeful(means: Singles, weights: Singles, top: Singles, optimism: Sing
 
 @kernel
 def _most_informative(means: Singles, weights: Singles, top: Singles, leader: Servers) -> Servers:
-    """The challenger, with the least z_i² + c ln w_i; or the leader, if it is far less known."""
+    """The challenger, with the least z_i² + c ln w_i; or the leader, if it is less known."""
     runs = leader.size
     best, challenger = new_contest(runs)
     score, its_weight = np.empty(runs, f32), np.zeros(runs, f32)
@@ -141,6 +140,5 @@ def _most_informative(means: Singles, weights: Singles, top: Singles, leader: Se
             enter(best, challenger, run, i, score[run])
     for run in range(runs):
         first, second = leader[run], challenger[run]
-        less_known = top[1, run] - PRIOR_SAMPLES < LEADER_SHARE * (its_weight[run] - PRIOR_SAMPLES)
-        challenger[run] = first if less_known else second
+        challenger[run] = first if top[1, run] < its_weight[run] else second
     return challenger

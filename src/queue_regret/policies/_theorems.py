@@ -11,9 +11,8 @@ from .._base.arrays import Bools, Counts, Servers
 from .._base.problem import Problem
 from .._engine.policy import Choice, Policy
 from .._engine.state import IDLE, State
-from .._primitives.draws import Mixture, uniform_server
-from .._primitives.indexes import SampleMeans
-from .._primitives.periods import by_period, when_newly_empty
+from .._primitives.periods import as_time_out, by_period
+from .._primitives.probing import Mixture, Prober
 from ._learner import Learner, Schedule
 
 
@@ -23,28 +22,24 @@ class _OneSamplePerPeriod(Policy):
     samples_each_server_first = False
 
     def start(self, state: State) -> None:
-        self._means = SampleMeans(state)
+        self._means = Prober(state)
 
     def choose(self, state: State) -> Servers:
-        self._uniform = uniform_server(state)
-        self._probe = when_newly_empty(state, self._uniform)
-        time_out = np.asarray(self.time_out(state), np.int32)
-        if time_out.shape != self._probe.shape:
-            time_out = np.full(state.runs, time_out, np.int32)
+        time_out = as_time_out(state, self.time_out(state))
         return by_period(
             state,
-            empty=self._probe,
+            empty=self._means.probe(state),
             busy=self._means.leader,
             timed_out=self._fallback(state, time_out),
             time_out=time_out,
         )
 
     def _learn(self, offered: Bools) -> None:
-        self._means.record(self._probe, offered)
+        self._means.record(offered)
 
     def time_out(self, state: State) -> Choice | int:
         """How many slots the leader is given: p in busy period p. Override it to experiment."""
-        return state._period
+        return state._period if type(self).time_out is _USUAL_TIME_OUT else state.period
 
     def _fallback(self, state: State, time_out: Counts) -> Servers:
         raise NotImplementedError
@@ -52,6 +47,9 @@ class _OneSamplePerPeriod(Policy):
     def _actions(self, state: State, server: Choice) -> NDArray[np.str_]:
         kinds = [server == IDLE, state.empty, state.age >= self.time_out(state)]
         return np.select(kinds, ["idle", "explore", "fallback"], "exploit")
+
+
+_USUAL_TIME_OUT = _OneSamplePerPeriod.time_out  # only an override needs a protective copy
 
 
 class Pi1(_OneSamplePerPeriod):
@@ -82,10 +80,10 @@ class Pi2(_OneSamplePerPeriod):
 
     def start(self, state: State) -> None:
         super().start(state)
-        self._mixture = Mixture(self.alpha or (1.0,) * state.servers)
+        self._mixture = Mixture(state, self.alpha or (1.0,) * state.servers)
 
     def _fallback(self, state: State, time_out: Counts) -> Servers:
-        return self._mixture.draw(state)
+        return self._mixture.draw(self._means.spare_bits)
 
     @classmethod
     def _breach(cls, problem: Problem, parameters: dict[str, Any]) -> str | None:
@@ -112,8 +110,7 @@ class Pi3(_OneSamplePerPeriod):
         self._offered = np.zeros(state.runs, np.bool_)
 
     def _fallback(self, state: State, time_out: Counts) -> Servers:
-        # No slot is both empty and timed out, so one uniform draw serves both purposes.
-        return self._learner.choose(state, time_out, self._uniform, self._offered)
+        return self._learner.choose(state, time_out, self._offered)
 
     def _learn(self, offered: Bools) -> None:
         super()._learn(offered)

@@ -16,4 +16,5 @@ def drain_potential(problem: Problem, backlog: ArrayLike) -> Floats:
     """
     lam, best = stable_rates(checked_problem(problem).arrival_rate, problem.best_rate)
     q = np.asarray(backlog, dtype=float)
-    return q * (q + 1 - 2 * lam) / (2 * (best - lam))
+    potential: Floats = q * (q + 1 - 2 * lam) / (2 * (best - lam))
+    return potential

@@ -45,7 +45,8 @@ def area_until_empty(arrival_rate: float, service_rate: float, backlog: ArrayLik
     """The mean area from backlog q: q(q + 1 - 2λ) / (2(μ - λ)) + λ(1 - λ)q / (μ - λ)²."""
     lam, mu = stable_rates(arrival_rate, service_rate)
     q = np.asarray(backlog, dtype=float)
-    return q * (q + 1 - 2 * lam) / (2 * (mu - lam)) + lam * (1 - lam) * q / (mu - lam) ** 2
+    area: Floats = q * (q + 1 - 2 * lam) / (2 * (mu - lam)) + lam * (1 - lam) * q / (mu - lam) ** 2
+    return area
 
 
 def busy_period_decay(arrival_rate: float, service_rate: float) -> float:
