@@ -23,7 +23,8 @@ def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
     runs += -runs % (CACHE_LINE // 4)
     streams = aligned_zeros((4, runs), np.uint64)
     streams[3] = 1
-    words = seed_sequence(seed, block, purpose).generate_state(3 * runs, np.uint64)
+    # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
+    words = np.random.PCG64(seed_sequence(seed, block, purpose)).random_raw(3 * runs)
     streams[:3] = words.reshape(runs, 3).T
     return streams
 

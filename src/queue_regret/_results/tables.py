@@ -18,7 +18,7 @@ from .result import Result
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
-    if isinstance(value, str) and re.match(r"\s*(?!-[\d.e+-]+$)[=+@-]", value):
+    if isinstance(value, str) and re.match(r"\s*(?!-[\d.]+(e[+-]\d+)?$)[=+@-]", value):
         return f"'{value}"  # a spreadsheet would run it as a formula
     return value
 

@@ -59,12 +59,13 @@ def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
     """Other policies get a spare style by their name, or the next free one in a clash."""
     styles, taken = [], set()
     for policy in policies:
-        spare = zlib.crc32(policy.encode()) % len(_SPARE_COLOURS)
+        count = len(_SPARE_COLOURS)
+        spare = zlib.crc32(policy.encode()) % count
         if policy not in _POLICIES:
-            while spare in taken:
-                spare += 1
+            free = [k % count for k in range(spare, spare + count) if k % count not in taken]
+            spare = free[0] if free else len(taken)
             taken.add(spare)
-        colour = _SPARE_COLOURS[spare % len(_SPARE_COLOURS)]
+        colour = _SPARE_COLOURS[spare % count]
         dashes = _SPARE_DASHES[spare % len(_SPARE_DASHES)]
         label, colour, dashes = _POLICIES.get(policy, (literal(policy), colour, dashes))
         # Matplotlib leaves labels that start with an underscore out of the legend.

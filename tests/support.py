@@ -1,0 +1,114 @@
+"""Problems and helpers that several test files use."""
+
+import csv
+import math
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+import queue_regret as qr
+
+ROOT = Path(__file__).parent.parent
+FIGURE_10A = qr.Problem(0.4, (0.1, 0.3, 0.5, 0.7))
+TWO = qr.Problem(0.4, (0.3, 0.7))
+COMMAND = [sys.executable, "-m", "queue_regret"]
+SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+PROJECT = ["Snakefile", "config", "profiles", "workflow", "notebooks"]
+
+GREEDY = """
+from queue_regret import Policy
+
+class Greedy(Policy):
+    def __init__(self, bonus=1.0):
+        self.bonus = bonus
+
+    def choose(self, state):
+        noise = state.rng.random(state.means.shape)
+        return (state.means + self.bonus * noise / state.samples**0.5).argmax(axis=0)
+"""
+
+SMALL_CONFIG = """
+runs: 300
+horizon: 100
+seed: 1
+outdir: .
+shard_runs: 5000
+policies: [ucb1, ucb-le]
+only: [small]
+panels:
+  small:
+    arrival_rate: 0.4
+    service_rates: [0.5, 0.6]
+"""
+
+
+class Always(qr.Policy):
+    samples_each_server_first = False
+
+    def __init__(self, server):
+        self.server = server
+
+    def choose(self, state):
+        return np.full(state.runs, self.server)
+
+
+def z_score(estimate, value, stderr=0.0):
+    return (estimate.value - value) / math.hypot(estimate.stderr, stderr)
+
+
+def rows_of(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def run(command, *, ok=True, env=None, **options):
+    """What a command printed. It must end as expected, and without a traceback."""
+    done = subprocess.run(
+        [*map(str, command)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        env={**os.environ, **(env or {})},
+        timeout=1500,
+        **options,
+    )
+    assert (done.returncode == 0) == ok, done.stdout[-4000:]
+    assert "Traceback" not in done.stdout, done.stdout[-4000:]
+    return done.stdout
+
+
+def copy_of(folder, *names):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+    return folder
+
+
+def outputs_in(folder):
+    """The bytes of every table and figure."""
+    files = [*folder.glob("results/**/*.csv"), *folder.glob("figures/*.*")]
+    return {f.relative_to(folder): f.read_bytes() for f in files if "shards" not in f.parts}
+
+
+def wait_for(condition, patience=180):
+    deadline = time.monotonic() + patience
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return found
+
+
+def still_running(processes):
+    def running(process):
+        try:
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return [process for process in processes if running(process)]

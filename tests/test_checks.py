@@ -1,0 +1,91 @@
+"""Each criterion holds where its claim is true, and fails on its control."""
+
+import numpy as np
+import pytest
+from support import TWO
+
+import queue_regret as qr
+from queue_regret import checks
+from queue_regret.policies import Pi2
+
+EASY = qr.Problem(0.3, (0.2, 0.8))
+
+
+def decades(problem, policy, runs=2_000):
+    result = qr.simulate(problem, policy, horizon=100_000, runs=runs)
+    return [result.at(10**k) for k in (3, 4, 5)]
+
+
+@pytest.mark.parametrize(
+    ("value", "stderr", "runs", "precision", "verdict"),
+    [
+        (5, 1, 1_000, None, "holds"),
+        (3, 1, 1_000, None, "inconclusive"),
+        (-3, 1, 1_000, None, "inconclusive"),
+        (-5, 1, 1_000, None, "fails"),
+        (-3, 1, 1_000, 5, "holds"),
+        (-3, 1, 1_000, 3, "inconclusive"),
+        (-5, 1, 1_000, 5, "fails"),
+        (-50, 1, 999, None, "inconclusive"),
+        (np.nan, np.nan, 1_000, None, "inconclusive"),
+    ],
+)
+def test_the_rule_of_verdicts(value, stderr, runs, precision, verdict):
+    estimate = qr.Estimate(value, stderr, runs)
+    assert checks.between("x", estimate, low=0, precision=precision).verdict == verdict
+
+
+def test_several_parts_take_the_worst_verdict():
+    good, open_, bad = (checks.agrees("x", qr.Estimate(1, *e), x) for *e, x in [
+        (0.01, 1_000, 1), (0.2, 1_000, 1), (0.01, 1_000, 2)
+    ])  # fmt: skip
+    assert checks.all_of([good, good]).verdict == "holds"
+    assert checks.all_of([good, open_]).verdict == "inconclusive"
+    assert checks.all_of([good, bad, open_]).verdict == "fails"
+
+
+@pytest.mark.parametrize(
+    ("policy", "steady", "flat"), [("ucb1", "holds", "fails"), ("pi2", "fails", "holds")]
+)
+def test_logarithmic_against_bounded(policy, steady, flat):
+    regrets = decades(EASY, policy)
+    assert checks.gains_steadily(regrets, floor=0.5).verdict == steady
+    assert checks.levels_off("R", *regrets[1:]).verdict == flat
+
+
+@pytest.mark.parametrize(("rate", "verdict"), [(1, "holds"), (0.1, "fails")])
+def test_linear_growth(rate, verdict):
+    result = qr.simulate(qr.Problem(rate, (0.3, 0.7)), "ucb1", runs=1_000)
+    assert checks.grows_linearly("ucb1", result.at(1_000), result.at()).verdict == verdict
+
+
+class Patient(Pi2):
+    def time_out(self, state):
+        return state.period**2
+
+
+@pytest.mark.parametrize(
+    ("policy", "finite", "quadratic"),
+    [
+        (Pi2(), "holds", "holds"),
+        (Patient(), "holds", "fails"),
+        (Pi2((1, 0)), "fails", "inconclusive"),
+    ],
+)
+def test_the_area_of_bad_periods(policy, finite, quadratic):
+    short, long = (qr.busy_periods(TWO, policy, periods=32, horizon=h) for h in (30_000, 100_000))
+    assert checks.finite_area(short, long).verdict == finite
+    assert checks.at_most_quadratic(long).verdict == quadratic
+
+
+def test_paired_order():
+    results = qr.compare(TWO, ["ucb-le", "ucb1"], horizon=1_000, runs=1_000)
+    order = [(name, result.at()) for name, result in results.items()]
+    assert checks.rises("R", dict(order)).verdict == "holds"
+    assert checks.rises("R", dict(order[::-1])).verdict == "fails"
+
+
+def test_a_short_horizon_gives_no_verdict():
+    check = checks.between("x", qr.Estimate(-9, 1, 5_000), low=0)
+    assert checks.Report().claim("A", check).verdict == "fails"
+    assert checks.Report(long_enough=False).claim("A", check).verdict == "inconclusive"

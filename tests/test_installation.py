@@ -1,0 +1,134 @@
+import os
+import shutil
+import signal
+import sys
+import tomllib
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from rattler import MatchSpec
+from support import COMMAND, ROOT, SMALL_CONFIG, copy_of, outputs_in, run, wait_for
+
+from queue_regret import __version__
+from queue_regret._workflow.publishing import Publisher
+
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+
+
+def test_conda_specs_parse_and_agree_with_the_package():
+    environment = yaml.safe_load((ROOT / "environment.yml").read_text())
+    assert environment["channels"] == ["conda-forge", "bioconda", "nodefaults"]
+    specs = [MatchSpec(text, strict=True) for text in environment["dependencies"][:-1]]
+    conda = {
+        s.name.normalized.removesuffix("-base"): set((s.version or "").split(",")) for s in specs
+    }
+    assert conda.pop("python") == {PROJECT["requires-python"], "<3.14"}
+    assert conda.pop("pip") == {""}
+    needed = map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])
+    assert conda == {r.name: set(map(str, r.specifier)) for r in needed}
+
+
+def test_pins_satisfy_the_package_and_name_no_registry():
+    text = (ROOT / "requirements.txt").read_text()
+    assert "://" not in text
+    pins = [Requirement(line) for line in text.splitlines()]
+    extras = [text for group in PROJECT["optional-dependencies"].values() for text in group]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        versions = [next(iter(p.specifier)).version for p in pins if p.name == wanted.name.lower()]
+        assert versions
+        assert all(version in wanted.specifier for version in versions)
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
+
+
+def test_publishing_replaces_only_its_own_untouched_files(tmp_path):
+    source, folder = tmp_path / "source", tmp_path / "folder"
+    source.mkdir()
+    folder.mkdir()
+
+    def publish(text):
+        for name in ("before", "edited", "untouched"):
+            (source / name).write_text(text)
+        return Publisher(folder, tmp_path / "ledger").publish(source, sorted(source.iterdir()))
+
+    (folder / "before").write_text("mine")
+    assert publish("one") == ["before"]
+    (folder / "edited").write_text("mine")
+    assert publish("two") == ["before", "edited"]
+    assert [file.read_text() for file in sorted(folder.iterdir())] == ["mine", "mine", "two"]
+
+
+def test_reproduce_keeps_the_users_files(tmp_path):
+    folder = tmp_path / "à moi"
+    for name, text in (("config/config.yaml", SMALL_CONFIG), ("figures/small.png", "mine")):
+        (folder / name).parent.mkdir(parents=True)
+        (folder / name).write_text(text)
+    command = [*COMMAND, "reproduce", folder, "--runs", "2e1", "--horizon", "30", "--cores", "2"]
+    printed = run(command, env={"PATH": os.defpath})
+    assert "Kept your own figures/small.png" in printed
+    assert (folder / "figures/small.png").read_text() == "mine"
+    assert (folder / "results/small.csv").read_text().endswith(",20\n")
+    assert (folder / "notebooks/00-model.ipynb").exists()
+    assert "Nothing to be done" in run(command)
+
+
+def test_reproduce_refuses_another_workflow(tmp_path):
+    (tmp_path / "Snakefile").write_text("rule mine:\n")
+    assert "another workflow" in run([*COMMAND, "reproduce", tmp_path], ok=False)
+    assert not (tmp_path / "workflow").exists()
+
+
+@pytest.fixture(scope="module")
+def distributions(tmp_path_factory):
+    tracked = run(["git", "ls-files"], cwd=ROOT).splitlines()
+    clone = copy_of(
+        tmp_path_factory.mktemp("source") / "dépôt x", *{f.split("/")[0] for f in tracked}
+    )
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "all"]):
+        run(["git", *arguments], cwd=clone)
+    run([sys.executable, "-m", "build"], cwd=clone)
+    built = {"wheel": next(clone.glob("dist/*.whl")), "sdist": next(clone.glob("dist/*.tar.gz"))}
+    return built | {"git": f"git+{clone.as_uri()}"}
+
+
+def without_privileges():
+    """Root ignores file modes, unless it gives that right up."""
+    if os.geteuid():
+        return []
+    if not shutil.which("setpriv"):
+        pytest.skip("root needs setpriv to see a read-only folder")
+    return ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("kind", "version"), [("wheel", "3.13"), ("sdist", "3.12"), ("git", "3.11")]
+)
+def test_a_read_only_installation_reproduces(kind, version, distributions, tmp_path, launch):
+    if not (python := shutil.which(f"python{version}")):
+        pytest.skip(f"python{version} is not on the path")
+    venv, home = tmp_path / "mon café/venv", tmp_path / "home"
+    run([python, "-m", "venv", venv])
+    run([venv / "bin/python", "-m", "pip", "install", "--quiet", distributions[kind]])
+    home.mkdir()
+    run(["chmod", "-R", "a-w", venv, home])
+    bare = ["env", "-i", f"PATH={os.defpath}", f"HOME={home}", f"TMPDIR={tmp_path}"]
+    command = [*without_privileges(), *bare, venv / "bin/queue-regret"]
+    try:
+        small = ["--arrival-rate", "0.4", "--service-rates", "0.5,0.6", "--policy", "scout"]
+        run([*command, "simulate", *small, "--jobs", "2", "--plot", "a.png"], cwd=tmp_path)
+        assert "read-only" in run([*command, "simulate", *small, "--csv", home / "a"], ok=False)
+
+        reproduce = [*command, "reproduce", tmp_path / "là bas", "--runs", "20", "--horizon", "100"]
+        first = launch(reproduce)
+        wait_for(lambda: [*tmp_path.glob("là bas/*/results/shards/*/*")])
+        assert "another run" in run(reproduce, ok=False)
+        first.send_signal(signal.SIGKILL)
+        first.wait()
+        run(reproduce)
+        made = {path.name for path in outputs_in(tmp_path / "là bas")}
+        assert {"fig10.png", "theorem5.pdf", "claims.csv", "README.md"} <= made
+        assert not [*home.iterdir()]
+    finally:
+        run(["chmod", "-R", "u+w", venv, home])

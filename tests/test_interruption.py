@@ -1,0 +1,122 @@
+"""Ctrl-C, kill -9, two runs at once, and the cache of compiled code."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import psutil
+import pytest
+from support import (
+    COMMAND,
+    GREEDY,
+    SNAKEMAKE,
+    copy_of,
+    outputs_in,
+    run,
+    still_running,
+    wait_for,
+)
+
+SIMULATE = [*COMMAND, "simulate", "--arrival-rate", "0.4", "--service-rates", "0.3,0.7"]
+SMALL = [*SIMULATE, "--policy", "ucb1", "--horizon", "200", "--runs", "50", "--csv", "-"]
+
+# Stalls for as long as a file says so, which lets a test stop it at a known point.
+STALLING = GREEDY.replace(
+    "        noise =",
+    """        import pathlib, time
+        while pathlib.Path("stall").exists():
+            pathlib.Path("stalled").touch()
+            time.sleep(0.05)
+        noise =""",
+)
+
+stops = pytest.mark.parametrize(
+    "stop",
+    [
+        pytest.param(lambda p: os.killpg(p.pid, signal.SIGINT), id="ctrl-c"),
+        pytest.param(lambda p: p.kill(), id="kill-parent"),
+        pytest.param(
+            lambda p: os.killpg(p.pid, signal.SIGKILL), id="kill-all", marks=pytest.mark.slow
+        ),
+    ],
+)
+
+
+def stop_and_see_all_end(process, stop):
+    family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+    assert len(family) > 1
+    stop(process)
+    wait_for(lambda: not still_running(family), patience=20)
+    assert process.wait() != 0
+
+
+def stalled(launch, project, command):
+    (project / "mine.py").write_text(STALLING)
+    (project / "stall").touch()
+    process = launch(command, cwd=project)
+    wait_for((project / "stalled").exists)
+    return process
+
+
+@stops
+def test_the_command_leaves_no_workers(stop, launch, project):
+    command = [*SIMULATE, "--policy", "mine.py:Greedy", "--jobs", "2", "--csv", "out.csv"]
+    stop_and_see_all_end(stalled(launch, project, command), stop)
+    assert not (project / "out.csv").exists()
+    assert "Traceback" not in (project.parent / "printed.txt").read_text()
+
+
+@stops
+def test_a_stopped_workflow_resumes(stop, launch, project):
+    command = [*SNAKEMAKE, "--config", "policies=[ucb1, 'mine.py:Greedy']"]
+    process = stalled(launch, project, command)
+    (shard,) = wait_for(lambda: [*project.glob("results/shards/ucb1*/*.npz")])
+    wait_for(lambda: "1 of 5 steps" in (project.parent / "printed.txt").read_text())
+    made = shard.stat().st_mtime_ns
+    assert "another run is writing" in run(command, cwd=project, ok=False)
+
+    stop_and_see_all_end(process, stop)
+    (project / "stall").unlink()
+    run(command, cwd=project)
+    assert shard.stat().st_mtime_ns == made
+    run([*command, "outdir=unbroken"], cwd=project)
+    assert outputs_in(project) == outputs_in(project / "unbroken") != {}
+
+
+@pytest.mark.slow
+@stops
+def test_a_stopped_notebook_leaves_no_kernel(stop, launch, project):
+    process = launch([*SNAKEMAKE, "notebook_theorem1", "--config", "horizon=1e4"], cwd=project)
+
+    def kernel_is_busy():
+        children = psutil.Process(process.pid).children(recursive=True)
+        return any("ipykernel_launcher" in c.cmdline() and c.cpu_times().user > 2 for c in children)
+
+    wait_for(kernel_is_busy)
+    stop_and_see_all_end(process, stop)
+
+
+def test_compiled_code_is_neither_corrupted_nor_stale(tmp_path):
+    env = {"PYTHONPATH": str(copy_of(tmp_path, "src") / "src"), "NUMBA_CACHE_DIR": str(tmp_path)}
+    starts = [
+        subprocess.Popen(SMALL, env=os.environ | env, stdout=subprocess.PIPE, text=True)
+        for _ in range(3)
+    ]
+    (table,) = {process.communicate()[0] for process in starts}
+    assert table.startswith("policy,")
+    assert table in run(SMALL, env=env)
+    assert [*tmp_path.glob("queue-regret/*/*/*advance*.nbc")]
+
+    helper = tmp_path / "src/queue_regret/_primitives/arithmetic.py"  # inlined into another file
+    helper.write_text(helper.read_text().replace("score > held", "score >= held"))
+    assert table not in run(SMALL, env=env)
+
+
+def test_no_cache_folder_is_needed():
+    script = (
+        "from queue_regret._base import compilation as c; c._cache_roots = list\n"
+        "from queue_regret._engine.moments import sum_and_sum_of_squares as f\n"
+        "import numpy; print(f(numpy.arange(4)))"
+    )
+    assert run([sys.executable, "-c", script]) == "(6, 14)\n"

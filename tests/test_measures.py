@@ -1,0 +1,50 @@
+from itertools import groupby
+
+import numpy as np
+import pytest
+from support import TWO, Always, z_score
+
+import queue_regret as qr
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_periods_and_choices_match_the_trace(seed):
+    path = qr.trace(TWO, "pi2", horizon=2_000, seed=seed)
+    stretches = groupby(range(2_000), lambda t: path.backlog[t] > 0)
+    busy = [list(slots) for is_busy, slots in stretches if is_busy][:12]
+    periods = qr.busy_periods(TWO, "pi2", periods=12, runs=3, seed=seed)
+    assert periods.length[:, 0].tolist() == [len(slots) for slots in busy]
+    assert periods.area[:, 0].tolist() == [path.backlog[slots].sum() for slots in busy]
+    assert periods.leader[:, 0].tolist() == [path.server[slots[0]] for slots in busy]
+    late = np.array(["fallback" in path.action[slots] for slots in busy])
+    assert np.array_equal(periods.timed_out[:, 0], late)
+    assert np.array_equal(periods.bad[:, 0], late | (periods.leader[:, 0] == 0))
+
+    totals = qr.choices(TWO, "pi2", horizon=2_000, runs=3, seed=seed)
+    assert totals.counts[:, 0].tolist() == [(path.server == i).sum() for i in (0, 1)]
+    assert totals.backlog[:, 0].tolist() == [path.backlog[path.server == i].sum() for i in (0, 1)]
+
+
+def test_a_cut_off_period_is_unknown_and_not_dropped():
+    cut = qr.busy_periods(TWO, "pi2", periods=3, horizon=12, runs=500)
+    whole = qr.busy_periods(TWO, "pi2", periods=3, runs=500)
+    assert whole.finished.all()
+    assert 0 < cut.finished.mean() < 1
+    assert np.isnan(qr.mean(cut.area[2]).value)
+    assert (cut.area_so_far <= whole.area).all()
+    for name in ("area", "length", "bad", "timed_out"):
+        known = ~np.isnan(getattr(cut, name))
+        assert np.array_equal(getattr(cut, name)[known], getattr(whole, name)[known])
+
+
+def test_a_period_that_never_ends_is_still_known_to_be_bad():
+    periods = qr.busy_periods(qr.Problem(1, (0, 1)), Always(0), periods=2, horizon=5, runs=1)
+    assert (periods.bad[0, 0], periods.area_so_far[0, 0]) == (1, 1 + 2 + 3 + 4)
+    assert np.isnan([periods.area[0, 0], periods.bad[1, 0]]).all()
+
+
+@pytest.mark.parametrize("policy", ["pi2", "pi3"])
+def test_bad_periods_have_their_exact_chance(policy):
+    bad = qr.busy_periods(TWO, policy, periods=10, runs=20_000).bad
+    for row, exact in zip(bad, qr.theory.lemma6_probability(TWO, 10), strict=True):
+        assert abs(z_score(qr.mean(row), exact)) < 4

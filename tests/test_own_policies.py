@@ -1,0 +1,111 @@
+import gc
+
+import numpy as np
+import pytest
+from support import GREEDY, TWO
+
+import queue_regret as qr
+
+
+def run_with(choose, **options):
+    policy = type("Mine", (qr.Policy,), {"choose": lambda self, state: choose(state)})
+    return qr.simulate(TWO, policy, **{"horizon": 30, "runs": 7} | options)
+
+
+def test_plain_numpy_reproduces_a_built_in_policy():
+    def ucb_le(state):
+        bound = state.means + np.sqrt(2 * np.log(state.t + 1) / state.samples)
+        busy = np.where(state.timed_out, bound.argmax(axis=0), state.leader)
+        return np.where(state.empty, state.samples.argmin(axis=0), busy)
+
+    built_in = qr.simulate(TWO, "ucb-le", horizon=100, runs=200)
+    assert run_with(ucb_le, horizon=100, runs=200).regret.tolist() == built_in.regret.tolist()
+
+
+@pytest.mark.parametrize(
+    ("choose", "message"),
+    [
+        (lambda s: s.means.argmax(), r"shape \(\)"),
+        (lambda s: s.means.argmax(axis=1), r"shape \(2,\).*\(7,\)"),
+        (lambda s: None, "None"),
+        (lambda s: s.leader + 0.5, "float64"),
+        (lambda s: s.empty, "bool"),
+        (lambda s: np.full(s.runs, 2), "server 2.*0 to 1"),
+        (lambda s: np.full(s.runs, -1, np.int32), "server -1"),
+        (lambda s: np.full(s.runs, 2**32), "server 4294967296"),
+        (lambda s: s.backlog.fill(0), "wrote to the state"),
+        (lambda s: np.copyto(s.means, 1), "wrote to the state"),
+        (lambda s: setattr(s, "t", 0), "wrote to the state"),
+        (lambda s: s.arrival_rate, r"AttributeError.*test_own_policies.py, line"),
+        (lambda s: 1 / 0, "slot 2, raised ZeroDivisionError"),
+    ],
+)
+def test_a_faulty_policy_gets_a_clear_error(choose, message):
+    with pytest.raises(qr.PolicyError, match=message):
+        run_with(choose)
+
+
+def test_forcing_a_write_corrupts_nothing():
+    def vandal(state):
+        for array in (state.backlog, state.samples, state.age):
+            array.flags.writeable = True
+            array[...] = 99
+        return state.leader
+
+    assert run_with(vandal).regret.tolist() == run_with(lambda s: s.leader).regret.tolist()
+
+
+def test_the_state_leads_to_no_rate():
+    seen = []
+    run_with(lambda state: seen.append(state) or state.leader)
+    held = [item for item in gc.get_referents(seen[0]) if not isinstance(item, type)]
+    assert all(isinstance(item, int | np.ndarray | np.random.Generator) for item in held)
+    assert all(item.dtype.kind in "iu" for item in held if isinstance(item, np.ndarray))
+
+
+def test_a_memory_is_fresh_for_each_block_and_sees_each_slot():
+    class StayOnSuccess(qr.Policy):
+        def start(self, state):
+            assert not hasattr(self, "next")
+            self.next = np.zeros(state.runs, int)
+
+        def choose(self, state):
+            return self.next
+
+        def observe(self, state, server, offered):
+            self.next = np.where(offered, server, 1 - server)
+
+    qr.simulate(TWO, StayOnSuccess(), horizon=3, runs=5_001)
+    path = qr.trace(TWO, StayOnSuccess, horizon=80)
+    assert np.array_equal(path.server[2:] == path.server[1:-1], path.offered[1:-1])
+
+
+def test_a_file_works_on_all_cores_and_an_edit_is_seen(tmp_path):
+    file, sizes = tmp_path / "mine.py", {"horizon": 30, "runs": 5_500}
+    file.write_text(GREEDY)
+    first = qr.simulate(TWO, f"{file}:Greedy", **sizes)
+    assert first == qr.simulate(TWO, f"{file}:Greedy", jobs=2, **sizes)
+    file.write_text(GREEDY.replace("argmax", "argmin"))
+    assert qr.simulate(TWO, f"{file}:Greedy", **sizes).regret[-1] > first.regret[-1]
+
+
+def test_an_error_in_a_worker_is_as_clear():
+    with pytest.raises(qr.PolicyError, match="ZeroDivisionError"):
+        run_with(lambda s: 1 / 0, runs=5_001, jobs=2)
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (GREEDY.replace("Greedy", "Greedy2"), "Did you mean 'Greedy2'"),
+        ("class Greedy: pass", "subclass of queue_regret.Policy"),
+        ("def broken(:", "SyntaxError"),
+        ("import no_such_module", "No module named.*line 1"),
+        (GREEDY.replace("choose", "chose"), "choose"),
+        (GREEDY.replace("=1.0", ""), "missing 1 required"),
+    ],
+)
+def test_a_faulty_file_is_explained(tmp_path, source, message):
+    (tmp_path / "mine.py").write_text(source)
+    with pytest.raises(qr.InputError, match=message):
+        qr.policies.make(f"{tmp_path}/mine.py:Greedy")

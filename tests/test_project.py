@@ -1,0 +1,86 @@
+"""The repository as a whole: its layers, its manual and its committed output."""
+
+import ast
+import json
+import os
+import re
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+from support import PROJECT, ROOT, copy_of, run
+
+import queue_regret as qr
+
+MAY_IMPORT = {
+    "_base": set(),
+    "_engine": {"_base"},
+    "_primitives": {"_base", "_engine"},
+    "policies": {"_base", "_engine", "_primitives"},
+    "_results": {"_base"},
+    "_experiments": {"_base", "_engine", "policies", "_results"},
+    "theory": {"_base"},
+    "plots": {"_base", "_results"},
+    "checks": {"_base", "_results"},
+    "_workflow": {"_base", "_engine", "policies", "_results", "_experiments", "plots", "checks"},
+    "_cli": {"_base", "_engine", "policies", "_results", "_experiments", "plots", "_workflow"},
+}
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_imports_point_one_way():
+    for file in ROOT.glob("src/queue_regret/*/*.py"):
+        layer = file.parent.name
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level and node.module:
+                target = resolve_name("." * node.level + node.module, f"queue_regret.{layer}")
+                assert target.split(".")[1] in MAY_IMPORT[layer] | {layer}, file
+
+
+def test_the_reference_names_everything_public():
+    reference = (ROOT / "docs/reference.md").read_text()
+    for module in (qr, qr.policies, qr.theory, qr.plots, qr.checks):
+        for name in module.__all__:
+            assert getattr(module, name) is not None
+            assert re.search(rf"\b{name}\b", reference), name
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "figures/README.md"], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path):
+    """A block whose first line names a file is saved as it. `console` blocks are run."""
+    folder = copy_of(tmp_path, *PROJECT)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    options = {"cwd": folder, "env": {"PATH": path, "MPLBACKEND": "agg"}}
+    script = ""
+    for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text()):
+        if named := re.match(r"# (\S+\.(?:py|yaml))\n", code):
+            (folder / named[1]).write_text(code)
+        elif language == "python":
+            script += code
+        elif language == "console":
+            command, shown = re.fullmatch(r"(?s)\$ (.*?[^\\])\n(.*)", code).groups()
+            assert shown in run(["bash", "-c", command], **options)
+    run([sys.executable, "-c", script], **options)
+    for picture in re.findall(r"[ `\"]([\w/]*mine\w*\.png)", page.read_text()):
+        assert (folder / picture).stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda file: file.stem)
+def test_committed_notebooks_are_executed_and_clean(file):
+    text = file.read_text()
+    cells = [cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert cells[0]["metadata"]["tags"] == ["parameters"]
+    assert "image/png" in text
+    assert not re.search(r"site-packages|ipykernel_\d|/(home|tmp|Users)/\w+/", text)
+    verdict = "".join(cells[-1]["outputs"][-1]["data"]["text/markdown"])
+    assert len(re.findall(r": (\d+) of \1\.", verdict)) == 2

@@ -1,0 +1,130 @@
+import json
+import warnings
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from support import FIGURE_10A, ROOT, TWO, rows_of
+
+import queue_regret as qr
+from queue_regret._base.files import write_atomically
+from queue_regret._results.result import checkpoints
+
+
+@pytest.fixture(scope="module")
+def results():
+    return qr.compare(
+        TWO, ["ucb1", qr.policies.UCBWE(0.5)], horizon=250, runs=400, seed=9, warmup=2
+    )
+
+
+@given(st.integers(1, 10**9))
+def test_checkpoints(horizon):
+    points = checkpoints(horizon)
+    assert points == sorted(set(points))
+    assert {10**k for k in range(10) if 10**k <= horizon} <= set(points)
+    assert points[-1] == horizon
+    assert len(points) < 330
+    assert np.diff([0, *points]).max() <= horizon / 100 + 1
+
+
+def test_differences_are_paired(results):
+    (a, first), (b, second) = results.items()
+    expected = stats.ttest_rel(first.run_regrets(100), second.run_regrets(100))
+    assert results.difference(a, b, 100).interval() == pytest.approx(expected.confidence_interval())
+    with pytest.raises(qr.InputError, match="cannot be compared"):
+        qr.Comparison([first, replace(second, seed=1)])
+
+
+def test_a_ratio_has_the_spread_that_it_claims():
+    rng = np.random.default_rng(1)
+    shared = rng.exponential(size=(2_000, 300))
+    ratios = [qr.mean(x + rng.random(300)) / qr.mean(x + 1) for x in shared]
+    claimed = np.mean([ratio.stderr for ratio in ratios])
+    assert np.std([ratio.value for ratio in ratios]) == pytest.approx(claimed, rel=0.07)
+
+
+def test_quantiles(results):
+    ucb1 = results["ucb1"]
+    assert ucb1.quantiles([0.5, 1]).tolist() == [
+        np.median(ucb1.run_regrets()),
+        ucb1.run_regrets().max(),
+    ]
+
+
+def test_only_a_heavy_tail_is_warned_of():
+    with pytest.warns(qr.HeavyTailWarning, match="worst 5 of 2,000 runs"):
+        qr.simulate(FIGURE_10A, "pi3", horizon=50_000, runs=2_000)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        qr.compare(FIGURE_10A, ["ucb1", "ucb-le"], horizon=1_000, warmup=4)
+
+
+def test_saving_keeps_everything(results, tmp_path):
+    result, file = results["ucb-we(b=0.5)"], tmp_path / "new folder/result.npz"
+    result.save(file)
+    loaded = qr.load(file)
+    assert loaded == result
+    assert (loaded.problem, loaded.parameters, loaded.seed) == (TWO, {"b": 0.5}, 9)
+    assert loaded.versions["numpy"] == np.__version__
+    with np.load(file, allow_pickle=False) as archive:
+        assert json.loads(archive["result.json"])["format_version"] == 1
+        assert np.array_equal(archive["run_regrets"][-1], result.run_regrets())
+
+
+def test_a_file_of_format_version_1_opens():
+    # Never regenerate this file: it stands for what users have stored.
+    result = qr.load(ROOT / "tests/data/result-v1.npz")
+    assert (result.policy, result.parameters) == ("ucb-we(b=0.5)", {"b": 0.5})
+    assert (result.problem, result.seed, result.warmup, result.runs) == (TWO, 9, 2, 5)
+    assert result.run_regrets().tolist() == [37, 0, 0, 0, 67]
+    assert result.regret[-1] == np.mean(result.run_regrets())
+
+
+def test_damage_anywhere_is_named_or_harmless(results, tmp_path):
+    result, file = results["ucb1"], tmp_path / "result.npz"
+    result.save(file)
+    whole, refusals = file.read_bytes(), []
+    for place in range(0, len(whole), 13):
+        flipped = whole[:place] + bytes([whole[place] ^ 4]) + whole[place + 1 :]
+        for content in (flipped, whole[:place]):
+            file.write_bytes(content)
+            try:
+                assert qr.load(file) == result
+            except qr.InputError as error:
+                refusals.append(str(error))
+    assert len(refusals) > len(whole) / 13
+    assert all("result.npz' is damaged" in message for message in refusals)
+
+
+def test_a_newer_format_asks_for_an_upgrade(tmp_path):
+    with zipfile.ZipFile(tmp_path / "new.npz", "w") as archive:
+        archive.writestr("result.json", '{"format": "queue-regret result", "format_version": 2}')
+    with pytest.raises(qr.InputError, match="Upgrade"):
+        qr.load(tmp_path / "new.npz")
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    write_atomically(tmp_path / "table.csv", "old")
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(qr.InputError, match="No space left"):
+        write_atomically(tmp_path / "table.csv", "new")
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_name_stays_text(tmp_path):
+    names = ["=1+1", "@x", "-2+3", "_hidden", r"$\bad{$"]
+    odd = qr.compare(TWO, dict.fromkeys(names, "ucb1"), horizon=20, runs=3)
+    odd.to_csv(tmp_path / "odd.csv")
+    written = dict.fromkeys(row["policy"] for row in rows_of(tmp_path / "odd.csv"))
+    assert list(written) == ["'=1+1", "'@x", "'-2+3", *names[3:]]
+    ax = qr.plots.regret(odd)
+    qr.plots.save(ax.figure, tmp_path / "odd.png")
+    assert len(ax.get_legend().texts) == len({line.get_color() for line in ax.lines}) == 5

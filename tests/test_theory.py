@@ -1,0 +1,116 @@
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import binom
+from support import FIGURE_10A, TWO, Always, z_score
+
+import queue_regret as qr
+from queue_regret import theory
+
+
+def test_known_limits():
+    assert theory.pi1_regret_limit(qr.Problem(0.3, (0.5, 0.7))) == pytest.approx(57.9572, abs=5e-5)
+    assert theory.pi2_regret_limit(TWO, (0.5, 0.5)) == pytest.approx(303.878, abs=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("problem", "values", "first_useful"),
+    [
+        (TWO, [0.853, 0.710263, 0.367514, 0.1815, 0.0509572, 2.14045e-3, 1.83777e-5], 67),
+        (FIGURE_10A, [0.9265, 0.852449, 0.712926, 0.558846, 0.364674, 0.175709, 0.0779345], 717),
+    ],
+)
+def test_known_values_of_lemma_6(problem, values, first_useful):
+    exact, bound = theory.lemma6_probability(problem, 800), theory.lemma6_bound(problem, 800)
+    assert exact[[0, 1, 4, 9, 19, 49, 99]] == pytest.approx(values, rel=5e-6)
+    assert np.argmax(bound < 1) + 1 == first_useful
+    assert (exact < bound).all()
+    m0, chi = theory.lemma6_constants(problem)
+    assert (exact <= m0 * np.exp(-chi * np.arange(1, 801)) * (1 + 1e-9)).all()
+    assert np.log(exact[599] / exact[799]) / 200 == pytest.approx(chi, rel=0.1)
+
+
+@given(st.lists(st.integers(0, 10), min_size=2, max_size=3).filter(lambda r: r.count(max(r)) == 1))
+def test_the_leaders_law_equals_enumeration(tenths):
+    rates, periods = [r / 10 for r in tenths], 4
+    servers, law = range(len(rates)), np.zeros(len(rates))
+    for history in product(product(servers, (0, 1)), repeat=periods):
+        seen = [[d for u, d in history if u == i] for i in servers]
+        means = [Fraction(sum(own), max(len(own), 1)) for own in seen]
+        chances = [(rates[u] if d else 1 - rates[u]) / len(rates) for u, d in history]
+        law[means.index(max(means))] += np.prod(chances)
+    found = theory.leader_probabilities(qr.Problem(0.5, rates), periods)[-1]
+    assert found == pytest.approx(law, abs=1e-12)
+
+
+@pytest.mark.parametrize("rates", [(0.3, 0.7), (0.05, 0.95), (0.55, 0.6)])
+def test_tiny_chances_keep_their_relative_accuracy(rates):
+    p, direct = 400, 0
+    for n in range(p + 1):  # the best server's samples
+        wins = np.arange(p - n + 1)
+        beaten = binom.cdf(wins * n // max(p - n, 1), n, rates[1])
+        direct += binom.pmf(n, p, 0.5) * binom.pmf(wins, p - n, rates[0]) @ beaten
+    found = theory.wrong_leader_probability(qr.Problem(0.5, rates), p)[-1]
+    assert found == pytest.approx(direct, rel=1e-9, abs=0)
+
+
+def test_single_server_formulas_agree_with_each_other_and_with_simulation():
+    tail = theory.busy_period_tail(0.4, 0.7, 3_000)
+    assert tail[0] == pytest.approx(1 - 0.7 * 0.6)
+    assert 1 + tail.sum() == pytest.approx(theory.busy_period_length(0.4, 0.7))
+    assert tail[-1] / tail[-2] == pytest.approx(theory.busy_period_decay(0.4, 0.7), rel=1e-3)
+    area = theory.busy_period_area(0.4, 0.7)
+    assert theory.area_until_empty(0.4, 0.7, 1) == pytest.approx(area)
+    assert area / (1 / 0.3 + 1 / 0.4) == pytest.approx(theory.mean_backlog(0.4, 0.7))
+    periods = qr.busy_periods(TWO, Always(1), periods=1, runs=50_000)
+    assert abs(z_score(qr.mean(periods.area[0]), area)) < 4
+
+
+@pytest.mark.parametrize(
+    ("problem", "alpha"),
+    [(qr.Problem(0.2, (0.8, 0.4, 0.6)), None), (qr.Problem(0.3, (0.1, 0.9, 0.5)), (0.2, 0.5, 0.3))],
+)
+def test_simulation_reaches_the_exact_limit(problem, alpha):
+    limit = theory.pi2_regret_limit(problem, alpha) if alpha else theory.pi1_regret_limit(problem)
+    policy = qr.policies.Pi2(alpha) if alpha else "pi1"
+    regret = qr.simulate(problem, policy, horizon=5_000, runs=30_000).at()
+    assert abs(z_score(regret, limit)) < 4 < abs(z_score(regret, 1.1 * limit))
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-4, 1e-7])
+def test_limits_keep_their_tolerance(tolerance):
+    for limit, rate in ((theory.pi1_regret_limit, 0.2), (theory.pi2_regret_limit, 0.45)):
+        problem = qr.Problem(rate, (0.3, 0.7))
+        finest = limit(problem, tolerance=1e-9)
+        assert limit(problem, tolerance=tolerance) == pytest.approx(finest, rel=tolerance)
+
+
+@pytest.mark.parametrize("policy", ["ucb1", "pi3", "scout"])
+def test_the_price_of_wrong_choices_is_the_regret(policy):
+    totals = qr.choices(FIGURE_10A, policy, horizon=100, runs=20_000)
+    ends = theory.drain_potential(FIGURE_10A, [totals.final_backlog, totals.final_genie_backlog])
+    price = np.array([0.6, 0.4, 0.2, 0]) @ totals.backlog / 0.3 - (ends[0] - ends[1])
+    assert abs(z_score(qr.mean(price - totals.regret), 0)) < 4
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: theory.pi1_regret_limit(TWO), "Assumption 1"),
+        (lambda: theory.pi2_regret_limit(FIGURE_10A), "Assumption 2"),
+        (lambda: theory.lemma6_probability(qr.Problem(1, (0.3, 0.7)), 5), "Assumption 3"),
+        (lambda: theory.pi1_regret_limit(qr.Problem(0.1, (0.7, 0.7))), "single best"),
+        (lambda: theory.leader_probabilities(qr.Problem(0.1, (0.7, 0.7)), 3), "single best"),
+        (lambda: theory.pi1_regret_limit(qr.Problem(0.4, (0.599, 0.6))), "too costly"),
+        (lambda: theory.lemma6_probability(FIGURE_10A, 15_000), "too costly"),
+        (lambda: theory.lemma6_probability(TWO, 0), "periods"),
+        (lambda: theory.mean_backlog(0.5, 0.5), "infinite"),
+    ],
+)
+def test_refusals(call, message):
+    with pytest.raises(qr.InputError, match=message):
+        call()

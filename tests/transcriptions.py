@@ -1,0 +1,152 @@
+"""The policies again, for one run, in plain Python and straight from their definitions.
+
+Each takes the queue's view of a slot and gives the chance of each server, or None to idle.
+"""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import rel_entr
+
+
+class Counts:
+    def __init__(self, servers):
+        self.n, self.s = np.zeros(servers), np.zeros(servers)
+
+    def add(self, server, offered):
+        self.n[server] += 1
+        self.s[server] += offered
+
+    @property
+    def means(self):
+        return self.s / np.maximum(self.n, 1)
+
+
+class Run:
+    """The history of one run, replayed from a trace."""
+
+    def __init__(self, servers):
+        self.servers, self.t, self.q, self.p, self.age = servers, 0, 0, 1, 0
+        self.all, self.probes, self.fresh = Counts(servers), Counts(servers), Counts(servers)
+        self.arrivals = self.busy_slots = 0  # both from slot N on
+        self.uniform = np.full(servers, 1 / servers)
+
+    @property
+    def timed_out(self):
+        return self.q > 0 and self.age >= self.p
+
+    @property
+    def learner_explores(self):
+        return self.timed_out and math.isqrt(self.age - self.p) ** 2 == self.age - self.p
+
+    def step(self, server, offered, next_q):
+        if server >= 0:
+            self.all.add(server, offered)
+        if self.q == 0 and self.age == 0 and server >= 0:
+            self.probes.add(server, offered)
+        if self.learner_explores:
+            self.fresh.add(server, offered)
+        if self.t >= self.servers:
+            self.arrivals += next_q - max(self.q - offered, 0)
+            self.busy_slots += self.q > 0
+        if self.q > 0 and next_q == 0:
+            self.p, self.fresh = self.p + 1, Counts(self.servers)
+        self.age = self.age + 1 if (self.q == 0) == (next_q == 0) else 0
+        self.t, self.q = self.t + 1, next_q
+
+
+def largest(scores):
+    """Scores within single precision of the top, but not equal to it, may also win."""
+    scores = np.asarray(scores)
+    close = (scores > scores.max() - 1e-6 * max(1, abs(scores.max()))) & (scores != scores.max())
+    chances = 1e-9 * close
+    chances[scores.argmax()] = 1
+    return chances
+
+
+def after_opening(rule):
+    return lambda run: np.eye(run.servers)[run.t] if run.t < run.servers else rule(run)
+
+
+def ucb1(run):
+    return largest(run.all.means + np.sqrt(2 * math.log(run.t + 1) / run.all.n))
+
+
+def heuristic(when_empty):
+    def rule(run):
+        if run.q == 0:
+            return when_empty(run)
+        return ucb1(run) if run.timed_out else largest(run.all.means)
+
+    return rule
+
+
+def theorem_policy(after_time_out):
+    def rule(run):
+        if run.q == 0:
+            return run.uniform if run.age == 0 else None
+        return after_time_out(run) if run.timed_out else largest(run.probes.means)
+
+    return rule
+
+
+def kl_bound(mean, level):
+    def excess(q):
+        return rel_entr(mean, q) + rel_entr(1 - mean, 1 - q) - level
+
+    return 1.0 if excess(1 - 1e-15) <= 0 else brentq(excess, mean, 1 - 1e-15, xtol=1e-15)
+
+
+def kl_ucb(run):
+    levels = math.log(run.t + 1) / run.all.n
+    return largest([*map(kl_bound, run.all.means, levels)])
+
+
+def thompson(run):
+    shapes = run.all.s + 1, run.all.n - run.all.s + 1
+    winners = np.random.default_rng(run.t).beta(*shapes, (400, run.servers)).argmax(axis=1)
+    return np.maximum(np.bincount(winners, minlength=run.servers) / 400, 1e-9)
+
+
+def forced(otherwise):
+    def rule(run):
+        chance = min(1, 3 * run.servers * math.log(run.t + 1) ** 2 / (run.t + 1))
+        return chance * run.uniform + (1 - chance) * otherwise(run)
+
+    return rule
+
+
+def scout(run):
+    watched = run.t - run.servers
+    rate = (run.arrivals + 1) / (watched + 2)
+    w = run.all.n + 3
+    m = (run.all.s + 3 * (0.28 + 0.3 * rate)) / w
+    top = m.argmax()
+    v = (m + m[top]) / 2 * (1 - (m + m[top]) / 2) / w
+    if run.q == 0:
+        settled = (m[top] - m) ** 2 / (v + v[top]) + 2 * np.log(w)
+        settled[top] = np.inf
+        return np.eye(run.servers)[top] if w[top] < w[settled.argmin()] else largest(-settled)
+    safety = np.clip((m[top] - rate) / math.sqrt(v[top] + rate * (1 - rate) / (watched + 2)), -3, 3)
+    scarcity = math.log((run.t + 1) / (run.t + 1 - run.busy_slots))
+    optimism = 0.4 * run.q**0.5 + 1.25 * scarcity + 0.25 * math.log(run.t + 1) - 1 - safety
+    return largest(m + np.sqrt(max(optimism, 0) * v))
+
+
+_OPENED = {
+    "ucb1": ucb1,
+    "ucb-le": heuristic(lambda run: largest(-run.all.n)),
+    "ucb-ue": heuristic(lambda run: run.uniform),
+    "ucb-we": heuristic(lambda run: (run.all.means + 0.1) / (run.all.means + 0.1).sum()),
+    "thompson": thompson,
+    "kl-ucb": kl_ucb,
+    "q-ucb": forced(lambda r: largest(r.all.means + math.log(r.t + 1) / np.sqrt(2 * r.all.n))),
+    "q-ths": forced(thompson),
+    "scout": scout,
+}
+RULES = {name: after_opening(rule) for name, rule in _OPENED.items()} | {
+    "pi1": theorem_policy(lambda run: largest(run.probes.means)),
+    "pi2": theorem_policy(lambda run: run.uniform),
+    "pi3": theorem_policy(lambda r: r.uniform if r.learner_explores else largest(r.fresh.means)),
+}
