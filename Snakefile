@@ -1,4 +1,4 @@
-"""Regenerates every figure and check. docs/reference.md lists the targets and settings."""
+# Regenerates every figure and check. docs/reference.md lists the targets and settings.
 
 import re
 

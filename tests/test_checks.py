@@ -11,7 +11,7 @@ from queue_regret.policies import Pi2
 EASY = qr.Problem(0.3, (0.2, 0.8))
 
 
-def decades(problem, policy, runs=2_000):
+def decades(problem, policy, runs=5_000):
     result = qr.simulate(problem, policy, horizon=100_000, runs=runs)
     return [result.at(10**k) for k in (3, 4, 5)]
 
@@ -51,6 +51,9 @@ def test_logarithmic_against_bounded(policy, steady, flat):
     regrets = decades(EASY, policy)
     assert checks.gains_steadily(regrets, floor=0.5).verdict == steady
     assert checks.levels_off("R", *regrets[1:]).verdict == flat
+    limit = qr.theory.pi2_regret_limit(EASY)
+    assert checks.settles_at(*regrets[1:], limit).verdict == flat
+    assert checks.settles_at(*regrets[1:], 2 * limit).verdict == "fails"
 
 
 @pytest.mark.parametrize(("rate", "verdict"), [(1, "holds"), (0.1, "fails")])
@@ -69,13 +72,13 @@ class Patient(Pi2):
     [
         (Pi2(), "holds", "holds"),
         (Patient(), "holds", "fails"),
-        (Pi2((1, 0)), "fails", "inconclusive"),
+        (Pi2((1, 0)), "fails", "fails"),
     ],
 )
 def test_the_area_of_bad_periods(policy, finite, quadratic):
     short, long = (qr.busy_periods(TWO, policy, periods=32, horizon=h) for h in (30_000, 100_000))
     assert checks.finite_area(short, long).verdict == finite
-    assert checks.at_most_quadratic(long).verdict == quadratic
+    assert checks.at_most_quadratic(short, long).verdict == quadratic
 
 
 def test_paired_order():
@@ -87,5 +90,7 @@ def test_paired_order():
 
 def test_a_short_horizon_gives_no_verdict():
     check = checks.between("x", qr.Estimate(-9, 1, 5_000), low=0)
-    assert checks.Report().claim("A", check).verdict == "fails"
-    assert checks.Report(long_enough=False).claim("A", check).verdict == "inconclusive"
+    for long_enough, verdict in ((True, "fails"), (False, "inconclusive")):
+        report = checks.Report(long_enough=long_enough)
+        report.claim("A", check)
+        assert report.claims["A"].verdict == verdict

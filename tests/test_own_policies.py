@@ -1,4 +1,5 @@
 import gc
+import warnings
 
 import numpy as np
 import pytest
@@ -109,3 +110,13 @@ def test_a_faulty_file_is_explained(tmp_path, source, message):
     (tmp_path / "mine.py").write_text(source)
     with pytest.raises(qr.InputError, match=message):
         qr.policies.make(f"{tmp_path}/mine.py:Greedy")
+
+
+def test_randomness_that_spoils_a_result_is_warned_of():
+    with pytest.warns(UserWarning, match="size=state.runs"):
+        run_with(lambda s: s.leader * (s.rng.random() < 0.5))
+    with pytest.warns(UserWarning, match="Use state.rng"):
+        run_with(lambda s: np.random.randint(2, size=s.runs))  # noqa: NPY002
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*state.rng")
+        run_with(lambda s: s.rng.choice(2, size=s.runs, p=[0.5, 0.5]))

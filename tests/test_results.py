@@ -28,7 +28,7 @@ def test_checkpoints(horizon):
     assert points == sorted(set(points))
     assert {10**k for k in range(10) if 10**k <= horizon} <= set(points)
     assert points[-1] == horizon
-    assert len(points) < 330
+    assert len(points) < 350
     assert np.diff([0, *points]).max() <= horizon / 100 + 1
 
 
@@ -128,3 +128,21 @@ def test_a_name_stays_text(tmp_path):
     ax = qr.plots.regret(odd)
     qr.plots.save(ax.figure, tmp_path / "odd.png")
     assert len(ax.get_legend().texts) == len({line.get_color() for line in ax.lines}) == 5
+
+
+def test_names_and_plots_take_what_users_expect(results, tmp_path):
+    assert results["UCB1"] is results["ucb1"]
+    assert results["ucb1"].at(50).value > 0
+    with pytest.raises(KeyError, match="Did you mean 'ucb1'"):
+        results["ucb2"]
+    ax = qr.plots.regret({"one": results["ucb1"], "two": results["ucb1"]})
+    assert [text.get_text() for text in ax.get_legend().texts] == ["one", "two"]
+    qr.plots.save(ax, tmp_path / "axes.svg")
+    for slip in (
+        lambda: qr.plots.regret(results, "log"),
+        lambda: qr.plots.regret([]),
+        lambda: qr.plots.trace(results["ucb1"]),
+        lambda: qr.plots.save(results, tmp_path / "x.png"),
+    ):
+        with pytest.raises(qr.InputError):
+            slip()

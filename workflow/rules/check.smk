@@ -74,12 +74,12 @@ rule refresh_notebooks:
     """Replace the notebooks in notebooks/ by their executed copies. Never part of `all`."""
     input:
         layout.notebook_files(".ipynb"),
-    params:
-        job=lambda w: job("reporting.copy_into", folder=f"{workflow.basedir}/notebooks"),
     localrule: True
     threads: 1
     resources:
         mem_mb=500,
         runtime=5,
+    params:
+        job=lambda w: job("reporting.copy_into", folder=f"{workflow.basedir}/notebooks"),
     shell:
         "{layout.python} {params.job:q} -- {input:q}"

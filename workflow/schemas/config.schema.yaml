@@ -3,18 +3,18 @@
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false
-required: [runs, horizon, seed, outdir, shard_runs, policies, panels]
+required: [panels]
 properties:
-  runs: {$ref: "#/$defs/number"}
-  horizon: {$ref: "#/$defs/number"}
-  seed: {$ref: "#/$defs/number"}
-  shard_runs: {$ref: "#/$defs/number"}
-  outdir: {type: [string, integer], description: Give the path of a folder.}
+  runs: {$ref: "#/$defs/number", default: 10000}
+  horizon: {$ref: "#/$defs/number", default: 10000}
+  seed: {$ref: "#/$defs/number", default: 1}
+  shard_runs: {$ref: "#/$defs/number", default: 5000}
+  outdir: {type: [string, integer], default: ., description: Give the path of a folder.}
   only:
     type: [array, string, "null"]
     items: {$ref: "#/$defs/text"}
     description: Give a list of what to make, such as [fig10].
-  policies: {$ref: "#/$defs/policies"}
+  policies: {$ref: "#/$defs/policies", default: [ucb1, ucb-le, ucb-ue, ucb-we]}
   panels:
     type: object
     description: Give each panel under its name.
@@ -40,7 +40,10 @@ properties:
       properties:
         panels: {$ref: "#/$defs/panels"}
         policies: {$ref: "#/$defs/policies"}
-        scale: {enum: [linear, logx, log], description: "Choose from: linear, logx, log."}
+        scale:
+          type: string
+          pattern: "(?i)^(linear|logx|log)$"
+          description: "Choose from: linear, logx, log."
         caption: {$ref: "#/$defs/text"}
   map:
     type: object
@@ -77,7 +80,7 @@ $defs:
     items: {type: string, description: Give the name of a panel.}
     description: Give a list of 1 to 26 different panels, such as [fig10a, fig10b].
   policies:
-    type: array
+    type: [array, string]
     minItems: 1
     description: Give a list, such as [ucb1, ucb-le].
     items:

@@ -3,6 +3,7 @@
 import difflib
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal, InvalidOperation
 
@@ -33,7 +34,17 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return f"Choose from: {', '.join(options)}." if options else "Leave it out."
 
 
-def _decimal(setting: str, value: object) -> Decimal:
+def spelt_as(word: str, known: Iterable[str]) -> str | None:
+    """The known name that a word spells, whatever its case, dashes and underscores."""
+
+    def letters(name: str) -> str:
+        plain = unicodedata.normalize("NFKC", name).lower().replace("π", "pi")
+        return re.sub(r"[\s_\-\u2010-\u2015]", "", plain)
+
+    return next((name for name in known if letters(name) == letters(word)), None)
+
+
+def _decimal(setting: str, value: object, example: str = "0.5") -> Decimal:
     # Going through text keeps 10**18 exact and reads numpy.float32(0.4) as 0.4.
     text = str(value).strip().replace("\N{MINUS SIGN}", "-")
     if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+", text):
@@ -41,7 +52,7 @@ def _decimal(setting: str, value: object) -> Decimal:
     try:
         parsed = Decimal(text)
     except InvalidOperation:
-        raise refuse(setting, value, "Give one number, such as 0.5 or 1e4.") from None
+        raise refuse(setting, value, f"Give one number, such as {example}.") from None
     if not parsed.is_finite() or not math.isfinite(parsed):
         raise refuse(setting, value, "Give a finite number.")
     return parsed
@@ -54,7 +65,7 @@ def number(setting: str, value: object) -> float:
 
 def whole(setting: str, value: object, low: int, high: int) -> int:
     """A whole number from `low` to `high`, also when spelt 1e4 or 10_000."""
-    parsed = _decimal(setting, value)
+    parsed = _decimal(setting, value, example="100 or 1e4")
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value.strip()):
         raise refuse(setting, value, "The point is ambiguous; write the digits alone.")
     if parsed != parsed.to_integral_value() or not low <= parsed <= high:
@@ -66,7 +77,7 @@ def rate(setting: str, value: object) -> float:
     """A probability per slot."""
     parsed = number(setting, value)
     if not 0 <= parsed <= 1:
-        raise refuse(setting, value, "Give a probability from 0 to 1, such as 0.5.")
+        raise refuse(setting, value, "Give a probability from 0 to 1, not a percentage.")
     return parsed
 
 

@@ -13,18 +13,17 @@ from .._engine.policy import Policy
 from .._experiments.simulation import compare
 from .._results.tables import curves_csv
 from ..policies import Pi2, make
-from ..policies._registry import policy_file
+from ..policies._registry import policy_file, policy_list
 
 _SLOTS_WORTH_WORKERS = 10**9  # starting them takes about a second
 
 
+def _names(options: Namespace) -> list[str]:
+    return [name for text in options.policy for name in policy_list(text)]
+
+
 def _policies(options: Namespace) -> list[Policy]:
-    names = [
-        name
-        for text in options.policy
-        for name in ([text] if policy_file(text) else text.strip(", ").split(","))
-    ]
-    policies = [make(name) for name in names]
+    policies = [make(name) for name in _names(options)]
     if options.alpha is None:
         return policies
     alpha = " ".join(options.alpha)
@@ -38,7 +37,7 @@ def _check_outputs(options: Namespace) -> None:
     paths = {flag: Path(text).expanduser() for flag, text in given.items() if text is not None}
     for flag, path in paths.items():
         check_writable(flag, path)
-    sources = [found[0] for text in options.policy if (found := policy_file(text))]
+    sources = [found[0] for text in _names(options) if (found := policy_file(text))]
     taken = {source.resolve() for source in sources}
     for flag, path in paths.items():
         if path.resolve() in taken:

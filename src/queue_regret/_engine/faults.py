@@ -54,4 +54,7 @@ def crash(error: BaseException, policy: Policy, state: State) -> PolicyError:
     if "read-only" in message or ("'State' object" in message and "setter" in message):
         mend = "Work on a .copy(), and keep your own data on self."
         return _fault(policy, state, f"wrote to the state: {describe(error)}. {mend}")
-    return _fault(policy, state, f"raised {describe(error)}. Mend that line.")
+    mend = "Mend its code."
+    if isinstance(error, TypeError) and "positional argument" in message:
+        mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
+    return _fault(policy, state, f"raised {describe(error)}. {mend}")

@@ -1,19 +1,18 @@
 """What a policy may see: the queue and its own history."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Bools, Floats, Integers, aligned_zeros
 from . import streams
+from .randomness import WatchedGenerator
 
 IDLE = -1_000  # far from any index, so that an off-by-one is an error and not a rest
 
-Array = TypeVar("Array", bound=NDArray[Any])
 
-
-def frozen(array: Array) -> Array:
+def frozen(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
 
@@ -47,7 +46,8 @@ class State:
         self._samples = aligned_zeros((servers, runs), np.int32)
         self._successes = aligned_zeros((servers, runs), np.int32)
         self._streams = streams.new_streams(seed, block, streams.POLICY, runs)
-        self._rng = np.random.default_rng(streams.seed_sequence(seed, block, streams.POLICY_NUMPY))
+        sequence = streams.seed_sequence(seed, block, streams.POLICY_NUMPY)
+        self._rng = WatchedGenerator(np.random.PCG64(sequence))
 
     @property
     def t(self) -> int:
@@ -77,7 +77,7 @@ class State:
     @property
     def empty(self) -> Bools:
         """Whether Q(t) = 0."""
-        return frozen(np.equal(self._backlog, 0))
+        return frozen(self._backlog == 0)
 
     @property
     def period(self) -> Integers:
@@ -112,4 +112,4 @@ class State:
     @property
     def leader(self) -> Integers:
         """The server with the largest mean; the first among equals."""
-        return frozen(np.asarray(self.means.argmax(axis=0), np.int64))
+        return frozen(self.means.argmax(axis=0))

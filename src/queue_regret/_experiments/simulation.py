@@ -8,9 +8,11 @@ from tqdm import tqdm
 
 from .. import __version__
 from .._base import parsing
+from .._base.errors import InputError
 from .._base.problem import Problem
 from .._engine.block import Block, Setup, block_ranges
 from .._engine.moments import sum_and_sum_of_squares
+from .._engine.randomness import watching_global_generators
 from .._results.comparison import Comparison
 from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
 from ..policies._registry import PolicyLike, label_of, parameters_of
@@ -25,14 +27,15 @@ def _run_block(
 ) -> Result:
     block, horizons = Block(setup, runs), checkpoints(setup.horizon)
     kept, per_run, moments = decades(setup.horizon), {}, []
-    for horizon in horizons:
-        slots = horizon - block.state.t
-        for _ in range(slots):
-            block.serve(block.choose())
-        moments.append(sum_and_sum_of_squares(block.regret))
-        if horizon in kept:
-            per_run[horizon] = block.regret.copy()
-        on_slots(slots * len(runs))
+    with watching_global_generators(label):
+        for horizon in horizons:
+            slots = horizon - block.state.t
+            for _ in range(slots):
+                block.serve(block.choose())
+            moments.append(sum_and_sum_of_squares(block.regret))
+            if horizon in kept:
+                per_run[horizon] = block.regret.copy()
+            on_slots(slots * len(runs))
     sums, squares = zip(*moments, strict=True)
     return Result(
         problem=setup.problem,
@@ -113,7 +116,9 @@ def compare(
         setup = prepare(problem, policy, horizon, seed, warmup)
         label = label_of(setup.policy) if name is None else str(name)
         if label in setups:
-            raise parsing.refuse("The second policy of one name", label, "Give each policy once.")
+            raise InputError(
+                f"Two policies are named {label!r}. Give it once, or name them in a dict."
+            )
         setups[label] = setup
     if not setups:
         raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from .._base.errors import InputError
+from .._base.exits import plain_warnings
 from .._base.processes import exit_with_parent
 
 Outcome = TypeVar("Outcome")
@@ -18,6 +19,7 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr  # a policy's print() must not enter a table that the parent prints
+    plain_warnings()
     exit_with_parent(parent)
 
 

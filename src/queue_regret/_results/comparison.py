@@ -30,7 +30,10 @@ class Comparison(Mapping[str, Result]):
             )
 
     def __getitem__(self, policy: str) -> Result:
-        return self._results[policy]
+        name = policy if policy in self._results else parsing.spelt_as(str(policy), self)
+        if name is None:
+            raise KeyError(f"There is no policy {policy}. {parsing.suggestion(str(policy), self)}")
+        return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._results)

@@ -26,10 +26,11 @@ def decades(horizon: int) -> list[int]:
 
 
 def checkpoints(horizon: int) -> list[int]:
-    """At most about 300 values of T that draw well on linear and on log axes."""
+    """At most about 330 values of T that draw well on linear and on log axes."""
     linear = {horizon * step // 100 for step in range(1, 101)}
     logarithmic = {round(10 ** (step / 24)) for step in range(24 * len(str(horizon)))}
-    return sorted(t for t in linear | logarithmic | {*decades(horizon)} if 1 <= t <= horizon)
+    round_numbers = {digit * 10**k for digit in (1, 2, 5) for k in range(len(str(horizon)))}
+    return sorted(t for t in linear | logarithmic | round_numbers if 1 <= t <= horizon)
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,6 +70,10 @@ def _from_version_1(header: dict[str, Any], archive: zipfile.ZipFile) -> Result:
 
 def load(path: FilePath) -> Result:
     """Read a result that `Result.save` wrote. Nothing in the file is executed."""
+    return read(path, if_damaged="Check the path, or save the result again.")
+
+
+def read(path: FilePath, if_damaged: str) -> Result:
     try:
         content = Path(path).expanduser().read_bytes()
     except OSError as error:
@@ -84,7 +88,7 @@ def load(path: FilePath) -> Result:
                 return _from_version_1(header, archive)
     except Exception as error:  # damage can surface as almost any error of zip, zlib or NumPy
         raise InputError(
-            f"'{path}' is damaged, or is not a saved result ({error}). Delete it and run again."
+            f"'{path}' is damaged, or is not a saved result ({error}). {if_damaged}"
         ) from None
     raise InputError(
         f"'{path}' has format version {version}, and this release reads version "

@@ -79,18 +79,22 @@ def _schema_error(error: Any) -> InputError:
     if error.validator == "required":
         key = next(key for key in error.validator_value if key not in error.instance)
         return InputError(f"{key} is missing from {place}. Add it.")
-    value = "empty" if error.instance is None else error.instance
-    return parsing.refuse(place, value, error.schema["description"])
+    if error.instance is None:
+        return InputError(f"{place} cannot be empty. {error.schema['description']}")
+    return parsing.refuse(place, error.instance, error.schema["description"])
 
 
 def read_config(
     files: Sequence[str | Path], overrides: Mapping[str, Any], schema: Path
 ) -> dict[str, Any]:
     """Later files override earlier ones, and `overrides` overrides them all."""
-    config: dict[str, Any] = {}
+    rules = yaml.safe_load(schema.read_bytes())
+    config = {
+        key: rule["default"] for key, rule in rules["properties"].items() if "default" in rule
+    }
     for layer in (*(read_yaml(Path(file)) for file in files), overrides):
         config = _merged(config, layer)
-    validator = jsonschema.Draft202012Validator(yaml.safe_load(schema.read_bytes()))
+    validator = jsonschema.Draft202012Validator(rules)
     # A misspelt key also leaves one missing; the misspelling is the better message.
     errors = sorted(validator.iter_errors(config), key=lambda e: e.validator == "required")
     if errors:

@@ -15,7 +15,7 @@ from .._base.problem import Problem
 from .._experiments.setups import prepare
 from .._experiments.simulation import VERSIONS
 from ..policies._files import files_behind
-from ..policies._registry import built_in_name, label_of, make, policy_file
+from ..policies._registry import built_in_name, label_of, make, policy_file, policy_list
 
 _SIMULATION_CODE = (
     "_base",
@@ -98,12 +98,12 @@ def plan_curve(
 
 
 def plan_curves(
-    entries: list[Any], problem: Problem, horizon: int, seed: int, warmup: int
+    entries: list[Any] | str, problem: Problem, horizon: int, seed: int, warmup: int
 ) -> list[CurvePlan]:
-    curves = [plan_curve(entry, problem, horizon, seed, warmup) for entry in entries]
+    listed = policy_list(entries) if isinstance(entries, str) else entries
+    curves = [plan_curve(entry, problem, horizon, seed, warmup) for entry in listed]
     labels = [curve.label for curve in curves]
     for label in labels:
         if labels.count(label) > 1:
-            mend = "List it once, or give each entry its own name."
-            raise parsing.refuse("The second policy of one name", label, mend)
+            raise InputError(f"Two policies are named {label!r}. List it once, or give a name.")
     return curves

@@ -9,6 +9,7 @@ from .._base import parsing
 from .._base.files import check_writable
 from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS
+from ..policies._registry import policy_list
 from . import contents
 from .curves import CurvePlan, plan_curves, safe_name, within
 from .random_problems import random_problems
@@ -113,7 +114,7 @@ class Plan:
                 self.tables[table] = self._table(panel, policies, self.horizon, self.runs)
             panels.append((f"({chr(ord('a') + place)}) {self.tables[table].title}", table))
         caption = str(figure.get("caption", name))
-        self.figures[name] = FigurePlan(panels, figure.get("scale", "linear"), caption)
+        self.figures[name] = FigurePlan(panels, figure.get("scale", "linear").lower(), caption)
 
     def _map_cells(self, grid: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
         """For each policy, the settings of every cell. The servers are a gap apart."""
@@ -136,6 +137,8 @@ class Plan:
     def _studies(self, studies: dict[str, Any]) -> dict[str, list[str]]:
         """For each study, the names of its tables. The policy under study comes first."""
         policies = studies["policies"]
+        if isinstance(policies, str):
+            policies = policy_list(policies)
         panels = {name: self._panel(name) for name in studies["panels"]}
         count = parsing.whole("random_problems", studies["random_problems"], 1, 1_000)
         drawn = {

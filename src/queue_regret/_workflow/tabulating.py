@@ -10,12 +10,13 @@ from .._base.files import write_atomically
 from .._base.problem import Problem
 from .._results.comparison import Comparison
 from .._results.result import Result, merge, warn_of_heavy_tail
-from .._results.storage import load
+from .._results.storage import read
 from .._results.tables import csv_text, read_csv
 
 
 def _merged(files: list[Path], curve: dict[str, Any], runs: int) -> Result:
-    result = merge([load(file) for file in files], [f"'{file}'" for file in files])
+    shards = [read(file, if_damaged="Delete it and run again.") for file in files]
+    result = merge(shards, [f"'{file}'" for file in files])
     problem = Problem(curve["arrival_rate"], curve["service_rates"])
     wanted = problem, curve["horizon"], curve["seed"], curve["warmup"], 0, runs
     found = (

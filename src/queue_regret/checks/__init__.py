@@ -11,6 +11,7 @@ from ._criteria import (
     grows_linearly,
     levels_off,
     rises,
+    settles_at,
 )
 from ._report import Report, table
 
@@ -26,5 +27,6 @@ __all__ = [
     "grows_linearly",
     "levels_off",
     "rises",
+    "settles_at",
     "table",
 ]

@@ -94,6 +94,12 @@ def levels_off(measured: str, early: Estimate, late: Estimate) -> Check:
     return between(f"share of {measured}", (late - early) / late, high=PLATEAU)
 
 
+def settles_at(decade_before: Estimate, last: Estimate, limit: float) -> Check:
+    """R(T) has levelled off, and agrees with its exact limit."""
+    flat = levels_off("R added in the last decade", decade_before, last)
+    return all_of([flat, agrees("R(T)", last, limit)])
+
+
 def finite_area(short: BusyPeriods, long: BusyPeriods) -> Check:
     """The mean area of the periods stops growing when they are followed for longer."""
     early, late = (mean(periods.area_so_far.sum(axis=0)) for periods in (short, long))
@@ -114,12 +120,16 @@ def grows_linearly(policy: str, decade_before: Estimate, last: Estimate) -> Chec
     return between(f"R(T) / R(T/10) of {policy}", last / decade_before, 9)
 
 
-def at_most_quadratic(periods: BusyPeriods) -> Check:
-    """E[Z(p) | C(p) = 1] / p² is no larger for p in (P/2, P] than for p in (P/8, P/4]."""
+def at_most_quadratic(short: BusyPeriods, periods: BusyPeriods) -> Check:
+    """Lemmas 7 and 8, from the same periods under a short and a long cut-off.
+
+    E[Z(p) | C(p) = 1] is finite, and over p² it is no larger in (P/2, P] than in (P/8, P/4].
+    """
     last = len(periods.area)
     scaled = periods.bad * periods.area / np.arange(1, last + 1)[:, np.newaxis] ** 2
     early, late = (
         mean(scaled[rows].sum(axis=0)) / mean(periods.bad[rows].sum(axis=0))
         for rows in (slice(last // 8, last // 4), slice(last // 2, last))
     )
-    return between("mean of Z(p)/p² over bad periods, late minus early", late - early, high=0)
+    growth = between("mean of Z(p)/p² over bad periods, late minus early", late - early, high=0)
+    return all_of([finite_area(short, periods), growth])

@@ -25,10 +25,15 @@ class _Markdown:
         return self.text
 
 
+def _shown(value: object) -> object:
+    if not isinstance(value, int | float):
+        return value
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> object:
     """A table for a notebook to show. Plain floats get six digits."""
-    cells = ([f"{v:,.6g}" if isinstance(v, float) else v for v in row] for row in rows)
-    return _Markdown(tables.markdown(header, cells))
+    return _Markdown(tables.markdown(header, ([*map(_shown, row)] for row in rows)))
 
 
 def verdict_table(rows: Iterable[Mapping[str, Any]]) -> str:
@@ -56,28 +61,28 @@ class Report:
         self._long_enough = long_enough
         plain_warnings()
 
-    def _note(self, checks: dict[str, Check], name: str, check: Check) -> Check:
+    def _note(self, checks: dict[str, Check], kind: str, name: str, check: Check) -> None:
         if not self._long_enough:
             criterion = f"{check.criterion}, at a longer horizon"
             check = replace(check, verdict=INCONCLUSIVE, criterion=criterion)
         checks[name] = check
-        return check
+        print(f"The {kind} “{name}” {'is ' * (check.verdict == INCONCLUSIVE)}{check.verdict}.")
 
-    def claim(self, name: str, check: Check) -> Check:
+    def claim(self, name: str, check: Check) -> None:
         """Note a check that should hold."""
-        return self._note(self.claims, name, check)
+        self._note(self.claims, "claim", name, check)
 
-    def control(self, name: str, check: Check) -> Check:
+    def control(self, name: str, check: Check) -> None:
         """Note a check of a false claim, which should fail."""
-        return self._note(self.controls, name, check)
+        self._note(self.controls, "control", name, check)
 
     @staticmethod
     def _rows(checks: dict[str, Check]) -> list[list[object]]:
-        return [
-            [name, c.verdict, c.measured, e.value, e.stderr, e.runs, c.criterion]
-            for name, c in checks.items()
-            for e in [c.estimate]
-        ]
+        rows: list[list[object]] = []
+        for name, check in checks.items():
+            numbers = check.estimate.value, check.estimate.stderr, check.estimate.runs
+            rows.append([name, check.verdict, check.measured, *numbers, check.criterion])
+        return rows
 
     def _save(self, claims: str, controls: str) -> None:
         for path, checks in ((claims, self.claims), (controls, self.controls)):

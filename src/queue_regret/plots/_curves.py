@@ -1,6 +1,7 @@
 """Regret against the horizon."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,10 @@ _FIRST_ON_LOG_AXIS = 10  # the regret is 0 at first, and tiny for a while
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
-    if ax is not None:
+    if isinstance(ax, Axes):
         return ax
+    if ax is not None:
+        raise parsing.refuse("ax", ax, "Give Matplotlib axes, and other settings by keyword.")
     from matplotlib import pyplot
 
     with styled():
@@ -54,11 +57,15 @@ def regret(
     *,
     scale: str = "linear",
 ) -> Axes:
-    """Draw R(T) with 95% bands. `scale` is "linear", "logx" or "log"."""
+    """Draw R(T) with 95% bands, named by a mapping's keys. `scale` is "linear", "logx" or "log"."""
+    given = results.values() if isinstance(results, Mapping) else results
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if not listed or not all(isinstance(result, Result) for result in listed):
+        raise parsing.refuse("results", results, "Give what simulate or compare returns.")
     if isinstance(results, Mapping):
-        results = results.values()
+        listed = [replace(result, policy=str(name)) for name, result in results.items()]
     ax = axes_or_new(ax)
-    draw_curves(ax, [results] if isinstance(results, Result) else list(results), scale)
+    draw_curves(ax, [*listed], scale)
     ax.legend()
     return ax
 

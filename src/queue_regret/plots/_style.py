@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._base import parsing
@@ -57,7 +58,8 @@ def literal(text: str) -> str:
 
 def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
     """Other policies get a spare style by their name, or the next free one in a clash."""
-    styles, taken = [], set()
+    styles = []
+    taken: set[int] = set()
     for policy in policies:
         count = len(_SPARE_COLOURS)
         spare = zlib.crc32(policy.encode()) % count
@@ -86,9 +88,12 @@ def picture_format(path: FilePath) -> str:
     return kind
 
 
-def save(figure: Figure, path: FilePath) -> None:
+def save(figure: Figure | Axes, path: FilePath) -> None:
     """Write a PNG, PDF or SVG, with TrueType fonts and without dates or random names."""
+    whole = figure.figure if isinstance(figure, Axes) else figure
+    if not isinstance(whole, Figure):
+        raise parsing.refuse("figure", figure, "Give a Matplotlib figure, or axes in one.")
     kind, picture = picture_format(path), io.BytesIO()
     with styled(), mpl.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "queue-regret"}):
-        figure.savefig(picture, format=kind, dpi=200, metadata=_UNDATED[kind])
+        whole.savefig(picture, format=kind, dpi=200, metadata=_UNDATED[kind])
     write_atomically(path, picture.getvalue())

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from .._base import parsing
 from .._results.records import Trace
 from ._curves import axes_or_new
 from ._style import line_style, styled
@@ -43,14 +44,17 @@ def _name_periods(ax: Axes, path: Trace, height: float) -> None:
             label += f"\narea {more} {path.backlog[span].sum()}"
         ax.axvline(right, color="0.5", linewidth=0.6, linestyle=":")
         turn = 90 if len(span) < len(slots) / 11 else 0
+        label = label.replace("\n", ", ") if turn else label
         ax.text((left + right) / 2, height, label, ha="center", va="top", size=8, rotation=turn)
 
 
 def trace(path: Trace, ax: Axes | None = None, *, periods: bool = False) -> Axes:
     """Draw a run's backlog over the colours of its actions, or with its periods named."""
+    if not isinstance(path, Trace):
+        raise parsing.refuse("path", path, "Give what queue_regret.trace returns.")
     ax = axes_or_new(ax)
     slots, peak = len(path.backlog), max(int(path.backlog.max()), 1)
-    top = 1.5 * peak + 0.6 if periods else peak + 0.6
+    top = 1.5 * peak + 1 if periods else peak + 0.6
     if periods:
         _name_periods(ax, path, 0.98 * top)
     else:

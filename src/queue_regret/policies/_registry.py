@@ -2,8 +2,6 @@
 
 import inspect
 import math
-import re
-import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -42,14 +40,9 @@ def names() -> list[str]:
     return list(BUILT_IN)
 
 
-def _letters(name: str) -> str:
-    plain = unicodedata.normalize("NFKC", name).lower().replace("π", "pi")
-    return re.sub(r"[\s_\-\u2010-\u2015]", "", plain)
-
-
 def built_in_name(text: str) -> str | None:
     """The name that UCB-LE, ucb_le, π3 and the like stand for."""
-    return next((name for name in BUILT_IN if _letters(name) == _letters(text)), None)
+    return parsing.spelt_as(text, BUILT_IN)
 
 
 def policy_file(text: str) -> tuple[Path, str] | None:
@@ -58,13 +51,23 @@ def policy_file(text: str) -> tuple[Path, str] | None:
     return (Path(file).expanduser(), name.strip()) if colon else None
 
 
+def policy_list(text: str) -> list[str]:
+    """Policies between commas. The path of a file that exists may hold commas itself."""
+    if (source := policy_file(text)) and source[0].is_file():
+        return [text]
+    return [name.strip() for name in text.strip(", ").split(",")]
+
+
 def _class_named(text: str) -> type[Policy]:
+    if "=" in text.rpartition("/")[2]:
+        mend = "Set parameters in the config, or in Python with policies.make(name, b=0.5)."
+        raise parsing.refuse("policy", text, mend)
     if source := policy_file(text):
         return load_class(*source)
     if name := built_in_name(text):
         return BUILT_IN[name]
     if text.strip().endswith(".py"):
-        raise parsing.refuse("policy", text, f"Add the class, as in {text.strip()}:MyPolicy.")
+        raise parsing.refuse("policy", text, f"Add the name of its class: {text.strip()}:NAME.")
     raise parsing.refuse("policy", text, parsing.suggestion(text, BUILT_IN))
 
 
@@ -95,7 +98,8 @@ def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
         raise
     except Exception as error:
         cause = faults.describe(error)
-        raise PolicyError(f"{kind.__name__} cannot be made: {cause}. Mend the call.") from error
+        mend = "Mend its __init__, and give each parameter a default or a value."
+        raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {mend}") from error
 
 
 def _plain_name(kind: type[Policy]) -> str:
