@@ -1,5 +1,6 @@
 """What the rules ask of a plan: the path of every file, and the arguments of every job."""
 
+import gc
 import json
 import math
 import shlex
@@ -199,4 +200,5 @@ def load_layout(root: str, files: Sequence[str | Path], overrides: Mapping[str, 
 
     if code := exit_code(load):
         raise SystemExit(code)
+    gc.freeze()  # else collecting all that was imported delays the exit after Ctrl-C by a second
     return loaded[0]

@@ -24,13 +24,15 @@ class Scout(Policy):
     def start(self, state: State) -> None:
         self._history = np.zeros((3, state.runs), np.int32)
         self._offered = np.zeros(state.runs, np.bool_)
+        self._means, self._weights = np.empty((2, state.servers, state.runs), f32)
 
     def choose(self, state: State) -> Servers:
         t, watched = state.t, state.t - state.servers
         arrival_rate, scarcity = _watch_queue(
             self._history, state._backlog, self._offered, t, watched
         )
-        means, weights, top, leader = _beliefs(state._samples, state._successes, arrival_rate)
+        means, weights = self._means, self._weights
+        top, leader = _beliefs(state._samples, state._successes, arrival_rate, means, weights)
         optimism = _optimism(top, arrival_rate, scarcity, state._backlog, t, watched)
         hopeful = _most_hopeful(means, weights, top, optimism)
         informative = _most_informative(means, weights, top, leader)
@@ -64,11 +66,10 @@ def _watch_queue(
 
 @kernel
 def _beliefs(
-    samples: Counts, successes: Counts, arrival_rate: Singles
-) -> tuple[Singles, Singles, Singles, Servers]:
-    """Posterior means m_i, weights w_i = n_i + k, the leader's two, and the leader."""
+    samples: Counts, successes: Counts, arrival_rate: Singles, means: Singles, weights: Singles
+) -> tuple[Singles, Servers]:
+    """Fill in the posterior means m_i and weights w_i. Return the leader's two, and the leader."""
     servers, runs = samples.shape
-    means, weights = np.empty((servers, runs), f32), np.empty((servers, runs), f32)
     best, leader = new_contest(runs)
     top = np.zeros((2, runs), f32)
     for i in range(servers):
@@ -84,7 +85,7 @@ def _beliefs(
             enter(best, leader, run, i, means[i, run])
     for run in range(runs):
         top[0, run] = best[run]
-    return means, weights, top, leader
+    return top, leader
 
 
 @inlined
