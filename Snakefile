@@ -34,4 +34,4 @@ include: "workflow/rules/study.smk"
 
 
 onstart:
-    layout.claim_folder()
+    layout.guard_run()

@@ -18,6 +18,7 @@ dependencies:
   - numba >=0.61
   - numpy >=2.0
   - platformdirs >=4.0
+  - psutil >=5.9
   - pyyaml >=6.0
   - scipy >=1.14
   - snakemake >=9.20,<10

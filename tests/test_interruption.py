@@ -34,7 +34,10 @@ STALLING = GREEDY.replace(
 stops = pytest.mark.parametrize(
     "stop",
     [
-        pytest.param(lambda p: os.killpg(p.pid, signal.SIGINT), id="ctrl-c"),
+        pytest.param(
+            lambda p: os.killpg(p.pid, signal.SIGINT), id="ctrl-c", marks=pytest.mark.slow
+        ),
+        pytest.param(lambda p: p.send_signal(signal.SIGINT), id="ctrl-c-misses-the-jobs"),
         pytest.param(lambda p: p.kill(), id="kill-parent"),
         pytest.param(
             lambda p: os.killpg(p.pid, signal.SIGKILL), id="kill-all", marks=pytest.mark.slow

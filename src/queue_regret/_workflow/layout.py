@@ -10,12 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
 from .._base.errors import InputError
 from .._base.exits import exit_code
-from .._base.files import PARTIAL_SUFFIX, digest, sources
-from . import contents
+from .._base.files import digest, sources
+from . import contents, guarding
 from .config import read_config
 from .plan import Plan
 
@@ -47,7 +45,7 @@ class Layout:
     """Each method named after a rule gives that rule's job."""
 
     # With exec the job is Snakemake's own child, and notices if Snakemake is killed.
-    python = f"exec {shlex.quote(sys.executable)} -P -m queue_regret._workflow.worker"
+    python = f"exec {shlex.quote(sys.executable)} -P -m {guarding.WORKER}"
 
     def __init__(self, plan: Plan, root: Path) -> None:
         self.plan, self._root = plan, root
@@ -64,20 +62,9 @@ class Layout:
     def _map_runs(self) -> int:
         return min(self.plan.runs, _MAP_RUNS)
 
-    def claim_folder(self) -> None:
-        """Keep other runs out until this process ends. Unlike a lock file, this cannot go stale."""
-        Path(self.results).mkdir(parents=True, exist_ok=True)
-        self._lock = FileLock(Path(self.results, ".lock"), thread_local=False)
-        try:
-            self._lock.acquire(timeout=0)
-        except Timeout:
-            raise SystemExit(
-                f"error: another run is writing to '{self.plan.outdir}'. "
-                "Wait for it, or give another outdir."
-            ) from None
-        for folder in (self.results, self.figures):
-            for leftover in Path(folder).rglob(f".*{PARTIAL_SUFFIX}"):
-                leftover.unlink(missing_ok=True)
+    def guard_run(self) -> None:
+        self._lock = guarding.claim(self.plan.outdir)
+        guarding.end_jobs_on_interrupt()
 
     def pictures(self, *names: str) -> list[str]:
         return [f"{self.figures}/{name}.{kind}" for name in names for kind in ("png", "pdf")]

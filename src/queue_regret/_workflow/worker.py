@@ -1,5 +1,6 @@
 """Runs one job of the workflow: `python -m queue_regret._workflow.worker JOB OUT... -- IN...`."""
 
+import gc
 import json
 import os
 import sys
@@ -20,4 +21,8 @@ def _run() -> None:
 
 if __name__ == "__main__":
     exit_with_parent(os.getppid())
-    raise SystemExit(exit_code(_run))
+    # Most jobs are short, and scanning their imports for garbage would add much to their time.
+    gc.set_threshold(200_000)
+    code = exit_code(_run)
+    gc.freeze()
+    raise SystemExit(code)
