@@ -2,14 +2,12 @@
 
 import ast
 import json
-import os
 import re
 import sys
 from importlib.util import resolve_name
-from pathlib import Path
 
 import pytest
-from support import PROJECT, ROOT, copy_of, run
+from support import ACTIVATED, PROJECT, ROOT, copy_of, run
 
 import queue_regret as qr
 
@@ -58,8 +56,7 @@ def test_links_lead_somewhere(page):
 def test_the_examples_run(page, tmp_path):
     """A block whose first line names a file is saved as it. `console` blocks are run."""
     folder = copy_of(tmp_path, *PROJECT)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    options = {"cwd": folder, "env": {"PATH": path, "MPLBACKEND": "agg"}}
+    options = {"cwd": folder, "env": ACTIVATED | {"MPLBACKEND": "agg"}}
     script = ""
     for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text()):
         if named := re.match(r"# (\S+\.(?:py|yaml))\n", code):

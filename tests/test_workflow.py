@@ -3,7 +3,7 @@ import sys
 
 import pytest
 import yaml
-from support import PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
+from support import ACTIVATED, PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
 
 import queue_regret as qr
 from queue_regret._workflow.contents import NOTEBOOKS
@@ -106,7 +106,7 @@ def test_remote_jobs_give_the_same_bytes_and_are_retried(project):
     profile |= {"executor": "cluster-generic", "cluster-generic-submit-cmd": submit, "jobs": 2}
     (project / "profiles/slurm/config.yaml").write_text(yaml.safe_dump(profile))
     remote = ["--profile", "profiles/slurm", "--seconds-between-status-checks", "1"]
-    printed = run([*SNAKEMAKE, *remote, *sizes, "outdir=remote"], cwd=project)
+    printed = run([*SNAKEMAKE, *remote, *sizes, "outdir=remote"], cwd=project, env=ACTIVATED)
     assert (project / "died-once").exists()
     assert "Trying to restart" in printed
     assert len([*project.glob("remote/results/shards/*/*.npz")]) == 2
