@@ -100,8 +100,7 @@ def plan_curve(
 def plan_curves(
     entries: list[Any] | str, problem: Problem, horizon: int, seed: int, warmup: int
 ) -> list[CurvePlan]:
-    listed = policy_list(entries) if isinstance(entries, str) else entries
-    curves = [plan_curve(entry, problem, horizon, seed, warmup) for entry in listed]
+    curves = [plan_curve(entry, problem, horizon, seed, warmup) for entry in policy_list(entries)]
     labels = [curve.label for curve in curves]
     for label in labels:
         if labels.count(label) > 1:

@@ -136,9 +136,7 @@ class Plan:
 
     def _studies(self, studies: dict[str, Any]) -> dict[str, list[str]]:
         """For each study, the names of its tables. The policy under study comes first."""
-        policies = studies["policies"]
-        if isinstance(policies, str):
-            policies = policy_list(policies)
+        policies = policy_list(studies["policies"])
         panels = {name: self._panel(name) for name in studies["panels"]}
         count = parsing.whole("random_problems", studies["random_problems"], 1, 1_000)
         drawn = {

@@ -51,11 +51,13 @@ def policy_file(text: str) -> tuple[Path, str] | None:
     return (Path(file).expanduser(), name.strip()) if colon else None
 
 
-def policy_list(text: str) -> list[str]:
-    """Policies between commas. The path of a file that exists may hold commas itself."""
-    if (source := policy_file(text)) and source[0].is_file():
-        return [text]
-    return [name.strip() for name in text.strip(", ").split(",")]
+def policy_list(entries: list[Any] | str) -> list[Any]:
+    """A list as it is, or text split at commas. The path of a file that exists is not split."""
+    if not isinstance(entries, str):
+        return entries
+    if (source := policy_file(entries)) and source[0].is_file():
+        return [entries]
+    return [name.strip() for name in entries.strip(", ").split(",")]
 
 
 def _class_named(text: str) -> type[Policy]:
