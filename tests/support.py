@@ -59,6 +59,20 @@ class Always(qr.Policy):
         return np.full(state.runs, self.server)
 
 
+class Wrapper(qr.Policy):
+    def __init__(self, inner):
+        self.inner = qr.policies.make(inner)
+
+    def start(self, state):
+        self.inner.start(state)
+
+    def choose(self, state):
+        return self.inner.choose(state)
+
+    def observe(self, state, server, offered):
+        self.inner.observe(state, server, offered)
+
+
 def z_score(estimate, value, stderr=0.0):
     return (estimate.value - value) / math.hypot(estimate.stderr, stderr)
 

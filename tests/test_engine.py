@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support import FIGURE_10A, TWO, Always, z_score
 
 import queue_regret as qr
-from queue_regret._engine import streams
+from queue_regret._engine import dynamics, history, streams
 from queue_regret._engine.block import BLOCK_RUNS, Block, Setup
 from queue_regret._engine.moments import sum_and_sum_of_squares
 from queue_regret._experiments.simulation import run_setups
@@ -108,11 +108,11 @@ def test_sums_are_exact_past_64_bits(values):
 @pytest.mark.parametrize("name", ["ucb1", "ucb-le", "thompson", "kl-ucb", "scout"])
 def test_counts_stay_right_late_in_a_long_run(name, start):
     block = Block(Setup(qr.Problem(1, (0, 1)), qr.policies.make(name), 10**9, 1, 0), range(2))
-    state, earlier = block.state, 2**58 + 1
-    state._t, state._any_timed_out = start, True
-    state._samples[:] = [[1_000], [start]]
-    state._successes[1] = state._backlog[:] = state._age[:] = start
-    block.genie_backlog[:], block.regret[:] = 1, earlier
+    state, known, earlier = block.state, block.history, 2**58 + 1
+    known.t, known.any_timed_out = start, True
+    known.counts[history.SAMPLES] = [[1_000], [start]]
+    known.counts[history.SUCCESSES, 1] = known.queue[[history.BACKLOG, history.AGE]] = start
+    block._hidden[dynamics.GENIE_BACKLOG], block._areas[0] = 1, earlier
     wrong = extra = 0
     for _ in range(5):
         block.serve(server := block.choose())
@@ -120,7 +120,7 @@ def test_counts_stay_right_late_in_a_long_run(name, start):
     assert wrong == 0 or name == "scout"  # whose optimism grows with this huge backlog
     assert state.samples[:, 0].tolist() == [1_000 + wrong, start + 5 - wrong]
     assert state.successes[1, 0] + wrong == state.age[0] == start + 5
-    assert block.regret[0] == earlier + 5 * (start - 1) + extra
+    assert block.regret()[0] == earlier + 5 * (start - 1) + extra
 
 
 def test_edge_cases():

@@ -111,7 +111,7 @@ def test_compiled_code_is_neither_corrupted_nor_stale(tmp_path):
     assert table in run(SMALL, env=env)
     assert [*tmp_path.glob("queue-regret/*/*/*advance*.nbc")]
 
-    helper = tmp_path / "src/queue_regret/_primitives/arithmetic.py"  # inlined into another file
+    helper = tmp_path / "src/queue_regret/rules/_arithmetic.py"  # inlined into another file
     helper.write_text(helper.read_text().replace("score > held", "score >= held"))
     assert table not in run(SMALL, env=env)
 

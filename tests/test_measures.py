@@ -2,7 +2,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from support import TWO, Always, z_score
+from support import TWO, Always, Wrapper, z_score
 
 import queue_regret as qr
 
@@ -48,3 +48,32 @@ def test_bad_periods_have_their_exact_chance(policy):
     bad = qr.busy_periods(TWO, policy, periods=10, runs=20_000).bad
     for row, exact in zip(bad, qr.theory.lemma6_probability(TWO, 10), strict=True):
         assert abs(z_score(qr.mean(row), exact)) < 4
+
+
+def test_choices_account_for_idle_slots():
+    class Lazy(qr.policies.UCB1):
+        def choose(self, state):
+            return np.where(state.t % 3, super().choose(state), qr.IDLE)
+
+    path, totals = qr.trace(TWO, Lazy, horizon=300), qr.choices(TWO, Lazy, horizon=300, runs=2)
+    idle = path.server == qr.IDLE
+    assert totals.idle_slots[0] == idle.sum()
+    assert totals.idle_backlog[0] == path.backlog[idle].sum() > 0
+    assert totals.backlog[:, 0].sum() + totals.idle_backlog[0] == path.backlog.sum()
+
+
+@pytest.mark.parametrize("kind", [qr.policies.Pi2, qr.policies.Pi3])
+@pytest.mark.parametrize(
+    "slots", [lambda p: p + 1, lambda p: p**1.5, lambda p: 3, lambda p: np.inf]
+)
+def test_time_outs_are_those_of_the_policy(kind, slots):
+    class Own(kind):
+        def time_out(self, state):
+            return slots(state.period)
+
+    problem = qr.Problem(0.4, (0.5, 0.7))
+    for policy in (Own(), Wrapper(Own())):
+        periods = qr.busy_periods(problem, policy, periods=6, runs=300)
+        late = periods.length > np.floor(slots(np.arange(1, 7)[:, np.newaxis]))
+        assert np.array_equal(periods.timed_out, late)
+        assert np.array_equal(periods.bad, late | (periods.leader == 0))

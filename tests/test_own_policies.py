@@ -1,11 +1,13 @@
 import gc
 import warnings
 
+import numba
 import numpy as np
 import pytest
 from support import GREEDY, TWO
 
 import queue_regret as qr
+from queue_regret._engine.streams import threshold
 
 
 def run_with(choose, **options):
@@ -38,6 +40,10 @@ def test_plain_numpy_reproduces_a_built_in_policy():
         (lambda s: np.copyto(s.means, 1), "wrote to the state"),
         (lambda s: setattr(s, "t", 0), "wrote to the state"),
         (lambda s: s.arrival_rate, r"AttributeError.*test_own_policies.py, line"),
+        (
+            lambda s: s.leader if s.empty else 0,
+            r"array in if.*policies.py, line.*np\.where(?!.*any)",
+        ),
         (lambda s: 1 / 0, "slot 2, raised ZeroDivisionError"),
     ],
 )
@@ -59,9 +65,15 @@ def test_forcing_a_write_corrupts_nothing():
 def test_the_state_leads_to_no_rate():
     seen = []
     run_with(lambda state: seen.append(state) or state.leader)
-    held = [item for item in gc.get_referents(seen[0]) if not isinstance(item, type)]
-    assert all(isinstance(item, int | np.ndarray | np.random.Generator) for item in held)
-    assert all(item.dtype.kind in "iu" for item in held if isinstance(item, np.ndarray))
+    waiting, held = [seen[0]], {}
+    while waiting:
+        if id(item := waiting.pop()) not in held and not callable(item):
+            held[id(item)] = item
+            waiting += gc.get_referents(item)
+    assert len(held) > 20
+    assert not any(isinstance(item, float | qr.Problem) for item in held.values())
+    arrays = [item for item in held.values() if isinstance(item, np.ndarray)]
+    assert not any(threshold(0.7) in array for array in arrays if array.dtype.itemsize > 1)
 
 
 def test_a_memory_is_fresh_for_each_block_and_sees_each_slot():
@@ -120,3 +132,53 @@ def test_randomness_that_spoils_a_result_is_warned_of():
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*state.rng")
         run_with(lambda s: s.rng.choice(2, size=s.runs, p=[0.5, 0.5]))
+
+
+@numba.njit
+def compiled_draws(runs):
+    return np.random.randint(0, 2, runs)  # noqa: NPY002
+
+
+class DrawsCompiled(qr.Policy):
+    def choose(self, state):
+        return compiled_draws(state.runs)
+
+
+class DrawsAtStart(qr.policies.UCB1):
+    def start(self, state):
+        self.favourite = np.random.randint(2, size=state.runs)  # noqa: NPY002
+
+
+class KeepsAGenerator(qr.policies.UCB1):
+    def start(self, state):
+        self.rng = np.random.default_rng()
+
+
+@pytest.mark.parametrize("policy", [DrawsCompiled, DrawsAtStart, KeepsAGenerator])
+@pytest.mark.parametrize(
+    ("experiment", "sizes"),
+    [
+        (qr.simulate, {"runs": 3}),
+        (qr.trace, {}),
+        (qr.choices, {"runs": 3}),
+        (qr.busy_periods, {"runs": 3, "periods": 2}),
+    ],
+)
+def test_every_experiment_warns_of_draws_that_the_seed_does_not_fix(experiment, sizes, policy):
+    with pytest.warns(UserWarning, match=f"{policy.__name__} uses .* Use state.rng"):
+        experiment(TWO, policy, horizon=9, **sizes)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*state.rng")
+        experiment(TWO, "thompson", horizon=9, **sizes)
+
+
+def test_the_state_counts_arrivals_and_busy_slots():
+    seen = []
+
+    class Watcher(qr.policies.Thompson):
+        def observe(self, state, server, offered):
+            seen.append((state.arrivals[0], state.busy_slots[0]))
+
+    path = qr.trace(TWO, Watcher, horizon=200)
+    arrived = path.backlog[1:] - np.maximum(path.backlog - path.offered, 0)[:-1]
+    assert seen[:-1] == list(zip(arrived.cumsum(), (path.backlog > 0).cumsum(), strict=False))

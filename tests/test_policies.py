@@ -8,9 +8,9 @@ from transcriptions import RULES, Run, kl_bound
 
 import queue_regret as qr
 from queue_regret._engine.streams import new_streams
-from queue_regret._primitives.divergence import kl_shortfalls
-from queue_regret._primitives.posterior import beta_draws
 from queue_regret.policies import UCBWE, Pi2, Pi3
+from queue_regret.rules._divergence import kl_shortfalls
+from queue_regret.rules._posterior import beta_draws
 
 
 def follows(policy, rule):

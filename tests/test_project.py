@@ -14,8 +14,8 @@ import queue_regret as qr
 MAY_IMPORT = {
     "_base": set(),
     "_engine": {"_base"},
-    "_primitives": {"_base", "_engine"},
-    "policies": {"_base", "_engine", "_primitives"},
+    "rules": {"_base", "_engine"},
+    "policies": {"_base", "_engine", "rules"},
     "_results": {"_base"},
     "_experiments": {"_base", "_engine", "policies", "_results"},
     "theory": {"_base"},

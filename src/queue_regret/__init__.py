@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "1.0.0"
 
 if _TYPE_CHECKING:
-    from . import checks, plots, policies, theory
+    from . import checks, plots, policies, rules, theory
     from ._base.errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
     from ._base.problem import Problem
+    from ._engine.history import IDLE
     from ._engine.policy import Policy
-    from ._engine.state import IDLE, State
+    from ._engine.state import State
     from ._experiments.measures import busy_periods, choices, trace
     from ._experiments.simulation import compare, simulate
     from ._results.comparison import Comparison
@@ -45,6 +46,7 @@ __all__ = [
     "mean",
     "plots",
     "policies",
+    "rules",
     "simulate",
     "theory",
     "trace",
@@ -54,8 +56,9 @@ __all__ = [
 _HOMES = {
     "._base.errors": ("AssumptionWarning", "HeavyTailWarning", "InputError", "PolicyError"),
     "._base.problem": ("Problem",),
+    "._engine.history": ("IDLE",),
     "._engine.policy": ("Policy",),
-    "._engine.state": ("IDLE", "State"),
+    "._engine.state": ("State",),
     "._experiments.measures": ("busy_periods", "choices", "trace"),
     "._experiments.simulation": ("compare", "simulate"),
     "._results.comparison": ("Comparison",),

@@ -16,7 +16,7 @@ from .files import digest, sources
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba misses an edit to a helper in another file, so the cache is named after them all.
-COMPILED_SOURCES = ("_base/compilation.py", "_engine", "_primitives", "policies", "theory")
+COMPILED_SOURCES = ("_base/compilation.py", "_engine", "rules", "policies", "theory")
 
 
 def _cache_roots() -> list[Path]:
@@ -47,10 +47,10 @@ def cache_folder() -> Path | None:
     return None
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile a function at its first call, and keep the result for later processes."""
     # NumPy's error model drops the test for division by zero, which would stop SIMD.
-    compiled: Any = numba.njit(error_model="numpy")(function)
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
     folder = cache_folder()
     if folder is None or numba.config.DISABLE_JIT:
         return cast(Function, compiled)
@@ -71,6 +71,11 @@ def kernel(function: Function) -> Function:
 
     compiled.compile = compile_in_turn
     return cast(Function, compiled)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that creates no array. Its calls are faster, as they count no references."""
+    return kernel(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:

@@ -1,22 +1,22 @@
 """A block of runs, with the environment that its policy cannot see."""
 
-import copy
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Servers, aligned_zeros
-from .._base.errors import InputError
+from .._base.arrays import Counts, Integers, Servers, aligned_zeros, padded
 from .._base.problem import Problem
-from . import dynamics, faults, streams
+from . import dynamics, streams
+from .controller import Controller
+from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA
 from .policy import Policy
-from .state import State, frozen
+from .randomness import WatchedGenerator, warn_of_unseeded, watching_global_generators
 
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
-_INT32 = np.dtype(np.int32)
+_LONGEST_STRETCH = 30_000  # slots between two transfers of the 32-bit areas
 
 
 @dataclass(frozen=True)
@@ -39,67 +39,70 @@ class Block:
     """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
 
     def __init__(self, setup: Setup, runs: range) -> None:
-        size, number = len(runs), runs.start // BLOCK_RUNS
-        problem = setup.problem
-        self.state = State(problem.servers, size, setup.seed, number)
-        self.genie_backlog = aligned_zeros((size,), np.int32)
-        self.regret = aligned_zeros((size,), np.int64)
-        self.offered = aligned_zeros((size,), np.bool_)
-        self.policy = self._guarded(copy.deepcopy, setup.policy, policy=setup.policy)
+        size, number, problem = len(runs), runs.start // BLOCK_RUNS, setup.problem
+        self.controller = Controller(
+            setup.policy, problem.servers, size, setup.seed, number, WatchedGenerator
+        )
+        self.state, self.history = self.controller.state, self.controller.history
+        self.choose = self.controller.choose
 
         self._warmup = setup.warmup
         self._arrival_threshold = streams.threshold(problem.arrival_rate)
-        self._best_threshold = streams.threshold(problem.best_rate)
         self._thresholds = np.array([*map(streams.threshold, problem.service_rates)], np.uint32)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
-        self._draws = aligned_zeros((2, self._streams.shape[1]), np.uint32)
-        self._fixed_slots = problem.servers if self.policy.samples_each_server_first else 0
-        self._observes = type(self.policy).observe is not Policy.observe
-        self._shape = (size,)
-        self._guarded(self.policy.start, self.state)
+        self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
+        self._areas = np.zeros((2, size), np.int64)
+        self._next_transfer = 0
 
-    def _guarded(self, call: Callable[..., Any], *arguments: Any, policy: Any = None) -> Any:
-        try:
-            return call(*arguments)
-        except InputError:
-            raise
-        except (Exception, SystemExit) as error:
-            raise faults.crash(error, policy or self.policy, self.state) from error
+    @property
+    def genie_backlog(self) -> Counts:
+        """Q*(t)."""
+        return self._hidden[GENIE_BACKLOG, : self.history.runs]
 
-    def choose(self) -> Servers:
-        """u(t) for each run."""
-        state = self.state
-        if state._t < self._fixed_slots:
-            return np.full(self._shape, state._t, np.int32)
-        choice = self._guarded(self.policy.choose, state)
-        if type(choice) is np.ndarray and choice.dtype == _INT32 and choice.shape == self._shape:
-            return choice
-        return faults.as_servers(choice, self.policy, state)
+    @property
+    def genie_offers(self) -> Counts:
+        """How often the best server has offered service."""
+        return self._hidden[GENIE_OFFERS, : self.history.runs]
+
+    def areas(self) -> Integers:
+        """Two rows: Σ Q and Σ Q* over the slots so far."""
+        recent, t = self._hidden[RECENT_AREA:, : self.history.runs], self.history.t
+        self._areas += recent
+        recent[:] = 0
+        # Q(t) ≤ t, so the 32-bit sums, which are the faster, cannot overflow before then.
+        self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // (t + _LONGEST_STRETCH))
+        return self._areas
+
+    def regret(self) -> Integers:
+        """Σ Q - Q* over the slots so far."""
+        own, genie = self.areas()
+        return np.asarray(own - genie)
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
-        state = self.state
+        history = self.history
+        if history.t >= self._next_transfer:
+            self.areas()
         timed_out = dynamics.advance(
             server,
+            history.t,
             self._thresholds,
-            self._best_threshold,
-            self._arrival_threshold if state._t >= self._warmup else 0,
+            self._arrival_threshold if history.t >= self._warmup else 0,
             self._streams,
-            self._draws,
-            self.offered,
-            state._samples,
-            state._successes,
-            state._backlog,
-            state._period,
-            state._age,
-            self.genie_backlog,
-            self.regret,
+            self._hidden,
+            history.queue,
+            history.counts,
         )
         if timed_out < 0:
-            raise faults.unknown_server(server, self.policy, state)
-        state._t += 1
-        state._any_timed_out = timed_out > 0
-        self.policy._learn(self.offered)
-        if self._observes:
-            seen = frozen(server.astype(np.int64)), frozen(self.offered.copy())
-            self._guarded(self.policy.observe, state, *seen)
+            self.controller.refuse(server)
+        self.controller.observe(timed_out > 0)
+
+
+@contextmanager
+def running(setup: Setup, runs: range) -> Iterator[Block]:
+    """A block whose policy is watched, from its start to the end, for what spoils a result."""
+    with watching_global_generators(setup.policy):
+        block = Block(setup, runs)
+        yield block
+    block.controller.finish()
+    warn_of_unseeded(block.controller.policy)

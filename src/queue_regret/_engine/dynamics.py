@@ -5,98 +5,101 @@ not vectorise one large loop.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Counts, Integers, Servers, Words
-from .._base.compilation import inlined, kernel
-from .state import IDLE
-from .streams import next_halves, top_bits
+from .._base.arrays import Bits, Counts, Servers, Words
+from .._base.compilation import inlined, lean_kernel
+from .history import (
+    BACKLOG,
+    IDLE,
+    LAST_OFFERED,
+    LAST_SERVER,
+    PERIOD,
+    SAMPLES,
+    SUCCESSES,
+    is_late,
+    record_backlog,
+)
+from .streams import halves_at, top_bits
 
-Draws = NDArray[np.uint32]
+# Rows of the table that the policy never sees.
+DRAWS, GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA = range(5)
 
 
 @inlined
-def _all_valid(server: Servers, servers: int) -> bool:
+def _note_choice(server: Servers, servers: int, queue: Counts) -> bool:
+    """Whether every run names a server, or idles."""
     faults = np.int32(0)
     for run in range(server.size):
         known = np.uint32(server[run]) < np.uint32(servers)
         faults = np.int32(faults | np.int32(not (known | (server[run] == IDLE))))
+    for run in range(server.size):
+        queue[LAST_SERVER, run], queue[LAST_OFFERED, run] = server[run], 0
     return bool(faults == 0)
 
 
 @inlined
-def _draw(streams: Words, arrival: Draws, channel: Draws) -> None:
+def _draw(streams: Words, t: int, arrival_threshold: int, hidden: Counts) -> None:
+    """One word for each run: U(t) in its top 31 bits, and A(t) in the last."""
+    limit, counter = np.uint32(arrival_threshold), np.uint64(t + 1)
     for run in range(streams.shape[1]):
-        high, low = next_halves(streams, run)
-        arrival[run] = top_bits(high)
-        channel[run] = top_bits(low)
+        high, low = halves_at(streams, run, counter)
+        hidden[DRAWS, run] = np.uint32(low & np.uint32(2**32 - 2)) | (top_bits(high) < limit)
 
 
 @inlined
 def _sample(
-    server: Servers,
-    channel: Draws,
-    thresholds: Draws,
-    offered: Bools,
-    samples: Counts,
-    successes: Counts,
+    server: Servers, draws: Counts, thresholds: Bits, offered: Counts, counts: Counts
 ) -> None:
     """Server i offers service if U(t) < μ_i, with one U(t) for all servers."""
-    offered[:] = False
     for i in range(thresholds.size):
         limit = thresholds[i]
         for run in range(server.size):
             picked = server[run] == np.int32(i)
-            success = picked & (channel[run] < limit)
-            samples[i, run] += picked
-            successes[i, run] += success
+            success = picked & (top_bits(np.uint32(draws[run])) < limit)
+            counts[SAMPLES, i, run] += picked
+            counts[SUCCESSES, i, run] += success
             offered[run] |= success
 
 
 @inlined
-def _next_backlog(backlog: np.int32, offered: bool, arrived: bool) -> np.int32:
+def _next_backlog(backlog: np.int32, offered: np.int32, arrived: np.int32) -> np.int32:
     """Q(t+1) = max(Q(t) - D(t), 0) + A(t), equation (1)."""
-    return np.int32(backlog - (offered & (backlog > 0)) + arrived)
+    return np.int32(max(np.int32(backlog - offered), np.int32(0)) + arrived)
 
 
-@kernel
+@lean_kernel
 def advance(
     server: Servers,
-    thresholds: Draws,
-    best_threshold: int,
+    t: int,
+    thresholds: Bits,
     arrival_threshold: int,
     streams: Words,
-    draws: Draws,
-    offered: Bools,
-    samples: Counts,
-    successes: Counts,
-    backlog: Counts,
-    period: Counts,
-    age: Counts,
-    genie: Counts,
-    regret: Integers,
+    hidden: Counts,
+    queue: Counts,
+    counts: Counts,
 ) -> int:
-    """Play one slot, and return how many runs are then timed out.
-
-    If some run names no server, change nothing and return -1.
-    """
-    if not _all_valid(server, thresholds.size):
+    """Play slot t. Return whether any run is then timed out, or -1 for an unknown server."""
+    if not _note_choice(server, thresholds.size, queue):
         return -1
-    arrival, channel = draws[0], draws[1]
-    arrives, genie_serves = np.uint32(arrival_threshold), np.uint32(best_threshold)
-    _draw(streams, arrival, channel)
-    _sample(server, channel, thresholds, offered, samples, successes)
+    _draw(streams, t, arrival_threshold, hidden)
+    _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
+    best = thresholds[0]
+    for limit in thresholds:
+        best = max(best, limit)
     for run in range(server.size):
-        regret[run] += backlog[run] - genie[run]
+        before = hidden[GENIE_BACKLOG, run]
+        offered = np.int32(top_bits(np.uint32(hidden[DRAWS, run])) < best)
+        hidden[RECENT_AREA, run] += queue[BACKLOG, run]
+        hidden[RECENT_GENIE_AREA, run] += before
+        hidden[GENIE_OFFERS, run] += offered
+        hidden[GENIE_BACKLOG, run] = _next_backlog(
+            before, offered, np.int32(hidden[DRAWS, run] & 1)
+        )
     for run in range(server.size):
-        genie[run] = _next_backlog(genie[run], channel[run] < genie_serves, arrival[run] < arrives)
+        arrived = np.int32(hidden[DRAWS, run] & 1)
+        after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
+        record_backlog(queue, run, after, arrived)
+    late, period = np.int32(0), queue[PERIOD]
     for run in range(server.size):
-        before = backlog[run]
-        after = _next_backlog(before, offered[run], arrival[run] < arrives)
-        backlog[run] = after
-        period[run] += (before > 0) & (after == 0)
-        age[run] = np.int32(age[run] + 1) * ((before == 0) == (after == 0))
-    timed_out = np.int32(0)
-    for run in range(server.size):
-        timed_out = np.int32(timed_out + ((backlog[run] > 0) & (age[run] >= period[run])))
-    return int(timed_out)
+        late = np.int32(late | is_late(queue, period, run))
+    return int(late)

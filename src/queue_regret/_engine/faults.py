@@ -7,36 +7,41 @@ import numpy as np
 from .._base.arrays import Servers
 from .._base.errors import PolicyError
 from .._base.files import PACKAGE
+from .history import IDLE
 from .policy import Choice, Policy
-from .state import IDLE, State
 
 
-def _fault(policy: Policy, state: State, what: str) -> PolicyError:
-    return PolicyError(f"The policy {type(policy).__name__}, in slot {state.t}, {what}")
+class BadChoice(Exception):
+    """Something that is not a server for each run. The controller adds who and when."""
 
 
-def as_servers(choice: object, policy: Policy, state: State) -> Servers:
-    """A policy's answer as the array that the engine takes."""
-    wanted = f"Return an integer array of shape ({state.runs},), as argmax(axis=0) does."
+def fault(policy: Policy, t: int, what: str) -> PolicyError:
+    return PolicyError(f"The policy {type(policy).__name__}, in slot {t}, {what}")
+
+
+def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
+    """A choice as the array that kernels take. They do not check its length themselves."""
+    wanted = f"Give an integer array of shape {shape}, as argmax(axis=0) does."
     try:
         array = np.asarray(choice)
     except ValueError:
-        raise _fault(policy, state, f"returned a ragged list. {wanted}") from None
-    if array.shape != (state.runs,):
+        raise BadChoice(f"{verb} a ragged list. {wanted}") from None
+    if array.shape != shape:
         what = "None" if choice is None else f"the shape {array.shape}"
-        raise _fault(policy, state, f"returned {what}. {wanted}")
+        raise BadChoice(f"{verb} {what}. {wanted}")
     if array.dtype.kind not in "iu":
-        raise _fault(policy, state, f"returned values of type {array.dtype}. {wanted}")
+        raise BadChoice(f"{verb} values of type {array.dtype}. {wanted}")
     servers = array.astype(np.int32)
-    if not np.array_equal(servers, array):  # the cast wrapped around
-        raise unknown_server(array, policy, state)
+    if (servers != array).any():  # the cast wrapped around
+        wrong = array[servers != array][0]
+        raise BadChoice(f"picked the server {wrong}. Return servers from 0 to N - 1, or IDLE.")
     return servers
 
 
-def unknown_server(choice: Choice, policy: Policy, state: State) -> PolicyError:
-    wrong = next(s for s in choice.tolist() if s != IDLE and not 0 <= s < state.servers)
-    mend = f"Return servers from 0 to {state.servers - 1}, or queue_regret.IDLE."
-    return _fault(policy, state, f"picked the server {wrong}. {mend}")
+def unknown_server(choice: Choice, servers: int) -> BadChoice:
+    wrong = next(s for s in choice.tolist() if s != IDLE and not 0 <= s < servers)
+    mend = f"Return servers from 0 to {servers - 1}, or queue_regret.IDLE."
+    return BadChoice(f"picked the server {wrong}. {mend}")
 
 
 def describe(error: BaseException) -> str:
@@ -49,12 +54,17 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{own[-1] if own else ''}"
 
 
-def crash(error: BaseException, policy: Policy, state: State) -> PolicyError:
-    message = str(error)
+def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
+    message, cause = str(error), describe(error)
     if "read-only" in message or ("'State' object" in message and "setter" in message):
         mend = "Work on a .copy(), and keep your own data on self."
-        return _fault(policy, state, f"wrote to the state: {describe(error)}. {mend}")
+        return fault(policy, t, f"wrote to the state: {cause}. {mend}")
+    if "truth value of an array" in message:
+        # NumPy's own advice, any() or all(), would let one run decide for the others.
+        place = cause.partition(message)[2]
+        mend = "Each run has its own answer, so write np.where(condition, this, that), and & or |."
+        return fault(policy, t, f"used an array in if, and, or or not{place}. {mend}")
     mend = "Mend its code."
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
-    return _fault(policy, state, f"raised {describe(error)}. {mend}")
+    return fault(policy, t, f"raised {cause}. {mend}")

@@ -1,22 +1,34 @@
 """The interface that every policy implements."""
 
+from collections.abc import Iterator
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arrays import Bools, Integers
-from .._base.problem import Problem
-from .state import IDLE, State
+from .hooks import audit_hooks
+from .state import State
 
 Choice = NDArray[np.integer[Any]]
 
 
 class Policy:
-    """Subclass this and write `choose`. Each block of runs gets a fresh copy of the object."""
+    """Subclass this and write `choose`. Each block of runs gets a fresh copy of the object.
+
+    A policy that holds others forwards `start` and `observe` to each of them. It may ask
+    them to choose as often or as seldom as it likes.
+    """
 
     samples_each_server_first: ClassVar[bool] = True
-    """Whether slot t < N goes to server t, without a call to `choose`."""
+    """Whether slot t < N goes to server t, without a call to `choose`.
+
+    A policy that does not set this, and starts others, has that opening if any of them does.
+    """
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        audit_hooks(cls)
 
     def start(self, state: State) -> None:
         """Called before slot 0: the place to create a memory of shape (..., state.runs)."""
@@ -26,16 +38,21 @@ class Policy:
         raise NotImplementedError
 
     def observe(self, state: State, server: Integers, offered: Bools) -> None:
-        """Called after each slot with u(t) and D(t). `state` already shows the next slot."""
+        """Called after each slot with u(t) as played and D(t). `state` shows the next slot."""
 
-    def _learn(self, offered: Bools) -> None:
-        """`observe` for built-in policies, without the protective copies."""
 
-    def _actions(self, state: State, server: Choice) -> NDArray[np.str_]:
-        """The kind of each choice. Only traces ask for it."""
-        return np.select([server == IDLE, server == state.leader], ["idle", "exploit"], "explore")
+audit_hooks(Policy, needed=False)
 
-    @classmethod
-    def _breach(cls, problem: Problem, parameters: dict[str, Any]) -> str | None:
-        """How the problem breaks the theorem's assumption. No policy object sees the rates."""
-        return None
+
+def held_by(policy: Policy) -> Iterator[object]:
+    """A policy, and what it and the policies inside it keep in attributes, lists and dicts."""
+    seen: set[int] = set()
+    waiting: list[object] = [policy]
+    while waiting:
+        if id(item := waiting.pop()) in seen:
+            continue
+        seen.add(id(item))
+        yield item
+        contents = vars(item) if isinstance(item, Policy) else item
+        if isinstance(contents, dict | list | tuple):
+            waiting += contents.values() if isinstance(contents, dict) else contents

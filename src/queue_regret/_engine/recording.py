@@ -3,8 +3,35 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Counts, Integers, Servers
+from .._base.arrays import Counts, Floats, Integers, Servers
 from .._base.compilation import kernel
+from .controller import Controller
+from .history import AGE, BACKLOG, IDLE, PERIOD, History
+
+FIRST_SERVER, LENGTH, FELL_BACK = range(3)
+
+
+def time_outs(history: History, server: Servers) -> Counts | Integers | None:
+    """The age from which each run falls back, if the policy told `by_period` of one."""
+    slots = None
+    for split in history.splits or ():
+        if slots is None:
+            slots = split.time_out
+        elif split.time_out is not None:  # in a mixture, the one whose proposal was played
+            slots = np.where(split.chosen == server, split.time_out, slots)
+    return slots
+
+
+def actions(controller: Controller, server: Servers) -> NDArray[np.str_]:
+    """The kind of each choice. Without `by_period`, to exploit is to play the leader."""
+    history, state = controller.history, controller.state
+    exploits = (server == state.leader) & (not controller.in_opening)
+    kinds = np.where(exploits, "exploit", "explore")
+    for split in history.splits or ():
+        late = split.time_out is not None and history.row(AGE) >= split.time_out
+        own = np.where(state.empty, "explore", np.where(late, "fallback", "exploit"))
+        kinds = np.where(split.chosen == server, own, kinds)
+    return np.where(server == IDLE, "idle", kinds)
 
 
 @kernel
@@ -17,23 +44,19 @@ def add_backlog_by_server(server: Servers, backlog: Counts, sums: Integers) -> N
 
 @kernel
 def add_to_busy_periods(
-    server: Servers,
-    backlog: Counts,
-    period: Counts,
-    leader: Servers,
-    length: Counts,
-    area: NDArray[np.float64],
+    server: Servers, queue: Counts, time_out: Counts | Integers, tallies: Counts, area: Floats
 ) -> int:
     """Add a slot to the busy periods it is in. Return how many runs still have some to do."""
     unfinished = 0
     for run in range(server.size):
-        row = period[run] - 1
+        row, backlog = queue[PERIOD, run] - 1, queue[BACKLOG, run]
         if row >= len(area):
             continue
         unfinished += 1
-        if backlog[run] > 0:
-            if length[row, run] == 0:
-                leader[row, run] = server[run]
-            length[row, run] += 1
-            area[row, run] += backlog[run]
+        if backlog > 0:
+            if queue[AGE, run] == 0:
+                tallies[FIRST_SERVER, row, run] = server[run]
+            tallies[LENGTH, row, run] += 1
+            tallies[FELL_BACK, row, run] |= queue[AGE, run] >= time_out[run]
+            area[row, run] += backlog
     return unfinished

@@ -1,19 +1,19 @@
 """What a policy may see: the queue and its own history."""
 
+from collections.abc import Callable
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Floats, Integers, aligned_zeros
-from . import streams
-from .randomness import WatchedGenerator
-
-IDLE = -1_000  # far from any index, so that an off-by-one is an error and not a rest
+from .._base.arrays import Bools, Floats, Integers
+from .history import AGE, ARRIVALS, BACKLOG, BUSY_SLOTS, PERIOD, SAMPLES, SUCCESSES, History
+from .hooks import Audit
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -24,45 +24,31 @@ class State:
     a policy may keep it, cannot overflow it by squaring, and cannot disturb the engine.
     """
 
-    __slots__ = (
-        "_age",
-        "_any_timed_out",
-        "_backlog",
-        "_period",
-        "_rng",
-        "_samples",
-        "_streams",
-        "_successes",
-        "_t",
-    )
+    __slots__ = ("_audit", "_history", "_rng")
 
-    def __init__(self, servers: int, runs: int, seed: int, block: int) -> None:
-        self._t = 0
-        self._backlog = aligned_zeros((runs,), np.int32)
-        self._period = aligned_zeros((runs,), np.int32)
-        self._period += 1
-        self._any_timed_out = False
-        self._age = aligned_zeros((runs,), np.int32)
-        self._samples = aligned_zeros((servers, runs), np.int32)
-        self._successes = aligned_zeros((servers, runs), np.int32)
-        self._streams = streams.new_streams(seed, block, streams.POLICY, runs)
-        sequence = streams.seed_sequence(seed, block, streams.POLICY_NUMPY)
-        self._rng = WatchedGenerator(np.random.PCG64(sequence))
+    def __init__(self, history: History, rng: np.random.Generator, audit: Audit) -> None:
+        self._history, self._rng, self._audit = history, rng, audit
+
+    def _row(self, number: int) -> Integers:
+        return frozen(self._history.queue[number, : self._history.runs].astype(np.int64))
+
+    def _count(self, kind: int) -> NDArray[Any]:
+        return self._history.counts[kind, :, : self.runs]
 
     @property
     def t(self) -> int:
         """The slot, counted from 0."""
-        return self._t
+        return self._history.t
 
     @property
     def servers(self) -> int:
         """N, the number of servers."""
-        return len(self._samples)
+        return self._history.servers
 
     @property
     def runs(self) -> int:
         """The number of runs in this block."""
-        return len(self._backlog)
+        return self._history.runs
 
     @property
     def rng(self) -> np.random.Generator:
@@ -72,44 +58,59 @@ class State:
     @property
     def backlog(self) -> Integers:
         """Q(t)."""
-        return frozen(self._backlog.astype(np.int64))
+        return self._row(BACKLOG)
 
     @property
     def empty(self) -> Bools:
         """Whether Q(t) = 0."""
-        return frozen(self._backlog == 0)
+        return frozen(self._history.row(BACKLOG) == 0)
 
     @property
     def period(self) -> Integers:
         """p, from 1. Busy period p follows empty period p."""
-        return frozen(self._period.astype(np.int64))
+        return self._row(PERIOD)
 
     @property
     def age(self) -> Integers:
         """The slot's place in its empty or busy period, from 0."""
-        return frozen(self._age.astype(np.int64))
+        return self._row(AGE)
 
     @property
     def timed_out(self) -> Bools:
         """Whether busy period p has outlasted its first p slots."""
-        return frozen((self._backlog > 0) & (self._age >= self._period))
+        row = self._history.row
+        return frozen((row(BACKLOG) > 0) & (row(AGE) >= row(PERIOD)))
+
+    @property
+    def arrivals(self) -> Integers:
+        """How many packets have arrived before this slot."""
+        return self._row(ARRIVALS)
+
+    @property
+    def busy_slots(self) -> Integers:
+        """How many of the slots before this one had a backlog."""
+        return self._row(BUSY_SLOTS)
 
     @property
     def samples(self) -> Integers:
         """n_i, how often each server has been picked."""
-        return frozen(self._samples.astype(np.int64))
+        return frozen(self._count(SAMPLES).astype(np.int64))
 
     @property
     def successes(self) -> Integers:
         """s_i, how often each server offered service when picked."""
-        return frozen(self._successes.astype(np.int64))
+        return frozen(self._count(SUCCESSES).astype(np.int64))
 
     @property
     def means(self) -> Floats:
         """s_i / n_i, or 0 before the first sample."""
-        return frozen(self._successes / np.maximum(self._samples, 1))
+        return frozen(self._count(SUCCESSES) / np.maximum(self._count(SAMPLES), 1))
 
     @property
     def leader(self) -> Integers:
         """The server with the largest mean; the first among equals."""
         return frozen(self.means.argmax(axis=0))
+
+
+history_of: Callable[[State], History] = attrgetter("_history")
+"""The engine's own arrays, for compiled code to read without a copy."""

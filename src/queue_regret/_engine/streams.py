@@ -5,7 +5,7 @@ Each stream is Doty-Humphrey's SFC64, bit for bit as in `numpy.random.SFC64`.
 
 import numpy as np
 
-from .._base.arrays import CACHE_LINE, Words, aligned_zeros
+from .._base.arrays import Words, aligned_zeros, padded
 from .._base.compilation import inlined
 
 ENVIRONMENT, POLICY, POLICY_NUMPY = range(3)
@@ -16,11 +16,8 @@ def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence
 
 
 def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
-    """The four words of each run's generator. They do not depend on `runs`.
-
-    A few spare streams at the end make every row start on a cache line.
-    """
-    runs += -runs % (CACHE_LINE // 4)
+    """The four words of each run's generator. They do not depend on `runs`."""
+    runs = padded(runs)
     streams = aligned_zeros((4, runs), np.uint64)
     streams[3] = 1
     # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
@@ -30,15 +27,22 @@ def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
 
 
 @inlined
-def next_halves(streams: Words, run: int) -> tuple[np.uint32, np.uint32]:
-    """Advance one run's stream, and return its 64 bits as two independent halves."""
-    a, b, c, counter = streams[0, run], streams[1, run], streams[2, run], streams[3, run]
+def halves_at(streams: Words, run: int, counter: np.uint64) -> tuple[np.uint32, np.uint32]:
+    """`next_halves` for streams that advance in step, and so can share one counter."""
+    a, b, c = streams[0, run], streams[1, run], streams[2, run]
     bits = a + b + counter
     streams[0, run] = b ^ (b >> np.uint64(11))
     streams[1, run] = c + (c << np.uint64(3))
     streams[2, run] = ((c << np.uint64(24)) | (c >> np.uint64(40))) + bits
-    streams[3, run] = counter + np.uint64(1)
     return np.uint32(bits >> np.uint64(32)), np.uint32(bits)
+
+
+@inlined
+def next_halves(streams: Words, run: int) -> tuple[np.uint32, np.uint32]:
+    """Advance one run's stream, and return its 64 bits as two independent halves."""
+    counter = streams[3, run]
+    streams[3, run] = counter + np.uint64(1)
+    return halves_at(streams, run, counter)
 
 
 def threshold(probability: float) -> int:

@@ -1,12 +1,16 @@
 """Traces, choices and busy periods. With one seed they see the paths that `simulate` sees."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import parsing
+from .._base.arrays import Bools
 from .._base.problem import Problem
 from .._engine import recording
-from .._engine.block import Block, block_ranges
-from .._engine.state import IDLE
+from .._engine.block import Setup, block_ranges, running
+from .._engine.history import BACKLOG, IDLE, LAST_OFFERED
 from .._results.records import BusyPeriods, Choices, Trace
 from ..policies._registry import PolicyLike, label_of
 from .setups import prepare
@@ -27,14 +31,17 @@ def trace(
 ) -> Trace:
     """One run, slot by slot."""
     setup = prepare(problem, policy, parsing.whole("horizon", horizon, 1, MAX_TRACE), seed, warmup)
-    block, slots = Block(setup, range(1)), []
-    for _ in range(setup.horizon):
-        server = block.choose()
-        state = block.state
-        action = block.policy._actions(state, server)[0]
-        row = state.backlog[0], int(block.genie_backlog[0]), int(server[0]), state.period[0], action
-        block.serve(server)
-        slots.append((*row, block.offered[0]))
+    slots = []
+    with running(setup, range(1)) as block:
+        state, history = block.state, block.history
+        history.splits = []
+        for _ in range(setup.horizon):
+            server = block.choose()
+            action = recording.actions(block.controller, server)[0]
+            queues = state.backlog[0], int(block.genie_backlog[0])
+            row = *queues, int(server[0]), state.period[0], action
+            block.serve(server)
+            slots.append((*row, bool(history.row(LAST_OFFERED)[0])))
     backlog, genie, servers, period, actions, offered = map(np.array, zip(*slots, strict=True))
     return Trace(problem, label_of(setup.policy), backlog, genie, servers, offered, period, actions)
 
@@ -51,14 +58,44 @@ def choices(
     """How often each run picked each server, and under how much backlog."""
     setup, parts = prepare(problem, policy, horizon, seed, warmup), []
     for block_runs in block_ranges(_runs_within_memory(runs, problem.servers, "servers")):
-        block = Block(setup, block_runs)
-        state, sums = block.state, np.zeros((problem.servers, len(block_runs)), np.int64)
+        sums = np.zeros((problem.servers, len(block_runs)), np.int64)
+        with running(setup, block_runs) as block:
+            for _ in range(setup.horizon):
+                server = block.choose()
+                recording.add_backlog_by_server(server, block.history.row(BACKLOG), sums)
+                block.serve(server)
+        samples, ends = block.state.samples, (block.state.backlog, block.genie_backlog)
+        idle = setup.horizon - samples.sum(axis=0), block.areas()[0] - sums.sum(axis=0)
+        parts.append((samples, sums, block.regret(), *ends, *idle))
+    return Choices(*(np.concatenate(p, axis=-1, dtype=np.int64) for p in zip(*parts, strict=True)))
+
+
+def _follow_periods(setup: Setup, runs: range, rows: int) -> tuple[NDArray[Any], ...]:
+    """Each period's first server, length and area; whether it is over, and has timed out."""
+    tallies, area = np.zeros((3, rows, len(runs)), np.int32), np.zeros((rows, len(runs)))
+    tallies[recording.FIRST_SERVER] = IDLE
+    never = np.full(len(runs), parsing.MAX_HORIZON)
+    falls_back = usual_time_out = False
+    with running(setup, runs) as block:
+        history = block.history
+        history.splits = []
         for _ in range(setup.horizon):
             server = block.choose()
-            recording.add_backlog_by_server(server, state._backlog, sums)
+            slots = recording.time_outs(history, server)
+            falls_back |= slots is not None
+            if history.t == setup.horizon - 1:
+                usual_time_out = np.array_equal(slots, block.state.period)  # type: ignore[arg-type]
+            limits = never if slots is None else slots
+            if not recording.add_to_busy_periods(server, history.queue, limits, tallies, area):
+                break
             block.serve(server)
-        parts.append((state.samples, sums, block.regret, state.backlog, block.genie_backlog))
-    return Choices(*(np.concatenate(p, axis=-1, dtype=np.int64) for p in zip(*parts, strict=True)))
+    first_server, length, fell_back = tallies
+    p = np.arange(1, rows + 1)[:, np.newaxis]
+    finished = p < block.state.period
+    # A period that is still busy after `length` slots will last at least one more.
+    outlasts_p: Bools = (length > 0) & (length + ~finished > p)
+    timed_out = (fell_back > 0) | (outlasts_p & ~finished & usual_time_out)
+    return first_server, length, area, finished, timed_out if falls_back else outlasts_p
 
 
 def busy_periods(
@@ -72,25 +109,12 @@ def busy_periods(
     warmup: int = 0,
 ) -> BusyPeriods:
     """Follow each run until its first `periods` busy periods are over, or to the horizon."""
-    setup, parts = prepare(problem, policy, horizon, seed, warmup), []
+    setup = prepare(problem, policy, horizon, seed, warmup)
     rows = parsing.whole("periods", periods, 1, MAX_CELLS)
-    for block_runs in block_ranges(_runs_within_memory(runs, rows, "periods")):
-        block, shape = Block(setup, block_runs), (rows, len(block_runs))
-        state = block.state
-        tallies = np.full(shape, IDLE, np.int32), np.zeros(shape, np.int32), np.zeros(shape)
-        for _ in range(setup.horizon):
-            server = block.choose()
-            if not recording.add_to_busy_periods(server, state._backlog, state._period, *tallies):
-                break
-            block.serve(server)
-        parts.append((*tallies, state.period))
-    leader, length, area, reached = (np.concatenate(p, axis=-1) for p in zip(*parts, strict=True))
-
-    p = np.arange(1, rows + 1)[:, np.newaxis]
-    finished = p < reached
+    blocks = block_ranges(_runs_within_memory(runs, rows, "periods"))
+    parts = zip(*(_follow_periods(setup, block, rows) for block in blocks), strict=True)
+    leader, length, area, finished, timed_out = (np.concatenate(p, axis=-1) for p in parts)
     best = [i for i, rate in enumerate(problem.service_rates) if rate == problem.best_rate]
-    # A period that is still busy after `length` slots will last at least one more.
-    timed_out = (length > 0) & (length + ~finished > p)
     bad = timed_out | ((length > 0) & ~np.isin(leader, best))
     return BusyPeriods(
         finished=finished,

@@ -6,7 +6,8 @@ from .._base import parsing
 from .._base.errors import AssumptionWarning
 from .._base.problem import Problem, checked_problem
 from .._engine.block import Setup
-from ..policies._registry import PolicyLike, label_of, make, parameters_of
+from ..policies._assumptions import breaches
+from ..policies._registry import PolicyLike, label_of, make
 
 
 def prepare(problem: Problem, policy: PolicyLike, horizon: int, seed: int, warmup: int) -> Setup:
@@ -18,7 +19,7 @@ def prepare(problem: Problem, policy: PolicyLike, horizon: int, seed: int, warmu
         parsing.seed(seed),
         parsing.warmup(warmup),
     )
-    if breach := setup.policy._breach(problem, parameters_of(setup.policy)):
+    for breach in breaches(setup.policy, problem):
         message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
         warnings.warn(message, AssumptionWarning, stacklevel=3)
     return setup

@@ -10,9 +10,8 @@ from .. import __version__
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.problem import Problem
-from .._engine.block import Block, Setup, block_ranges
+from .._engine.block import Setup, block_ranges, running
 from .._engine.moments import sum_and_sum_of_squares
-from .._engine.randomness import watching_global_generators
 from .._results.comparison import Comparison
 from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
 from ..policies._registry import PolicyLike, label_of, parameters_of
@@ -25,16 +24,16 @@ VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba
 def _run_block(
     setup: Setup, label: str, runs: range, on_slots: Callable[[int], object] = int
 ) -> Result:
-    block, horizons = Block(setup, runs), checkpoints(setup.horizon)
+    horizons = checkpoints(setup.horizon)
     kept, per_run, moments = decades(setup.horizon), {}, []
-    with watching_global_generators(label):
+    with running(setup, runs) as block:
         for horizon in horizons:
             slots = horizon - block.state.t
             for _ in range(slots):
                 block.serve(block.choose())
-            moments.append(sum_and_sum_of_squares(block.regret))
+            moments.append(sum_and_sum_of_squares(block.regret()))
             if horizon in kept:
-                per_run[horizon] = block.regret.copy()
+                per_run[horizon] = block.regret()
             on_slots(slots * len(runs))
     sums, squares = zip(*moments, strict=True)
     return Result(

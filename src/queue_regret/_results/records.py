@@ -43,6 +43,10 @@ class Choices:
     """Q(T)."""
     final_genie_backlog: Integers
     """Q*(T)."""
+    idle_slots: Integers | int = 0
+    """Σ 1{u(t) = IDLE}. With `counts` it adds up to T."""
+    idle_backlog: Integers | int = 0
+    """Σ Q(t) 1{u(t) = IDLE}. With `backlog` it adds up to Σ Q(t)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +61,7 @@ class BusyPeriods:
     leader: Servers
     """The server of the period's first slot, or `IDLE` if the period never began."""
     timed_out: Floats
-    """1 if the period outlasted p slots, else 0."""
+    """1 if the policy fell back, else 0. If it has no time-out: if the period outlasted p slots."""
     bad: Floats
     """C(p): 1 if the period timed out or its leader was not a best server, else 0."""
     length: Floats

@@ -20,7 +20,7 @@ from ..policies._registry import built_in_name, label_of, make, policy_file, pol
 _SIMULATION_CODE = (
     "_base",
     "_engine",
-    "_primitives",
+    "rules",
     "policies",
     "_experiments",
     "_results/result.py",

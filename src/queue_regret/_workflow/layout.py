@@ -19,7 +19,7 @@ from .plan import Plan
 
 _DEFAULT_RUNS = _DEFAULT_HORIZON = 10_000
 _MAP_RUNS = 2_500
-_PAPER_PARTS = ("_base", "_engine", "_primitives", "policies", "_experiments", "_results")
+_PAPER_PARTS = ("_base", "_engine", "rules", "policies", "_experiments", "_results")
 _CODE = {
     "tabulating": ("_results",),
     "drawing": ("plots", "plots/journal.mplstyle", "_results"),

@@ -1,10 +1,13 @@
 """The built-in policies, and `make` to get any policy from its name or its file."""
 
-from ._baselines import KLUCB, QUCB, QThS, Thompson
-from ._heuristics import UCB1, UCBLE, UCBUE, UCBWE
+# isort: off
 from ._registry import make, names
-from ._scout import Scout
+
+# In the order of `names()`.
+from ._heuristics import UCB1, UCBLE, UCBUE, UCBWE
 from ._theorems import Pi1, Pi2, Pi3
+from ._baselines import KLUCB, QUCB, QThS, Thompson
+from ._scout import Scout
 
 __all__ = [
     "KLUCB",

@@ -2,15 +2,13 @@
 
 import math
 
+from .. import Policy, State
 from .._base.arrays import Servers
-from .._engine.policy import Policy
-from .._engine.state import State
-from .._primitives.divergence import largest_kl_bound
-from .._primitives.draws import sometimes_uniform
-from .._primitives.indexes import largest_bound
-from .._primitives.posterior import largest_posterior_draw
+from ..rules import kl_ucb, largest_bound, sometimes_uniform, thompson
+from ._registry import built_in
 
 
+@built_in("thompson")
 class Thompson(Policy):
     """Thompson sampling: the largest draw from the servers' Beta posteriors.
 
@@ -19,9 +17,10 @@ class Thompson(Policy):
     """
 
     def choose(self, state: State) -> Servers:
-        return largest_posterior_draw(state)
+        return thompson(state)
 
 
+@built_in("kl-ucb")
 class KLUCB(Policy):
     """The largest Kullback-Leibler upper confidence bound.
 
@@ -30,7 +29,7 @@ class KLUCB(Policy):
     """
 
     def choose(self, state: State) -> Servers:
-        return largest_kl_bound(state, math.log(state.t + 1))
+        return kl_ucb(state)
 
 
 def _forced_exploration(state: State) -> float:
@@ -39,6 +38,7 @@ def _forced_exploration(state: State) -> float:
     return min(1.0, 3 * state.servers * math.log(tau) ** 2 / tau)
 
 
+@built_in("q-ucb")
 class QUCB(Policy):
     """Forced uniform exploration at a falling rate, else an upper confidence bound.
 
@@ -51,6 +51,7 @@ class QUCB(Policy):
         return sometimes_uniform(state, _forced_exploration(state), otherwise=optimist)
 
 
+@built_in("q-ths")
 class QThS(Policy):
     """Forced uniform exploration at a falling rate, else Thompson sampling.
 
@@ -58,5 +59,4 @@ class QThS(Policy):
     """
 
     def choose(self, state: State) -> Servers:
-        sampled = largest_posterior_draw(state)
-        return sometimes_uniform(state, _forced_exploration(state), otherwise=sampled)
+        return sometimes_uniform(state, _forced_exploration(state), otherwise=thompson)

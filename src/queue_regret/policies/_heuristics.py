@@ -1,23 +1,15 @@
 """UCB1 and the paper's three heuristics (Section VI, Figure 9)."""
 
-import math
+from functools import partial
 
-import numpy as np
-from numpy.typing import NDArray
-
+from .. import Policy, State
 from .._base import parsing
 from .._base.arrays import Servers
-from .._engine.policy import Choice, Policy
-from .._engine.state import State
-from .._primitives.draws import server_by_mean, uniform_server
-from .._primitives.indexes import largest_bound, largest_mean, least_sampled
-from .._primitives.periods import by_period, if_needed
+from ..rules import by_period, leader, least_sampled, server_by_mean, ucb1, uniform_server
+from ._registry import built_in
 
 
-def _ucb1(state: State) -> Servers:
-    return largest_bound(state, 2 * math.log(state.t + 1))
-
-
+@built_in("ucb1")
 class UCB1(Policy):
     """The largest upper confidence bound, blind to the queue.
 
@@ -25,44 +17,27 @@ class UCB1(Policy):
     """
 
     def choose(self, state: State) -> Servers:
-        return _ucb1(state)
+        return ucb1(state)
 
 
-class _Heuristic(Policy):
-    """Figure 9: explore while empty, exploit while busy, and use UCB1 after the time-out."""
-
-    def _explore(self, state: State) -> Servers:
-        raise NotImplementedError
-
-    def choose(self, state: State) -> Servers:
-        return by_period(
-            state,
-            empty=self._explore(state),
-            busy=largest_mean(state),
-            timed_out=if_needed(state, _ucb1),
-        )
-
-    def _actions(self, state: State, server: Choice) -> NDArray[np.str_]:
-        opening = state.t < state.servers
-        exploring = state.empty | opening
-        return np.select([exploring, state.timed_out], ["explore", "fallback"], "exploit")
-
-
-class UCBLE(_Heuristic):
+@built_in("ucb-le")
+class UCBLE(Policy):
     """The paper's heuristic that samples the least explored server while empty."""
 
-    def _explore(self, state: State) -> Servers:
-        return least_sampled(state)
+    def choose(self, state: State) -> Servers:
+        return by_period(state, empty=least_sampled, busy=leader, timed_out=ucb1)
 
 
-class UCBUE(_Heuristic):
+@built_in("ucb-ue")
+class UCBUE(Policy):
     """The paper's heuristic that samples a uniformly drawn server while empty."""
 
-    def _explore(self, state: State) -> Servers:
-        return uniform_server(state)
+    def choose(self, state: State) -> Servers:
+        return by_period(state, empty=uniform_server, busy=leader, timed_out=ucb1)
 
 
-class UCBWE(_Heuristic):
+@built_in("ucb-we")
+class UCBWE(Policy):
     """The paper's heuristic that samples in proportion to mean + b while empty."""
 
     def __init__(self, b: float = 0.1) -> None:
@@ -70,5 +45,6 @@ class UCBWE(_Heuristic):
         if not 1e-9 <= self.b <= 1e9:
             raise parsing.refuse("b", b, "Give a number from 1e-9 to 1e9; the paper has 0.1.")
 
-    def _explore(self, state: State) -> Servers:
-        return server_by_mean(state, self.b)
+    def choose(self, state: State) -> Servers:
+        weighted = partial(server_by_mean, bonus=self.b)
+        return by_period(state, empty=weighted, busy=leader, timed_out=ucb1)

@@ -2,8 +2,9 @@
 
 import inspect
 import math
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -11,28 +12,24 @@ from .._base import parsing
 from .._base.errors import InputError, PolicyError
 from .._engine import faults
 from .._engine.policy import Policy
-from ._baselines import KLUCB, QUCB, QThS, Thompson
 from ._files import load_class
-from ._heuristics import UCB1, UCBLE, UCBUE, UCBWE
-from ._scout import Scout
-from ._theorems import Pi1, Pi2, Pi3
 
 PolicyLike = str | Policy | type[Policy]
+Kind = TypeVar("Kind", bound=type[Policy])
 
-BUILT_IN: dict[str, type[Policy]] = {
-    "ucb1": UCB1,
-    "ucb-le": UCBLE,
-    "ucb-ue": UCBUE,
-    "ucb-we": UCBWE,
-    "pi1": Pi1,
-    "pi2": Pi2,
-    "pi3": Pi3,
-    "thompson": Thompson,
-    "kl-ucb": KLUCB,
-    "q-ucb": QUCB,
-    "q-ths": QThS,
-    "scout": Scout,
-}
+BUILT_IN: dict[str, type[Policy]] = {}
+
+
+def built_in(name: str) -> Callable[[Kind], Kind]:
+    """Give a class the name by which users ask for it."""
+
+    def register(kind: Kind) -> Kind:
+        BUILT_IN[name] = kind
+        # Stated on the class, so that a subclass keeps it whatever other policies it holds.
+        kind.samples_each_server_first = kind.samples_each_server_first
+        return kind
+
+    return register
 
 
 def names() -> list[str]:

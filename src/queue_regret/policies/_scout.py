@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from .._base.arrays import Bools, Counts, Servers, Singles
+from .. import Policy, State
+from .._base.arrays import Counts, Servers, Singles
 from .._base.compilation import inlined, kernel
-from .._engine.policy import Policy
-from .._engine.state import State
-from .._primitives.arithmetic import HALF, ONE, ZERO, enter, f32, log, new_contest
-from .._primitives.periods import by_period
+from .._engine.history import ARRIVALS, BACKLOG, BUSY_SLOTS, SAMPLES, SUCCESSES
+from .._engine.state import history_of
+from ..rules._arithmetic import HALF, ONE, ZERO, enter, f32, log, new_contest
+from ._registry import built_in
 
 PRIOR_SAMPLES, PRIOR_BASE, PRIOR_PER_ARRIVAL = f32(3), f32(0.28), f32(0.3)
 BASE, PER_ROOT_BACKLOG, PER_SCARCITY, PER_LOG_TIME = f32(-1), f32(0.4), f32(1.25), f32(0.25)
 MAX_SAFETY, CURIOSITY = f32(3), f32(2)
 
 
+@built_in("scout")
 class Scout(Policy):
     """Tells the two best servers apart while empty; when busy, gambles only if at risk.
 
@@ -21,46 +23,45 @@ class Scout(Policy):
     best-arm identification, and a busy one on the largest m_i + √(optimism · v_i).
     """
 
-    def start(self, state: State) -> None:
-        self._history = np.zeros((3, state.runs), np.int32)
-        self._offered = np.zeros(state.runs, np.bool_)
-        self._means, self._weights = np.empty((2, state.servers, state.runs), f32)
-
     def choose(self, state: State) -> Servers:
-        t, watched = state.t, state.t - state.servers
-        arrival_rate, scarcity = _watch_queue(
-            self._history, state._backlog, self._offered, t, watched
+        history = history_of(state)
+        return _choose(
+            history.queue, history.queue_after_opening, history.counts, history.t, history.runs
         )
-        means, weights = self._means, self._weights
-        top, leader = _beliefs(state._samples, state._successes, arrival_rate, means, weights)
-        optimism = _optimism(top, arrival_rate, scarcity, state._backlog, t, watched)
-        hopeful = _most_hopeful(means, weights, top, optimism)
-        informative = _most_informative(means, weights, top, leader)
-        return by_period(state, empty=informative, busy=hopeful, timed_out=hopeful)
 
-    def _learn(self, offered: Bools) -> None:
-        self._offered = offered
+
+@kernel
+def _choose(queue: Counts, after_opening: Counts, counts: Counts, t: int, runs: int) -> Servers:
+    servers, backlog = counts.shape[1], queue[BACKLOG][:runs]
+    watched = t - servers if t >= servers else t
+    arrival_rate, scarcity = _watch_queue(queue, after_opening, t, watched, runs)
+    means, weights = np.empty((servers, runs), f32), np.empty((servers, runs), f32)
+    top, leader = _beliefs(counts[SAMPLES], counts[SUCCESSES], arrival_rate, means, weights)
+    optimism = _optimism(top, arrival_rate, scarcity, backlog, t, watched)
+    chosen = _most_hopeful(means, weights, top, optimism)
+    informative = _most_informative(means, weights, top, leader)
+    for run in range(runs):
+        if_empty, if_busy = informative[run], chosen[run]
+        chosen[run] = if_empty if backlog[run] == 0 else if_busy
+    return chosen
 
 
 @kernel
 def _watch_queue(
-    history: Counts, backlog: Counts, offered: Bools, t: int, watched: int
+    queue: Counts, after_opening: Counts, t: int, watched: int, runs: int
 ) -> tuple[Singles, Singles]:
-    """The arrival rate that the backlog reveals, and ln(slots / empty slots).
+    """The arrival rate so far, and ln(slots / empty slots).
 
     Watching starts after the opening round of the servers, whose slots count as empty.
+    Bursts count for no more than one arrival in each slot watched.
     """
-    before, arrivals, busy_slots = history[0], history[1], history[2]
-    if watched:
-        for run in range(backlog.size):
-            busy = before[run] > 0
-            arrivals[run] += backlog[run] - before[run] + (busy & offered[run])
-            busy_slots[run] += busy
-    rate, scarcity = np.empty(backlog.size, f32), np.empty(backlog.size, f32)
-    for run in range(backlog.size):
-        before[run] = backlog[run]
-        rate[run] = (f32(arrivals[run]) + ONE) / f32(watched + 2)
-        scarcity[run] = log(f32(t + 1) / f32(np.int32(t + 1 - busy_slots[run])))
+    rate, scarcity = np.empty(runs, f32), np.empty(runs, f32)
+    for run in range(runs):
+        arrivals = np.int32(queue[ARRIVALS, run] - after_opening[ARRIVALS, run])
+        rate[run] = (f32(min(arrivals, np.int32(watched))) + ONE) / f32(watched + 2)
+    for run in range(runs):
+        busy_slots = np.int32(queue[BUSY_SLOTS, run] - after_opening[BUSY_SLOTS, run])
+        scarcity[run] = log(f32(t + 1) / f32(np.int32(t + 1 - busy_slots)))
     return rate, scarcity
 
 
@@ -69,7 +70,7 @@ def _beliefs(
     samples: Counts, successes: Counts, arrival_rate: Singles, means: Singles, weights: Singles
 ) -> tuple[Singles, Servers]:
     """Fill in the posterior means m_i and weights w_i. Return the leader's two, and the leader."""
-    servers, runs = samples.shape
+    servers, runs = means.shape
     best, leader = new_contest(runs)
     top = np.zeros((2, runs), f32)
     for i in range(servers):
@@ -106,7 +107,8 @@ def _optimism(
         mean, rate = top[0, run], arrival_rate[run]
         doubt = _variance(mean, top[1, run], mean) + rate * (ONE - rate) / f32(watched + 2)
         safety = min(max((mean - rate) / np.sqrt(doubt), -MAX_SAFETY), MAX_SAFETY)
-        pressure = PER_ROOT_BACKLOG * np.sqrt(f32(backlog[run])) + PER_SCARCITY * scarcity[run]
+        waiting = f32(min(backlog[run], np.int32(t)))  # only a burst can bring more than t
+        pressure = PER_ROOT_BACKLOG * np.sqrt(waiting) + PER_SCARCITY * scarcity[run]
         optimism[run] = max(floor + pressure - safety, ZERO)
     return optimism
 

@@ -7,6 +7,7 @@ from .._base.compilation import inlined
 
 f32 = np.float32
 ZERO, HALF, ONE, TWO = f32(0), f32(0.5), f32(1), f32(2)
+INFINITY = f32(np.inf)
 
 _BITS_OF_ROOT_HALF = 0x3F3504F3
 
@@ -23,12 +24,20 @@ def new_contest(runs: int) -> tuple[Singles, Servers]:
 
 
 @inlined
-def enter(best: Singles, winner: Servers, run: int, server: int, score: f32) -> None:
+def enter(best: Singles, winner: Servers, run: int, server: int | np.int32, score: f32) -> None:
     """One step of an arg-max over servers in rising order, so that the first wins ties."""
     held, holder = best[run], winner[run]
     better = score > held
     best[run] = score if better else held
     winner[run] = np.int32(server) if better else holder
+
+
+@inlined
+def larger_mean(s: np.int32, n: np.int32, other_s: np.int32, other_n: np.int32) -> tuple[bool, f32]:
+    """Whether the other's mean is the larger, and the larger mean, with only one division."""
+    below, other_below = max(f32(n), ONE), max(f32(other_n), ONE)
+    other = f32(other_s) * below > f32(s) * other_below
+    return bool(other), (f32(other_s) if other else f32(s)) / (other_below if other else below)
 
 
 @inlined

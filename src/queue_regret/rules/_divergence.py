@@ -5,12 +5,15 @@ and nearly straight. It starts from KL ≥ g² / (2 V(p + 2g/3)) with V(x) = x(1
 is Jensen's inequality and is tight to third order in g.
 """
 
+import math
+
 import numpy as np
 
 from .._base.arrays import Counts, Servers, Singles
 from .._base.compilation import inlined, kernel
-from .._engine.state import State
-from .arithmetic import HALF, ONE, TWO, ZERO, enter, f32, log, new_contest
+from .._engine.history import SAMPLES, SUCCESSES
+from .._engine.state import State, history_of
+from ._arithmetic import HALF, INFINITY, ONE, TWO, ZERO, enter, f32, log, new_contest
 
 _NEWTON_STEPS = 3
 _TINY = f32(1e-30)
@@ -66,15 +69,18 @@ def kl_shortfalls(samples: Counts, successes: Counts, budget: float) -> Singles:
 
 
 @kernel
-def _largest_kl_bound(samples: Counts, successes: Counts, budget: float) -> Servers:
-    best, winner = new_contest(samples.shape[1])
-    for i in range(len(samples)):
-        shortfalls = kl_shortfalls(samples[i], successes[i], budget)
-        for run in range(winner.size):
-            enter(best, winner, run, i, -shortfalls[run])
+def _largest_kl_bound(counts: Counts, runs: int, budget: float) -> Servers:
+    best, winner = new_contest(runs)
+    for i in range(counts.shape[1]):
+        samples = counts[SAMPLES, i][:runs]
+        shortfalls = kl_shortfalls(samples, counts[SUCCESSES, i][:runs], budget)
+        for run in range(runs):
+            score = -shortfalls[run]
+            enter(best, winner, run, i, score if samples[run] else INFINITY)
     return winner
 
 
-def largest_kl_bound(state: State, budget: float) -> Servers:
-    """argmax of the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ budget."""
-    return _largest_kl_bound(state._samples, state._successes, budget)
+def kl_ucb(state: State) -> Servers:
+    """argmax of the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ ln(t+1). An unsampled server wins."""
+    history = history_of(state)
+    return _largest_kl_bound(history.counts, history.runs, math.log(history.t + 1))

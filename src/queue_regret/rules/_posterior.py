@@ -12,9 +12,10 @@ import numpy as np
 
 from .._base.arrays import Counts, Servers, Singles, Words
 from .._base.compilation import inlined, kernel
-from .._engine.state import State
+from .._engine.history import SAMPLES, SUCCESSES
+from .._engine.state import State, history_of
 from .._engine.streams import next_halves, top_bits
-from .arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, log, new_contest
+from ._arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, log, new_contest
 
 _OFFSET = f32(2 / 3)  # d = (count + 1) - 1/3
 _UNDECIDED = f32(-1)
@@ -80,15 +81,16 @@ def beta_draws(streams: Words, samples: Counts, successes: Counts) -> Singles:
 
 
 @kernel
-def _largest_draw(streams: Words, samples: Counts, successes: Counts) -> Servers:
-    best, winner = new_contest(samples.shape[1])
-    for i in range(len(samples)):
-        draws = beta_draws(streams, samples[i], successes[i])
-        for run in range(winner.size):
+def _largest_draw(streams: Words, counts: Counts, runs: int) -> Servers:
+    best, winner = new_contest(runs)
+    for i in range(counts.shape[1]):
+        draws = beta_draws(streams, counts[SAMPLES, i][:runs], counts[SUCCESSES, i][:runs])
+        for run in range(runs):
             enter(best, winner, run, i, draws[run])
     return winner
 
 
-def largest_posterior_draw(state: State) -> Servers:
+def thompson(state: State) -> Servers:
     """argmax of one draw from each Beta(s_i + 1, n_i - s_i + 1)."""
-    return _largest_draw(state._streams, state._samples, state._successes)
+    history = history_of(state)
+    return _largest_draw(history.streams_to_draw_from(), history.counts, history.runs)

@@ -1,0 +1,144 @@
+"""Follows the calls to every policy's hooks, so that a wrapper cannot lose one unnoticed."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from types import FunctionType, MethodType
+from typing import Any, cast
+
+from .._base.errors import PolicyError
+from .history import Follower
+
+HOOKS = ("start", "choose", "observe")
+OPENING = "samples_each_server_first"
+_PATIENCE = 100  # slots, for a wrapper that passes observations on late, or only some of them
+
+Method = Callable[..., Any]
+
+
+@dataclass
+class Calls:
+    """What one policy has been told in one block of runs."""
+
+    block: int
+    name: str
+    started: bool = False
+    observed: bool = False
+    first_choice: int | None = None
+    opens: bool = True
+    inner: list[Calls] = field(default_factory=list)
+    followers: list[Follower] = field(default_factory=list)
+
+
+def _defines(policy: object, hook: str) -> bool:
+    return hook not in vars(policy) and getattr(getattr(type(policy), hook), "needed", False)
+
+
+def _states_its_opening(policy: object) -> bool:
+    return sum(OPENING in vars(owner) for owner in (policy, *type(policy).__mro__)) > 1
+
+
+class Audit:
+    """The calls to the policy that the engine drives, and to all policies inside it."""
+
+    def __init__(self, outer: object, observes: bool) -> None:
+        self._block, self.outer = uuid.uuid4().int, outer
+        self._patience = _PATIENCE if observes else 1
+        self._starting: list[Calls] = []
+        self.unobserved: list[Calls] = []
+
+    def calls_to(self, policy: object) -> Calls:
+        # Kept on the policy, so that a copy or a pickle of it counts as started too.
+        calls: Calls | None = vars(policy).get("_hook_calls")
+        if calls is None or calls.block != self._block:
+            calls = vars(policy)["_hook_calls"] = Calls(self._block, type(policy).__name__)
+        return calls
+
+    def start(self, policy: Any, followers: list[Follower], call: Callable[[], object]) -> None:
+        """Note the policies and memories that a `start` sets up, and if it needs an opening."""
+        calls = self.calls_to(policy)
+        if any(calls is starting for starting in self._starting):  # through super()
+            call()
+            return
+        followers[:] = [f for f in followers if f not in calls.followers]  # it is starting over
+        calls.started, calls.inner, earlier = True, [], list(followers)
+        if self._starting:
+            self._starting[-1].inner.append(calls)
+        self._starting.append(calls)
+        try:
+            call()
+        finally:
+            self._starting.pop()
+        calls.followers = [f for f in followers if f not in earlier]
+        calls.opens = bool(getattr(policy, OPENING))
+        if calls.inner and not _states_its_opening(policy):
+            calls.opens = any(inner.opens for inner in calls.inner)
+
+    def choose(self, policy: object, t: int) -> None:
+        if (calls := self.calls_to(policy)).first_choice is not None:
+            return
+        if not calls.started and _defines(policy, "start"):
+            raise self._forgotten(calls, "start", "state")
+        calls.first_choice = t
+        if not calls.observed and _defines(policy, "observe"):
+            self.unobserved.append(calls)
+
+    def require_observations(self, t: int, *, finished: bool = False) -> None:
+        self.unobserved = [calls for calls in self.unobserved if not calls.observed]
+        for calls in self.unobserved:
+            if t - (calls.first_choice or 0) >= (1 if finished else self._patience):
+                raise self._forgotten(calls, "observe", "state, server, offered")
+
+    def _forgotten(self, calls: Calls, hook: str, arguments: str) -> PolicyError:
+        return PolicyError(
+            f"The policy {type(self.outer).__name__} asks a {calls.name} to choose, but has not "
+            f"called its {hook}. Forward {hook}({arguments}) to it from your own {hook}."
+        )
+
+
+def _audited(hook: str, method: Method, needed: bool) -> Method:
+    @functools.wraps(method)
+    def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        state: Any = arguments[0] if arguments else keywords.get("state")
+        audit: Audit | None = getattr(state, "_audit", None)  # a stand-in for a State has none
+        if audit is None or (self is audit.outer and hook != "start"):
+            pass
+        elif hook == "choose":
+            audit.choose(self, state.t)
+        elif hook == "observe":
+            audit.calls_to(self).observed = True
+        else:
+            start = functools.partial(method, self, *arguments, **keywords)
+            return audit.start(self, state._history.followers, start)
+        return method(self, *arguments, **keywords)
+
+    call.needed = needed  # type: ignore[attr-defined]
+    return call
+
+
+def unaudited(method: Any) -> Method:
+    """A bound hook without its report, for the engine's own calls in every slot."""
+    plain = getattr(method, "__func__", None)
+    if getattr(plain, "__code__", None) is not _audited("", print, False).__code__:
+        return cast(Method, method)
+    return MethodType(plain.__wrapped__, method.__self__)  # type: ignore[union-attr]
+
+
+def _inherited(kind: type, hook: str) -> Method:
+    def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        return getattr(super(kind, self), hook)(*arguments, **keywords)
+
+    return call
+
+
+def audit_hooks(kind: type, hooks: tuple[str, ...] = HOOKS, *, needed: bool = True) -> None:
+    """Make the hooks of a class report their calls, also those that it has from a mixin."""
+    for hook in hooks:
+        method = inspect.getattr_static(kind, hook)
+        if isinstance(method, FunctionType) and not hasattr(method, "needed"):
+            own = method if hook in vars(kind) else _inherited(kind, hook)
+            setattr(kind, hook, _audited(hook, own, needed))

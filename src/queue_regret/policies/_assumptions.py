@@ -1,0 +1,22 @@
+"""Which assumption each theorem's policy needs. It is here since no policy may see the rates."""
+
+from collections.abc import Iterator
+
+from .._base import assumptions
+from .._base.problem import Problem
+from .._engine.policy import Policy, held_by
+from ._theorems import Pi1, Pi2, Pi3
+
+
+def _breach(policy: object, problem: Problem) -> str | None:
+    if isinstance(policy, Pi1):
+        return assumptions.breach_of_assumption_1(problem)
+    if isinstance(policy, Pi2):
+        alpha = assumptions.mixture_for(problem, getattr(policy, "alpha", None))
+        return assumptions.breach_of_assumption_2(problem, alpha)
+    return assumptions.breach_of_assumption_3(problem) if isinstance(policy, Pi3) else None
+
+
+def breaches(policy: Policy, problem: Problem) -> Iterator[str]:
+    """How the problem breaks an assumption of the policy, or of one that it holds."""
+    return filter(None, (_breach(item, problem) for item in held_by(policy)))
