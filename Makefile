@@ -27,6 +27,7 @@ lab: $(READY)
 
 bench: $(READY)
 	.venv/bin/python benchmarks/speed.py
+	.venv/bin/python benchmarks/release.py
 	.venv/bin/python benchmarks/growth.py
 
 # Overwrites notebooks/ with freshly executed copies.
