@@ -1,3 +1,4 @@
+import io
 import json
 import warnings
 import zipfile
@@ -146,3 +147,33 @@ def test_names_and_plots_take_what_users_expect(results, tmp_path):
     ):
         with pytest.raises(qr.InputError):
             slip()
+
+
+def test_estimates_act_as_numbers():
+    low, high = qr.mean([1.0, 2.0]), qr.mean([1000.0, 4000.0])
+    assert (float(low), round(high), min(high, low), sorted([high, low])) == (
+        1.5,
+        2500,
+        low,
+        [low, high],
+    )
+    assert low < 2 <= high
+    assert [f"{low:.1f}", f"{high:,.0f}", f"{low}"] == ["1.5 ± 0.5", "2,500 ± 1,500", "1.50 ± 0.50"]
+    assert [f"{low:11.1f}", f"{low:<13}", f"{qr.mean([1]):.2f}"] == [
+        "  1.5 ± 0.5",
+        "1.50 ± 0.50  ",
+        "1.00",
+    ]
+    assert [str(e) for e in (-low, abs(-low), 3 / low)] == [
+        "-1.50 ± 0.50",
+        "1.50 ± 0.50",
+        "2.00 ± 0.67",
+    ]
+
+
+def test_a_table_goes_to_a_stream_as_to_a_file(results, tmp_path):
+    results.to_csv(stream := io.StringIO())
+    results.to_csv(tmp_path / "a.csv")
+    assert stream.getvalue() == (tmp_path / "a.csv").read_text()
+    with pytest.raises(qr.InputError, match="opened for text"):
+        results.to_csv(io.BytesIO())

@@ -1,10 +1,12 @@
 """Writing files whole or not at all, and naming their contents."""
 
 import hashlib
+import io
 import os
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TextIO
 
 from .errors import InputError
 
@@ -59,6 +61,18 @@ def write_atomically(path: FilePath, content: bytes | str) -> None:
             f"The file '{path}' cannot be written: {error.strerror}. "
             "Free some space or give another path."
         ) from None
+
+
+def write_text(target: FilePath | TextIO, text: str) -> None:
+    """Write to a path, or to an open text stream, which is left open."""
+    if isinstance(target, str | os.PathLike):
+        write_atomically(target, text)
+    elif isinstance(target, io.RawIOBase | io.BufferedIOBase) or not hasattr(target, "write"):
+        raise InputError(
+            "The table cannot be written there. Give a path, or a file opened for text."
+        )
+    else:
+        target.write(text)
 
 
 def digest(parts: Iterable[bytes | str | Path]) -> str:

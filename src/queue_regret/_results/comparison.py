@@ -1,10 +1,11 @@
 """Several policies on the same arrivals and channels."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from typing import TextIO
 
 from .._base import parsing
 from .._base.errors import InputError
-from .._base.files import FilePath, write_atomically
+from .._base.files import FilePath, write_text
 from . import tables
 from .estimate import Estimate, rounded, student_factor
 from .result import Result
@@ -48,9 +49,9 @@ class Comparison(Mapping[str, Result]):
                 raise parsing.refuse("policy", name, parsing.suggestion(str(name), self))
         return self[policy].at(horizon) - self[other].at(horizon)
 
-    def to_csv(self, path: FilePath) -> None:
+    def to_csv(self, path: FilePath | TextIO) -> None:
         """Write a row for each policy and checkpoint."""
-        write_atomically(path, tables.curves_csv(self.values()))
+        write_text(path, tables.curves_csv(self.values()))
 
     def _summary_csv(self) -> str:
         first = next(iter(self))

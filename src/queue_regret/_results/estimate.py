@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -50,6 +51,35 @@ class Estimate:
         value, stderr = rounded(self.value, self.stderr)
         return value if math.isnan(self.stderr) else f"{value} ± {stderr}"
 
+    def __format__(self, spec: str) -> str:
+        """A format for numbers, such as .1f, applies to both parts. One for text pads the whole."""
+        padding, digits = re.fullmatch(r"((?:.?[<>^])?(?:[1-9]\d*)?)(.*)", spec).groups()  # type: ignore[union-attr]
+        text = str(self)
+        if digits not in ("", "s"):
+            unsigned = digits.lstrip("+ ")
+            spread = "" if math.isnan(self.stderr) else f" ± {self.stderr:{unsigned}}"
+            text = f"{self.value:{digits}}{spread}"
+        return format(text, f">{padding}" if padding.isdigit() else padding)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    # Estimates are ordered by their values alone. Whether a gap is real is for `checks` to say.
+    def __lt__(self, other: Estimate | float) -> bool:
+        return self.value < float(other)
+
+    def __le__(self, other: Estimate | float) -> bool:
+        return self.value <= float(other)
+
+    def __gt__(self, other: Estimate | float) -> bool:
+        return self.value > float(other)
+
+    def __ge__(self, other: Estimate | float) -> bool:
+        return self.value >= float(other)
+
     def _parts(self, operand: Estimate | float) -> tuple[np.float64, Floats | float]:
         if not isinstance(operand, Estimate):
             return np.float64(operand), 0.0
@@ -78,6 +108,15 @@ class Estimate:
 
     def __rsub__(self, other: float) -> Estimate:
         return self * -1 + other
+
+    def __rtruediv__(self, other: float) -> Estimate:
+        return (self * 0 + other) / self
+
+    def __neg__(self) -> Estimate:
+        return self * -1
+
+    def __abs__(self) -> Estimate:
+        return -self if self.value < 0 else self
 
     __radd__ = __add__
     __rmul__ = __mul__
