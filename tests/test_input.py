@@ -11,6 +11,7 @@ import queue_regret as qr
 from queue_regret._cli.main import main
 from queue_regret._workflow.config import read_config
 from queue_regret._workflow.plan import Plan
+from queue_regret.policies._registry import label_of, policy_list
 
 CLEAN = {"arrival_rate": "0.4", "service_rates": "0.5,0.6", "policy": "pi3", "runs": "10"}
 CLEAN |= {"horizon": "100", "seed": "1"}
@@ -58,6 +59,7 @@ ways = pytest.mark.parametrize("way", [by_api, by_flags, by_config])
     [
         *({"horizon": text} for text in ("1e2", "1_00", "100.0", " 100 ", "0100")),
         *({"policy": text} for text in ("π3", "PI3", "pi_3", "π₃", " Pi-3 ")),
+        *({"policy": text} for text in ("pi3()", "PI3 ( 2 )", "pi3(schedule = 2e0,)")),
         *(
             {"service_rates": t}
             for t in ("0.5, 0.6", "0.5 0.6", "[0.5, 0.6]", "(.5;.6)", "5e-1,0.6,")
@@ -97,7 +99,17 @@ def test_ordinary_spellings(way, change, tmp_path, capsys):
         ({"horizon": "1e999999"}, "finite"),
         ({"seed": "-1"}, "seed"),
         ({"policy": "tompson"}, "Did you mean 'thompson'"),
-        ({"policy": "ucb-we:b=0.5"}, "Set parameters"),
+        ({"policy": "ucb-we:b=0.5"}, r"as in ucb-we\(b=0.5\)"),
+        ({"policy": "ucb-we(b=0.5"}, "Write parameters"),
+        ({"policy": "ucb-we(b=0,5)"}, "Decimals take a point"),
+        ({"policy": "ucb-we(0,5)"}, "Decimals take a point"),
+        ({"policy": "ucb-we(b=1/2)"}, "Nothing is calculated"),
+        ({"policy": "ucb-we(b=__import__('os'))"}, "Nothing is calculated"),
+        ({"policy": "ucb-we(b=1, b=2)"}, "once"),
+        ({"policy": "ucb-we(1, b=2)"}, "twice"),
+        ({"policy": "ucb-we(bb=1)"}, "Did you mean 'b'"),
+        ({"policy": "ucb-we(b=)"}, "value cannot be"),
+        ({"policy": "ucb1(3)"}, "takes none"),
         ({"policy": "absent.py:Mine"}, "no such file"),
     ],
     ids=lambda value: str(value)[:40],
@@ -211,3 +223,29 @@ def test_help_loads_nothing_heavy():
     printed = run([*COMMAND, "simulate", "--help"], env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert "--arrival-rate" in printed
     assert "numpy" not in printed
+
+
+ANY = "class Any(Greedy):\n    def __init__(self, a=None, b=None): self.a, self.b = a, b\n"
+
+
+@pytest.mark.parametrize(
+    "value",
+    [0.05, -3, 1e-12, True, "fast", "kl-ucb", "ucb-we(b=0.5)", [0.3, 0.7], [], {"k": "a, b"}],
+)
+def test_a_label_makes_the_policy_that_it_names(value, tmp_path):
+    file = tmp_path / "it's (my) copy, a=1/mine.py"
+    file.parent.mkdir()
+    file.write_text(GREEDY + ANY)
+    label = label_of(qr.policies.make(f"{file}:Any", a=value, b=1))
+    (text,) = policy_list(f"{file}:{label}")
+    assert vars(qr.policies.make(text)) == {"a": value, "b": 1}
+
+
+def test_parameters_in_lists_of_policies(tmp_path, capsys):
+    listed = "pi2(alpha=[0.25, 0.75]), ucb-we(b=0.5)"
+    assert main([*SMALL, "--policy", listed, "--runs", "5"]) == 0
+    assert "\npi2(alpha=[0.25, 0.75]) " in capsys.readouterr().out
+    (tmp_path / "mine.py").write_text(GREEDY + ANY)
+    config = SMALL_CONFIG.replace("ucb1,", f"{tmp_path}/mine.py:Any(a=1, b=2), ucb-we(b=0.5),")
+    labels = [curve.label for curve in plan_from(config, tmp_path).tables["small"].curves]
+    assert labels == ["Any(a=1, b=2)", "ucb-we(b=0.5)", "ucb-le"]

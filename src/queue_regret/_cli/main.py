@@ -38,7 +38,8 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
         required=True,
         action="extend",
         nargs="+",
-        help="a name from 'queue-regret policies', or FILE.py:NAME; repeat it to compare",
+        help="a name from 'queue-regret policies', or FILE.py:NAME, with any parameters as in "
+        "'ucb-we(b=0.5)'; repeat it to compare",
     )
     add("--horizon", default="10000", help="slots in a run (default: 10000)")
     add("--runs", default="10000", help="independent runs (default: 10000)")

@@ -29,7 +29,8 @@ def _policies(options: Namespace) -> list[Policy]:
     alpha = " ".join(options.alpha)
     if not any(isinstance(policy, Pi2) for policy in policies):
         raise parsing.refuse("--alpha", alpha, "Only pi2 takes it. Add --policy pi2.")
-    return [make(type(p), alpha=alpha) if isinstance(p, Pi2) else p for p in policies]
+    named = zip(_names(options), policies, strict=True)
+    return [make(name, alpha=alpha) if isinstance(p, Pi2) else p for name, p in named]
 
 
 def _check_outputs(options: Namespace) -> None:

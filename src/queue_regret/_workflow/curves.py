@@ -9,13 +9,21 @@ from functools import cache
 from typing import Any
 
 from .._base import parsing
+from .._base.calls import parse_call
 from .._base.errors import InputError
 from .._base.files import digest, sources
 from .._base.problem import Problem
 from .._experiments.setups import prepare
 from .._experiments.simulation import VERSIONS
 from ..policies._files import files_behind
-from ..policies._registry import built_in_name, label_of, make, policy_file, policy_list
+from ..policies._registry import (
+    built_in_name,
+    label_of,
+    make,
+    parameters_of,
+    policy_file,
+    policy_list,
+)
 
 _SIMULATION_CODE = (
     "_base",
@@ -82,11 +90,12 @@ def plan_curve(
     text, name = str(given.pop("policy")), given.pop("name", None)
     parameters = _typed(given)
     policy = prepare(problem, make(text, **parameters), horizon, seed, warmup).policy
+    built_in = built_in_name(parse_call(text).name)
     settings = {
         "arrival_rate": problem.arrival_rate,
         "service_rates": problem.service_rates,
-        "policy": built_in_name(text) or text,
-        "parameters": parameters,
+        "policy": built_in or text,
+        "parameters": parameters_of(policy) if built_in else parameters,
         "label": label_of(policy),
         "horizon": horizon,
         "seed": seed,

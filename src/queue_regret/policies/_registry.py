@@ -3,12 +3,14 @@
 import inspect
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base import parsing
+from .._base.calls import Call, parse_call, split_at_commas
 from .._base.errors import InputError, PolicyError
 from .._engine import faults
 from .._engine.policy import Policy
@@ -43,36 +45,64 @@ def built_in_name(text: str) -> str | None:
 
 
 def policy_file(text: str) -> tuple[Path, str] | None:
-    """The two parts of FILE.py:NAME, if the text has that form."""
-    file, colon, name = text.strip().rpartition(":")
+    """The two parts of FILE.py:NAME, if the text has that form, with parameters or without."""
+    file, colon, name = parse_call(text).name.rpartition(":")
     return (Path(file).expanduser(), name.strip()) if colon else None
+
+
+def _rejoined(entries: list[Any]) -> list[Any]:
+    """YAML cuts [Bold(a=1, b=2)] at the comma."""
+    joined: list[Any] = []
+    for entry in entries:
+        last = joined[-1] if joined else None
+        if isinstance(last, str) and isinstance(entry, str) and last.count("(") > last.count(")"):
+            joined[-1] = f"{last}, {entry}"
+        else:
+            joined.append(entry)
+    return joined
 
 
 def policy_list(entries: list[Any] | str) -> list[Any]:
     """A list as it is, or text split at commas. The path of a file that exists is not split."""
     if not isinstance(entries, str):
-        return entries
-    if (source := policy_file(entries)) and source[0].is_file():
-        return [entries]
-    return [name.strip() for name in entries.strip(", ").split(",")]
+        return _rejoined(entries)
+    with suppress(InputError):
+        if (source := policy_file(entries)) and source[0].is_file():
+            return [entries]
+    return split_at_commas(entries.strip(", "))
 
 
 def _class_named(text: str) -> type[Policy]:
-    if "=" in text.rpartition("/")[2]:
-        mend = "Set parameters in the config, or in Python with policies.make(name, b=0.5)."
-        raise parsing.refuse("policy", text, mend)
     if source := policy_file(text):
         return load_class(*source)
     if name := built_in_name(text):
         return BUILT_IN[name]
-    if text.strip().endswith(".py"):
-        raise parsing.refuse("policy", text, f"Add the name of its class: {text.strip()}:NAME.")
+    if text.endswith(".py"):
+        raise parsing.refuse("policy", text, f"Add the name of its class: {text}:NAME.")
     raise parsing.refuse("policy", text, parsing.suggestion(text, BUILT_IN))
 
 
+def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> dict[str, Any]:
+    accepted = inspect.signature(kind).parameters.values()
+    order = [entry.name for entry in accepted if entry.kind is entry.POSITIONAL_OR_KEYWORD]
+    if len(call.arguments) > len(order):
+        mend = f"It takes {', '.join(order) or 'none'}. Decimals take a point, and lists brackets."
+        raise parsing.refuse(f"The parameters of {_plain_name(kind)}", call.arguments, mend)
+    named = dict(zip(order, call.arguments, strict=False))
+    for key, value in (*call.keywords.items(), *more.items()):
+        if key in named:
+            raise InputError(f"{_plain_name(kind)} is given {key} twice. Give it once.")
+        named[key] = value
+    return named
+
+
 def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
-    """A policy from its name, from "FILE.py:NAME" or from its class."""
-    kind = _class_named(policy) if isinstance(policy, str) else policy
+    """A policy from its class, its name or "FILE.py:NAME". Text may end in (KEY=VALUE, ...)."""
+    kind: object = policy
+    if isinstance(policy, str):
+        call = parse_call(policy)
+        kind = _class_named(call.name)
+        parameters = _named_parameters(kind, call, parameters)
     if isinstance(kind, Policy) and not parameters:
         made = kind
     elif isinstance(kind, type) and issubclass(kind, Policy):
