@@ -98,7 +98,7 @@ def test_streams_are_numpys_sfc64():
     assert [int(a) << 32 | int(b) for a, b in halves] == theirs.random_raw(20).tolist()
 
 
-@given(st.lists(st.integers(0, 10**18 // 2), min_size=1, max_size=30))
+@given(st.lists(st.integers(0, 2**25) | st.integers(0, 10**18 // 2), min_size=1, max_size=30))
 def test_sums_are_exact_past_64_bits(values):
     many = np.resize(np.array(values), BLOCK_RUNS)
     assert sum_and_sum_of_squares(many) == (sum(many.tolist()), sum(v * v for v in many.tolist()))
@@ -120,7 +120,7 @@ def test_counts_stay_right_late_in_a_long_run(name, start):
     assert wrong == 0 or name == "scout"  # whose optimism grows with this huge backlog
     assert state.samples[:, 0].tolist() == [1_000 + wrong, start + 5 - wrong]
     assert state.successes[1, 0] + wrong == state.age[0] == start + 5
-    assert block.regret()[0] == earlier + 5 * (start - 1) + extra
+    assert block.totals()["regret"][0] == earlier + 5 * (start - 1) + extra
 
 
 def test_edge_cases():

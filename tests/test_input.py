@@ -188,6 +188,7 @@ SMALL = ["simulate", "--arrival-rate", "0.4", "--service-rates", "0.3", "0.7", "
         (["--csv", "x.png", "--plot", "x.png"], "in use"),
         (["--horizn", "5"], "Did you mean '--horizon'"),
         (["--jobs", "0"], "jobs"),
+        (["--measure", "backlog"], "Did you mean 'mean_backlog'"),
     ],
 )
 def test_faulty_flags_are_refused_before_any_work(flags, message, capsys):
@@ -199,6 +200,8 @@ def test_the_table_and_the_files(tmp_path, capsys):
     files = ["--csv", f"{tmp_path}/a/b.csv", "--plot", f"{tmp_path}/c.pdf"]
     assert main([*SMALL, "--policy", "ucb1", "--policy", "scout", *files]) == 0
     assert "minus ucb1" in capsys.readouterr().out
+    assert main([*SMALL, "--policy", "ucb1", "--measure", "mean-delay", *files]) == 0
+    assert "mean_delay(20)" in capsys.readouterr().out
     assert (tmp_path / "a/b.csv").read_text().startswith("policy,horizon,regret,stderr")
     pdf = (tmp_path / "c.pdf").read_bytes()
     assert b"FontFile2" in pdf

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from rattler import MatchSpec
-from support import COMMAND, ROOT, SMALL_CONFIG, copy_of, outputs_in, run, wait_for
+from support import COMMAND, ROOT, SMALL_CONFIG, copy_of, outputs_in, rows_of, run, wait_for
 
 from queue_regret import __version__
 from queue_regret._workflow.publishing import Publisher
@@ -67,7 +67,7 @@ def test_reproduce_keeps_the_users_files(tmp_path):
     printed = run(command, env={"PATH": os.defpath})
     assert "Kept your own figures/small.png" in printed
     assert (folder / "figures/small.png").read_text() == "mine"
-    assert (folder / "results/small.csv").read_text().endswith(",20\n")
+    assert rows_of(folder / "results/small.csv")[-1]["runs"] == "20"
     assert (folder / "notebooks/00-model.ipynb").exists()
     assert "Nothing to be done" in run(command)
 

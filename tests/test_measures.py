@@ -77,3 +77,38 @@ def test_time_outs_are_those_of_the_policy(kind, slots):
         late = periods.length > np.floor(slots(np.arange(1, 7)[:, np.newaxis]))
         assert np.array_equal(periods.timed_out, late)
         assert np.array_equal(periods.bad, late | (periods.leader == 0))
+
+
+@pytest.mark.parametrize("policy", ["ucb1", "pi2"])
+def test_each_measure_of_one_run_is_that_of_its_trace(policy):
+    sizes = {"seed": 3, "warmup": 5}
+    result = qr.simulate(TWO, policy, horizon=200, runs=1, **sizes)
+    path = qr.trace(TWO, policy, horizon=201, **sizes)
+    genie = qr.trace(TWO, Always(1), horizon=201, **sizes)
+    t, area = result.horizons, path.backlog.cumsum()[result.horizons - 1]
+    expected = {
+        "mean_backlog": area / t,
+        "mean_delay": area / np.where(t > 5, 0.4 * (t - 5), np.nan),
+        "queue_regret": (path.backlog - path.genie_backlog)[t],
+        "bandit_regret": (genie.offered.cumsum() - path.offered.cumsum())[t - 1],
+    }
+    for measure, values in expected.items():
+        assert result.curve(measure)[0] == pytest.approx(values, nan_ok=True)
+        assert result.at(50, measure).value == pytest.approx(values[t == 50][0])
+
+
+def test_the_measures_of_a_fixed_server_have_their_known_values():
+    result = qr.simulate(qr.Problem(0.2, (0.6, 0.9)), Always(0), horizon=20_000, runs=400)
+    exact = {"mean_backlog": 0.4, "mean_delay": 2, "queue_regret": 0.4 - 0.16 / 0.7}
+    for measure, value in (exact | {"bandit_regret": 0.3 * 20_000}).items():
+        estimate = result.at(measure=measure)
+        assert abs(z_score(estimate, value)) < 4
+        assert result.curve(measure)[1][-1] == pytest.approx(estimate.stderr)
+    with pytest.raises(qr.InputError, match="Did you mean 'mean_delay'"):
+        result.at(measure="delay")
+
+
+def test_the_area_outgrows_32_bits():
+    result = qr.simulate(qr.Problem(1, (0, 1)), Always(0), horizon=70_000, runs=2)
+    assert result.at(measure="mean_backlog").value == pytest.approx(69_999 / 2, rel=1e-12)
+    assert result.regret[-1] == 69_999 * 69_998 // 2

@@ -1,5 +1,6 @@
 import io
 import json
+import sys
 import warnings
 import zipfile
 from dataclasses import replace
@@ -73,7 +74,7 @@ def test_saving_keeps_everything(results, tmp_path):
     assert (loaded.problem, loaded.parameters, loaded.seed) == (TWO, {"b": 0.5}, 9)
     assert loaded.versions["numpy"] == np.__version__
     with np.load(file, allow_pickle=False) as archive:
-        assert json.loads(archive["result.json"])["format_version"] == 1
+        assert json.loads(archive["result.json"])["format_version"] == 2
         assert np.array_equal(archive["run_regrets"][-1], result.run_regrets())
 
 
@@ -104,7 +105,7 @@ def test_damage_anywhere_is_named_or_harmless(results, tmp_path):
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.npz", "w") as archive:
-        archive.writestr("result.json", '{"format": "queue-regret result", "format_version": 2}')
+        archive.writestr("result.json", '{"format": "queue-regret result", "format_version": 3}')
     with pytest.raises(qr.InputError, match="Upgrade"):
         qr.load(tmp_path / "new.npz")
 
@@ -177,3 +178,47 @@ def test_a_table_goes_to_a_stream_as_to_a_file(results, tmp_path):
     assert stream.getvalue() == (tmp_path / "a.csv").read_text()
     with pytest.raises(qr.InputError, match="opened for text"):
         results.to_csv(io.BytesIO())
+
+
+def test_an_old_file_says_what_it_lacks(tmp_path):
+    old, new = (qr.load(ROOT / f"tests/data/result-v{n}.npz") for n in (1, 2))
+    lacking = ["mean_backlog", "mean_delay", "queue_regret", "bandit_regret"]
+    assert (old.missing_measures, new.missing_measures) == (lacking, [])
+    assert str(old).endswith(f"(saved without {', '.join(lacking)})")
+    with pytest.raises(qr.InputError, match=r"saved without mean_backlog.*Simulate it again"):
+        old.at(measure="mean_delay")
+    assert old.to_pandas()["mean_delay"].isna().all()
+    old.save(tmp_path / "again.npz")
+    assert qr.load(tmp_path / "again.npz").missing_measures == lacking
+    assert qr.load(tmp_path / "again.npz") == old
+
+
+def test_a_file_of_format_version_2_opens():
+    # Never regenerate this file either.
+    stored = qr.load(ROOT / "tests/data/result-v2.npz")
+    fresh = qr.simulate(TWO, "ucb-we(b=0.5)", horizon=250, runs=5, seed=9, warmup=2)
+    assert stored.to_pandas().equals(fresh.to_pandas())
+    assert stored.at(100, "bandit_regret").value == fresh.at(100, "bandit_regret").value > 0
+
+
+def test_the_table_has_the_old_columns_first(results, tmp_path, monkeypatch):
+    results.to_csv(tmp_path / "a.csv")
+    frame, last = results.to_pandas(), rows_of(tmp_path / "a.csv")[-1]
+    assert list(frame) == list(last)
+    assert list(last)[:7] == [
+        *("policy", "horizon", "regret", "stderr", "runs", "mean_backlog", "mean_backlog_stderr")
+    ]
+    delay = results["ucb-we(b=0.5)"].at(measure="mean_delay")
+    assert float(last["mean_delay_stderr"]) == pytest.approx(delay.stderr)
+    assert frame["mean_delay"].iloc[-1] == pytest.approx(delay.value)
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(qr.InputError, match="pip install pandas"):
+        results.to_pandas()
+
+
+def test_any_measure_can_be_drawn_and_paired(results):
+    ax = qr.plots.regret(results, measure="bandit_regret")
+    assert ax.lines[0].get_ydata()[-1] == results["ucb1"].at(measure="bandit_regret").value
+    assert "Bandit" in ax.get_ylabel()
+    backlog, regret = (results.difference(*results, measure=m) for m in ("mean_backlog", "regret"))
+    assert (backlog * 250).interval() == pytest.approx(regret.interval())

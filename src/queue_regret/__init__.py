@@ -20,8 +20,7 @@ if _TYPE_CHECKING:
     from ._results.comparison import Comparison
     from ._results.estimate import Estimate, mean
     from ._results.records import BusyPeriods, Choices, Trace
-    from ._results.result import Result
-    from ._results.storage import load
+    from ._results.result import Result, load
 
 __all__ = [
     "IDLE",
@@ -64,8 +63,7 @@ _HOMES = {
     "._results.comparison": ("Comparison",),
     "._results.estimate": ("Estimate", "mean"),
     "._results.records": ("BusyPeriods", "Choices", "Trace"),
-    "._results.result": ("Result",),
-    "._results.storage": ("load",),
+    "._results.result": ("Result", "load"),
 }
 
 

@@ -44,6 +44,7 @@ properties:
           type: string
           pattern: "(?i)^(linear|logx|log)$"
           description: "Choose from: linear, logx, log."
+        measure: {$ref: "#/$defs/text"}
         caption: {$ref: "#/$defs/text"}
   map:
     type: object

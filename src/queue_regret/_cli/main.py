@@ -47,6 +47,12 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
     add("--seed", default="1", help="fixes all randomness (default: 1)")
     add("--jobs", help="processes, or 'all'; changes no number (default: all if the job is long)")
     add("--alpha", nargs="+", metavar="WEIGHTS", help="pi2's mixture (default: uniform)")
+    add(
+        "--measure",
+        default="regret",
+        help="for the table and the plot: regret (default), mean_backlog, mean_delay, "
+        "queue_regret or bandit_regret",
+    )
     add("--csv", metavar="FILE", help="write the curves; '-' prints them instead of the table")
     add("--plot", metavar="FILE", help="draw the curves, as .png, .pdf or .svg")
 

@@ -11,7 +11,7 @@ from .._base.files import check_writable
 from .._base.problem import Problem
 from .._engine.policy import Policy
 from .._experiments.simulation import compare
-from .._results.tables import curves_csv
+from .._results.measures import measure_named
 from ..policies import Pi2, make
 from ..policies._registry import policy_file, policy_list
 
@@ -53,6 +53,7 @@ def _check_outputs(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     problem = Problem(options.arrival_rate, " ".join(options.service_rates))
     horizon, runs = parsing.horizon(options.horizon), parsing.runs(options.runs)
+    measure = measure_named(options.measure).name
     _check_outputs(options)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV
         policies = _policies(options)
@@ -69,14 +70,17 @@ def run(options: Namespace) -> None:
             progress=sys.stderr.isatty(),
         )
     if options.csv == "-":
-        sys.stdout.write(curves_csv(comparison.values()))
+        comparison.to_csv(sys.stdout)
     else:
         first = next(iter(comparison.values()))
-        print(f"{problem}; runs {runs:,}, warmup {first.warmup}, seed {first.seed}\n{comparison}")
+        print(f"{problem}; runs {runs:,}, warmup {first.warmup}, seed {first.seed}")
+        print(comparison.table(measure))
         if options.csv is not None:
             comparison.to_csv(options.csv)
     if options.plot is not None:
+        from ..plots._curves import curve_of
         from ..plots._panels import panel_figure
         from ..plots._style import save
 
-        save(panel_figure([(str(problem), list(comparison.values()))]), options.plot)
+        curves = [curve_of(result, measure) for result in comparison.values()]
+        save(panel_figure([(str(problem), curves)], measure=measure), options.plot)

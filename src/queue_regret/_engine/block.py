@@ -11,6 +11,7 @@ from .._base.problem import Problem
 from . import dynamics, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA
+from .history import BACKLOG, SUCCESSES
 from .policy import Policy
 from .randomness import WatchedGenerator, warn_of_unseeded, watching_global_generators
 
@@ -59,11 +60,6 @@ class Block:
         """Q*(t)."""
         return self._hidden[GENIE_BACKLOG, : self.history.runs]
 
-    @property
-    def genie_offers(self) -> Counts:
-        """How often the best server has offered service."""
-        return self._hidden[GENIE_OFFERS, : self.history.runs]
-
     def areas(self) -> Integers:
         """Two rows: Σ Q and Σ Q* over the slots so far."""
         recent, t = self._hidden[RECENT_AREA:, : self.history.runs], self.history.t
@@ -73,10 +69,16 @@ class Block:
         self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // (t + _LONGEST_STRETCH))
         return self._areas
 
-    def regret(self) -> Integers:
-        """Σ Q - Q* over the slots so far."""
-        own, genie = self.areas()
-        return np.asarray(own - genie)
+    def totals(self) -> dict[str, Counts | Integers]:
+        """What each run adds to the measures, over the slots so far. None is ever negative."""
+        (own, genie), runs = self.areas(), self.history.runs
+        offers = self.history.counts[SUCCESSES, :, :runs].sum(axis=0, dtype=np.int32)
+        return {
+            "regret": own - genie,
+            "area": own.copy(),
+            "excess": self.history.row(BACKLOG) - self.genie_backlog,
+            "missed": self._hidden[GENIE_OFFERS, :runs] - offers,
+        }
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""

@@ -1,10 +1,22 @@
-"""Exact sums of the runs' regret, so that merging is independent of order and grouping."""
+"""Exact sums over the runs, so that merging is independent of order and grouping."""
 
-from .._base.arrays import Integers
+import numpy as np
+
+from .._base.arrays import Counts, Integers
 from .._base.compilation import kernel
 
 _BITS = 20
 _MASK = (1 << _BITS) - 1
+
+
+@kernel
+def _small_sums(values: Counts | Integers) -> tuple[int, int, int]:
+    """Also all bits in use. The sums are right for up to 2^13 values below 2^25."""
+    total = squares = bits = np.int64(0)
+    for run in range(values.size):
+        value = np.int64(values[run])
+        total, squares, bits = total + value, squares + value * value, bits | value
+    return int(total), int(squares), int(bits)
 
 
 @kernel
@@ -25,8 +37,11 @@ def _digit_sums(values: Integers) -> tuple[int, int, int, int, int, int, int, in
     return sum0, sum1, sum2, square0, square1, square2, square3, square4
 
 
-def sum_and_sum_of_squares(values: Integers) -> tuple[int, int]:
-    digits = _digit_sums(values)
+def sum_and_sum_of_squares(values: Counts | Integers) -> tuple[int, int]:
+    total, squares, bits = _small_sums(values)
+    if bits < 2**25 and values.size <= 2**13:
+        return total, squares
+    digits = _digit_sums(values.astype(np.int64))
     total, squares = (
         sum(int(digit) << (_BITS * place) for place, digit in enumerate(number))
         for number in (digits[:3], digits[3:])

@@ -66,7 +66,7 @@ def choices(
                 block.serve(server)
         samples, ends = block.state.samples, (block.state.backlog, block.genie_backlog)
         idle = setup.horizon - samples.sum(axis=0), block.areas()[0] - sums.sum(axis=0)
-        parts.append((samples, sums, block.regret(), *ends, *idle))
+        parts.append((samples, sums, block.totals()["regret"], *ends, *idle))
     return Choices(*(np.concatenate(p, axis=-1, dtype=np.int64) for p in zip(*parts, strict=True)))
 
 

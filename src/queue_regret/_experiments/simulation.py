@@ -1,9 +1,12 @@
 """Regret curves, for one policy or for several side by side."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .. import __version__
@@ -14,6 +17,7 @@ from .._engine.block import Setup, block_ranges, running
 from .._engine.moments import sum_and_sum_of_squares
 from .._results.comparison import Comparison
 from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
+from .._results.totals import Totals
 from ..policies._registry import PolicyLike, label_of, parameters_of
 from .setups import prepare
 from .workers import in_workers
@@ -24,18 +28,23 @@ VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba
 def _run_block(
     setup: Setup, label: str, runs: range, on_slots: Callable[[int], object] = int
 ) -> Result:
-    horizons = checkpoints(setup.horizon)
-    kept, per_run, moments = decades(setup.horizon), {}, []
+    horizons, kept = checkpoints(setup.horizon), decades(setup.horizon)
+    moments: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    per_run: dict[str, dict[int, NDArray[Any]]] = defaultdict(dict)
     with running(setup, runs) as block:
         for horizon in horizons:
             slots = horizon - block.state.t
             for _ in range(slots):
                 block.serve(block.choose())
-            moments.append(sum_and_sum_of_squares(block.regret()))
-            if horizon in kept:
-                per_run[horizon] = block.regret()
+            for name, values in block.totals().items():
+                moments[name].append(sum_and_sum_of_squares(values))
+                if horizon in kept:
+                    per_run[name][horizon] = values
             on_slots(slots * len(runs))
-    sums, squares = zip(*moments, strict=True)
+    totals = {}
+    for name, pairs in moments.items():
+        sums, squares = zip(*pairs, strict=True)
+        totals[name] = Totals(sums, squares, per_run[name])
     return Result(
         problem=setup.problem,
         policy=label,
@@ -45,9 +54,7 @@ def _run_block(
         versions=dict(VERSIONS),
         horizons=np.array(horizons),
         _first_run=runs.start,
-        _sums=sums,
-        _squares=squares,
-        _per_run=per_run,
+        _totals=totals,
     )
 
 

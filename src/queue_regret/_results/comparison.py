@@ -1,14 +1,20 @@
 """Several policies on the same arrivals and channels."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.files import FilePath, write_text
 from . import tables
 from .estimate import Estimate, rounded, student_factor
+from .measures import measure_named
 from .result import Result
+
+if TYPE_CHECKING:
+    import pandas
 
 _QUANTILES = ["median", "90%", "99%", "max"]
 
@@ -42,16 +48,25 @@ class Comparison(Mapping[str, Result]):
     def __len__(self) -> int:
         return len(self._results)
 
-    def difference(self, policy: str, other: str, horizon: int | None = None) -> Estimate:
-        """R(T) of one policy less that of another, paired run by run."""
+    def difference(
+        self, policy: str, other: str, horizon: int | None = None, measure: str = "regret"
+    ) -> Estimate:
+        """R(T), or another measure, of one policy less that of another, paired run by run."""
         for name in (policy, other):
             if name not in self:
                 raise parsing.refuse("policy", name, parsing.suggestion(str(name), self))
-        return self[policy].at(horizon) - self[other].at(horizon)
+        return self[policy].at(horizon, measure) - self[other].at(horizon, measure)
+
+    def _rows(self) -> list[list[object]]:
+        return [row for result in self.values() for row in result._rows()]
 
     def to_csv(self, path: FilePath | TextIO) -> None:
-        """Write a row for each policy and checkpoint."""
-        write_text(path, tables.curves_csv(self.values()))
+        """Write every measure, with a row for each policy and checkpoint."""
+        write_text(path, tables.csv_text(tables.CURVE_COLUMNS, self._rows()))
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The table of `to_csv`. It needs pandas."""
+        return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
     def _summary_csv(self) -> str:
         first = next(iter(self))
@@ -61,25 +76,37 @@ class Comparison(Mapping[str, Result]):
         for name, result in self.items():
             regret, difference = result.at(), self.difference(name, first)
             own = [name, result.horizon, regret.value, regret.stderr, *result.quantiles()]
-            rows.append([*own, result.heavy_tailed, first, difference.value, difference.stderr])
-        return tables.csv_text(header, rows)
+            paired = [first, difference.value, difference.stderr]
+            others = result._rows()[-1][-len(tables.OTHER_COLUMNS) :]
+            rows.append([*own, result.heavy_tailed, *paired, *others])
+        return tables.csv_text(header + tables.OTHER_COLUMNS, rows)
 
-    def _table(self) -> tuple[list[str], list[list[str]]]:
-        first, *others = self
-        header = ["policy", f"R({self[first].horizon:,})", "± 95%", *_QUANTILES]
+    def _table(self, measure: str = "regret") -> tuple[list[str], list[list[str]]]:
+        (first, *others), kind = self, measure_named(measure)
+        horizon, digits = self[first].horizon, 2 * (kind.total == "area")
+        title = f"R({horizon:,})" if kind.name == "regret" else f"{kind.name}({horizon:,})"
+        header = ["policy", title, "± 95%", *_QUANTILES]
         rows = [
-            [name, *_with_interval(result.at()), *(f"{q:,.0f}" for q in result.quantiles())]
+            [
+                name,
+                *_with_interval(result.at(measure=measure)),
+                *(f"{q:,.{digits}f}" for q in result.quantiles(measure=measure)),
+            ]
             for name, result in self.items()
         ]
         if others:
             header += [f"minus {first}", "± 95%"]
             rows[0] += ["", ""]
             for row, name in zip(rows[1:], others, strict=True):
-                row += _with_interval(self.difference(name, first))
+                row += _with_interval(self.difference(name, first, measure=measure))
         return header, rows
 
+    def table(self, measure: str = "regret") -> str:
+        """One measure at the horizon, as text to print."""
+        return tables.aligned(*self._table(measure))
+
     def __repr__(self) -> str:
-        return tables.aligned(*self._table())
+        return self.table()
 
     def _repr_markdown_(self) -> str:
         return tables.markdown(*self._table())

@@ -1,21 +1,26 @@
-"""The regret of one policy on one problem."""
+"""The regret, and the other measures, of one policy on one problem."""
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
 from .._base import parsing
 from .._base.arrays import Floats, Integers
 from .._base.errors import HeavyTailWarning, InputError
-from .._base.files import FilePath
+from .._base.files import FilePath, write_text
 from .._base.problem import Problem
+from . import storage, tables
 from .estimate import Estimate, mean
+from .measures import MEASURES, Measure, measure_named
+from .totals import Totals, joined
+
+if TYPE_CHECKING:
+    import pandas
 
 _FEW_RUNS = 5
 
@@ -35,7 +40,15 @@ def checkpoints(horizon: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """R(T), the mean of Σ_{t<T} Q(t) - Q*(t) (equation (2)), at the checkpoints `horizons`."""
+    """R(T), the mean of Σ_{t<T} Q(t) - Q*(t) (equation (2)), at the checkpoints `horizons`.
+
+    `at` and `curve` also give these measures:
+
+    - "mean_backlog": the mean of Q(t) over t < T.
+    - "mean_delay": the slots that a packet waits, by Little's law: Σ Q(t) / (λ (T - warmup)).
+    - "queue_regret": Q(T) - Q*(T), as Krishnasamy et al. (2016) use the word.
+    - "bandit_regret": the service offered to the genie in t < T, less that offered to the policy.
+    """
 
     problem: Problem
     policy: str
@@ -45,9 +58,7 @@ class Result:
     versions: dict[str, str]
     horizons: Integers = field(repr=False)
     _first_run: int = field(repr=False)
-    _sums: tuple[int, ...] = field(repr=False)
-    _squares: tuple[int, ...] = field(repr=False)
-    _per_run: dict[int, Integers] = field(repr=False)
+    _totals: dict[str, Totals] = field(repr=False)
 
     @property
     def horizon(self) -> int:
@@ -55,23 +66,39 @@ class Result:
 
     @property
     def runs(self) -> int:
-        return len(self._per_run[self.horizon])
+        return self._totals["regret"].runs
 
     @property
     def regret(self) -> Floats:
         """R(T) at each checkpoint."""
-        return np.array([total / self.runs for total in self._sums])
+        return self._totals["regret"].means()
 
     @property
     def stderr(self) -> Floats:
         """The standard error at each checkpoint. One run has none, and gives NaN."""
-        n = self.runs
-        return np.sqrt(
-            [
-                (n * squares - total**2) / (n * n * (n - 1)) if n > 1 else math.nan
-                for total, squares in zip(self._sums, self._squares, strict=True)
-            ]
-        )
+        return self._totals["regret"].stderrs()
+
+    @property
+    def missing_measures(self) -> list[str]:
+        """The measures that a file of format version 1 did not hold."""
+        return [name for name, measure in MEASURES.items() if measure.total not in self._totals]
+
+    def _totals_of(self, measure: Measure) -> Totals:
+        if measure.total not in self._totals:
+            raise InputError(
+                f"This result was saved without {', '.join(self.missing_measures)}. "
+                "Simulate it again to get them."
+            )
+        return self._totals[measure.total]
+
+    def _factor(self, measure: Measure, horizon: int) -> float:
+        return measure.factor(horizon, self.problem.arrival_rate, self.warmup)
+
+    def curve(self, measure: str = "regret") -> tuple[Floats, Floats]:
+        """A measure and its standard error, at each checkpoint."""
+        totals = self._totals_of(kind := measure_named(measure))
+        factors = np.array([self._factor(kind, t) for t in self.horizons.tolist()])
+        return totals.means() * factors, totals.stderrs() * factors
 
     def _one_of(self, horizon: int | None, known: Iterable[int], kind: str) -> int:
         wanted = self.horizon if horizon is None else parsing.horizon(horizon)
@@ -80,27 +107,36 @@ class Result:
             raise parsing.refuse("horizon", horizon, f"Give {kind}; the nearest is {nearest}.")
         return wanted
 
-    def at(self, horizon: int | None = None) -> Estimate:
-        """R(T) at a checkpoint, by default the last."""
+    def _per_run(self, measure: Measure, horizon: int) -> Floats:
+        return self._totals_of(measure).per_run[horizon] * self._factor(measure, horizon)
+
+    def at(self, horizon: int | None = None, measure: str = "regret") -> Estimate:
+        """R(T), or another measure, at a checkpoint: by default the last."""
         wanted = self._one_of(horizon, self.horizons.tolist(), "a checkpoint")
-        if wanted in self._per_run:
-            return mean(self._per_run[wanted])
+        if wanted in self._totals["regret"].per_run:
+            return mean(self._per_run(measure_named(measure), wanted))
         index = np.searchsorted(self.horizons, wanted)
-        return Estimate(float(self.regret[index]), float(self.stderr[index]), self.runs)
+        value, stderr = (float(column[index]) for column in self.curve(measure))
+        return Estimate(value, stderr, self.runs)
 
     def run_regrets(self, horizon: int | None = None) -> Integers:
         """Each run's regret at a power of ten from 10 up, or by default at the horizon."""
-        kind = "a power of ten or the last horizon"
-        return self._per_run[self._one_of(horizon, self._per_run, kind)].copy()
+        kind, kept = "a power of ten or the last horizon", self._totals["regret"].per_run
+        return kept[self._one_of(horizon, kept, kind)].astype(np.int64)
 
-    def quantiles(self, levels: Iterable[float] = (0.5, 0.9, 0.99, 1.0)) -> Floats:
-        """Quantiles of the runs' regret at the horizon."""
-        return np.quantile(self._per_run[self.horizon], parsing.rates("levels", levels))
+    def quantiles(
+        self, levels: Iterable[float] = (0.5, 0.9, 0.99, 1.0), measure: str = "regret"
+    ) -> Floats:
+        """Quantiles of the runs' regret, or another measure, at the horizon."""
+        values = self._per_run(measure_named(measure), self.horizon)
+        return np.quantile(values, parsing.rates("levels", levels))
 
     def share_of_worst(self, runs: int = 1) -> float:
         """The part of the total regret that the costliest runs carry."""
-        ranked = np.sort(self._per_run[self.horizon])
-        return float(ranked[-parsing.runs(runs) :].sum(dtype=float) / max(self._sums[-1], 1))
+        ranked = np.sort(self.run_regrets())
+        return float(
+            ranked[-parsing.runs(runs) :].sum(dtype=float) / max(self._totals["regret"].sums[-1], 1)
+        )
 
     @property
     def heavy_tailed(self) -> bool:
@@ -108,26 +144,74 @@ class Result:
 
         Too great is by Cochran's rule, that a normal interval needs over 25 skewness² runs.
         """
-        deviations = self._per_run[self.horizon] - self._sums[-1] / self.runs
+        deviations = self.run_regrets() - self._totals["regret"].sums[-1] / self.runs
         skewed = 25 * np.sum(deviations**3) ** 2 > np.sum(deviations**2) ** 3
         return bool(skewed and self.share_of_worst(_FEW_RUNS) > 0.1)
 
+    def _rows(self) -> list[list[object]]:
+        """A row of `tables.CURVE_COLUMNS` for each checkpoint. A missing measure is NaN."""
+        unknown = (np.full(len(self.horizons), np.nan),) * 2
+        curves = [unknown if m in self.missing_measures else self.curve(m) for m in MEASURES]
+        points = zip(
+            self.horizons.tolist(), *(part for curve in curves for part in curve), strict=True
+        )
+        return [[self.policy, *point[:3], self.runs, *point[3:]] for point in points]
+
+    def to_csv(self, path: FilePath | TextIO) -> None:
+        """Write every measure, with a row for each checkpoint."""
+        write_text(path, tables.csv_text(tables.CURVE_COLUMNS, self._rows()))
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """The table of `to_csv`. It needs pandas."""
+        return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
+
     def save(self, path: FilePath) -> None:
         """Write a file for `queue_regret.load`."""
-        from .storage import save
+        settings = _settings(self) | {"problem": asdict(self.problem)}
+        storage.save(
+            settings | {"first_run": self._first_run, "runs": self.runs}, self._totals, path
+        )
 
-        save(self, path)
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        if "_sums" in saved:  # pickled by release 1.0
+            regret = Totals(saved.pop("_sums"), saved.pop("_squares"), saved.pop("_per_run"))
+            saved["_totals"] = {"regret": regret}
+        vars(self).update(saved)
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Result)
             and _settings(self) == _settings(other)
-            and (self._sums, self._squares) == (other._sums, other._squares)
-            and all(np.array_equal(row, other._per_run[t]) for t, row in self._per_run.items())
+            # Over the measures that both have, so that an old file equals its new simulation.
+            and all(other._totals.get(name, own) == own for name, own in self._totals.items())
         )
 
     def __str__(self) -> str:
-        return f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}"
+        lacks = f" (saved without {', '.join(self.missing_measures)})" * bool(self.missing_measures)
+        return f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}{lacks}"
+
+
+def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
+    return Result(
+        problem=Problem(**header["problem"]),
+        policy=header["policy"],
+        parameters=header["parameters"],
+        seed=header["seed"],
+        warmup=header["warmup"],
+        versions=header["versions"],
+        horizons=np.array(header["horizons"], np.int64),
+        _first_run=header["first_run"],
+        _totals=totals,
+    )
+
+
+def read(path: FilePath, if_damaged: str) -> Result:
+    return storage.read(path, _from_saved, if_damaged)
+
+
+def load(path: FilePath) -> Result:
+    """Read a result that `Result.save` wrote. Nothing in the file is executed."""
+    return read(path, if_damaged="Check the path, or save the result again.")
 
 
 def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
@@ -161,9 +245,5 @@ def merge(parts: Sequence[Result], names: Sequence[str] | None = None) -> Result
                 "Delete both and run again."
             )
         next_run += part.runs
-    return replace(
-        first,
-        _sums=tuple(map(sum, zip(*(part._sums for part in parts), strict=True))),
-        _squares=tuple(map(sum, zip(*(part._squares for part in parts), strict=True))),
-        _per_run={t: np.concatenate([part._per_run[t] for part in parts]) for t in first._per_run},
-    )
+    shared = [name for name in first._totals if all(name in part._totals for part in parts)]
+    return replace(first, _totals={n: joined([part._totals[n] for part in parts]) for n in shared})

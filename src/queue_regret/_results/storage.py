@@ -1,43 +1,39 @@
-"""Saved results: a ZIP of result.json and one .npy array, which `numpy.load` also opens."""
+"""Saved results: a ZIP of result.json and .npy arrays, which `numpy.load` also opens.
+
+Version 2 adds totals other than the regret's, and keeps all of version 1 where it was.
+"""
 
 import io
 import json
 import zipfile
-from dataclasses import asdict
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base.errors import InputError
 from .._base.files import FilePath, write_atomically
-from .._base.problem import Problem
-from .result import Result
+from .totals import Totals
 
 FORMAT = "queue-regret result"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+Loaded = TypeVar("Loaded")
 
 
-def save(result: Result, path: FilePath) -> None:
-    header = {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
-        "problem": asdict(result.problem),
-        "policy": result.policy,
-        "parameters": result.parameters,
-        "seed": result.seed,
-        "warmup": result.warmup,
-        "versions": result.versions,
-        "first_run": result._first_run,
-        "runs": result.runs,
-        "horizons": result.horizons.tolist(),
-        "sums": result._sums,
-        "sums_of_squares": result._squares,
-        "run_regret_horizons": list(result._per_run),
-    }
-    array, packed = io.BytesIO(), io.BytesIO()
-    np.save(array, np.stack(list(result._per_run.values())), allow_pickle=False)
-    members = {"result.json": json.dumps(header).encode(), "run_regrets.npy": array.getvalue()}
+def _member(total: str) -> str:
+    return "run_regrets.npy" if total == "regret" else f"run_{total}.npy"
+
+
+def save(settings: dict[str, Any], totals: dict[str, Totals], path: FilePath) -> None:
+    sums = {name: {"sums": t.sums, "sums_of_squares": t.squares} for name, t in totals.items()}
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION, **settings, **sums.pop("regret")}
+    header |= {"run_regret_horizons": list(totals["regret"].per_run), "other_totals": sums}
+    members, packed = {"result.json": json.dumps(header).encode()}, io.BytesIO()
+    for name, total in totals.items():
+        np.save(array := io.BytesIO(), np.stack(list(total.per_run.values())), allow_pickle=False)
+        members[_member(name)] = array.getvalue()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in members.items():
             # A bare ZipInfo has a fixed date, so equal results give equal bytes.
@@ -45,35 +41,24 @@ def save(result: Result, path: FilePath) -> None:
     write_atomically(path, packed.getvalue())
 
 
-def _from_version_1(header: dict[str, Any], archive: zipfile.ZipFile) -> Result:
-    rows = np.load(io.BytesIO(archive.read("run_regrets.npy")), allow_pickle=False)
-    result = Result(
-        problem=Problem(**header["problem"]),
-        policy=header["policy"],
-        parameters=header["parameters"],
-        seed=header["seed"],
-        warmup=header["warmup"],
-        versions=header["versions"],
-        horizons=np.array(header["horizons"], np.int64),
-        _first_run=header["first_run"],
-        _sums=tuple(header["sums"]),
-        _squares=tuple(header["sums_of_squares"]),
-        _per_run=dict(zip(header["run_regret_horizons"], rows, strict=True)),
-    )
-    sums = zip(header["horizons"], result._sums, result._squares, strict=True)
-    for horizon, total, _ in sums:
-        row = result._per_run.get(horizon)
-        if row is not None and (len(row) != header["runs"] or sum(row.tolist()) != total):
-            raise ValueError("its runs do not add up to its sums")
-    return result
+def _totals(header: dict[str, Any], archive: zipfile.ZipFile) -> dict[str, Totals]:
+    others = header["other_totals"] if header["format_version"] > 1 else {}
+    totals = {}
+    for name, entry in {"regret": header, **others}.items():
+        rows = np.load(io.BytesIO(archive.read(_member(name))), allow_pickle=False)
+        per_run = dict(zip(header["run_regret_horizons"], rows, strict=True))
+        sums = zip(header["horizons"], entry["sums"], entry["sums_of_squares"], strict=True)
+        for horizon, total, _ in sums:
+            row = per_run.get(horizon)
+            if row is not None and (len(row) != header["runs"] or sum(row.tolist()) != total):
+                raise ValueError("its runs do not add up to its sums")
+        totals[name] = Totals(tuple(entry["sums"]), tuple(entry["sums_of_squares"]), per_run)
+    return totals
 
 
-def load(path: FilePath) -> Result:
-    """Read a result that `Result.save` wrote. Nothing in the file is executed."""
-    return read(path, if_damaged="Check the path, or save the result again.")
-
-
-def read(path: FilePath, if_damaged: str) -> Result:
+def read(
+    path: FilePath, build: Callable[[dict[str, Any], dict[str, Totals]], Loaded], if_damaged: str
+) -> Loaded:
     try:
         content = Path(path).expanduser().read_bytes()
     except OSError as error:
@@ -84,13 +69,13 @@ def read(path: FilePath, if_damaged: str) -> Result:
             if header["format"] != FORMAT:
                 raise ValueError("it has another format")
             version = header["format_version"]
-            if version == FORMAT_VERSION:
-                return _from_version_1(header, archive)
+            if version in range(1, FORMAT_VERSION + 1):
+                return build(header, _totals(header, archive))
     except Exception as error:  # damage can surface as almost any error of zip, zlib or NumPy
         raise InputError(
             f"'{path}' is damaged, or is not a saved result ({error}). {if_damaged}"
         ) from None
     raise InputError(
-        f"'{path}' has format version {version}, and this release reads version "
+        f"'{path}' has format version {version}, and this release reads up to version "
         f"{FORMAT_VERSION}. Upgrade queue-regret."
     )

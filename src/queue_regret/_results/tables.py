@@ -1,4 +1,6 @@
-"""Rows as CSV, as aligned text and as Markdown."""
+"""Rows as CSV, as aligned text, as Markdown and as a pandas table."""
+
+from __future__ import annotations
 
 import csv
 import io
@@ -7,12 +9,20 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._base.arrays import Floats, Integers
 from .._base.errors import InputError
-from .result import Result
+from .measures import MEASURES
+
+if TYPE_CHECKING:
+    import pandas
+
+OTHER_MEASURES = [name for name in MEASURES if name != "regret"]
+OTHER_COLUMNS = [column for name in OTHER_MEASURES for column in (name, f"{name}_stderr")]
+CURVE_COLUMNS = ["policy", "horizon", "regret", "stderr", "runs", *OTHER_COLUMNS]
 
 
 def _cell(value: object) -> object:
@@ -28,6 +38,16 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([_cell(value) for value in row] for row in (header, *rows))
     return text.getvalue()
+
+
+def data_frame(header: Sequence[str], rows: Iterable[Sequence[object]]) -> pandas.DataFrame:
+    try:
+        import pandas
+    except ImportError:
+        raise InputError(
+            "to_pandas needs pandas. Run 'pip install pandas', or use to_csv."
+        ) from None
+    return pandas.DataFrame(list(rows), columns=list(header))
 
 
 def read_csv(path: Path) -> list[dict[str, str]]:
@@ -62,34 +82,26 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 @dataclass(frozen=True)
 class Curve:
-    """The part of a result that a table holds and a plot draws."""
+    """The part of a result that a plot draws: one measure."""
 
     policy: str
     horizons: Integers
-    regret: Floats
+    values: Floats
     stderr: Floats
     runs: int
 
 
-def curves_csv(results: Iterable[Result]) -> str:
-    rows = (
-        (result.policy, *point, result.runs)
-        for result in results
-        for point in zip(result.horizons.tolist(), result.regret, result.stderr, strict=True)
-    )
-    return csv_text(["policy", "horizon", "regret", "stderr", "runs"], rows)
-
-
-def read_curves(path: Path) -> list[Curve]:
+def read_curves(path: Path, measure: str = "regret") -> list[Curve]:
+    columns = "horizon", measure, "stderr" if measure == "regret" else f"{measure}_stderr"
     points: dict[tuple[str, int], list[list[float]]] = {}
     try:
         for row in read_csv(path):
-            point = [float(row["horizon"]), float(row["regret"]), float(row["stderr"] or "nan")]
+            point = [float(row[column] or "nan") for column in columns]
             points.setdefault((row["policy"], int(row["runs"])), []).append(point)
     except (KeyError, ValueError):
         raise damaged(path) from None
-    columns = {key: np.array(rows).T for key, rows in points.items()}
+    arrays = {key: np.array(rows).T for key, rows in points.items()}
     return [
-        Curve(policy, horizons.astype(np.int64), regret, stderr, runs)
-        for (policy, runs), (horizons, regret, stderr) in columns.items()
+        Curve(policy, horizons.astype(np.int64), values, stderr, runs)
+        for (policy, runs), (horizons, values, stderr) in arrays.items()
     ]

@@ -33,6 +33,7 @@ _SIMULATION_CODE = (
     "_experiments",
     "_results/result.py",
     "_results/storage.py",
+    "_results/totals.py",
     "_workflow/simulating.py",
 )
 

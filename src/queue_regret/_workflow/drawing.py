@@ -8,8 +8,11 @@ from ..plots._panels import panel_figure
 from ..plots._style import save
 
 
-def panels(inputs: list[Path], outputs: list[Path], titles: list[str], scale: str) -> None:
-    figure = panel_figure(list(zip(titles, map(read_curves, inputs), strict=True)), scale)
+def panels(
+    inputs: list[Path], outputs: list[Path], titles: list[str], scale: str, measure: str
+) -> None:
+    curves = [read_curves(path, measure) for path in inputs]
+    figure = panel_figure(list(zip(titles, curves, strict=True)), scale, measure)
     for path in outputs:
         save(figure, path)
 

@@ -137,7 +137,7 @@ class Layout:
 
     def merge_megabytes(self, name: str) -> int:
         table = self.plan.tables[name]
-        return 500 + table.runs * (len(table.curves) + 2) // 10_000
+        return 500 + table.runs * (len(table.curves) + 2) // 3_000
 
     def study(self, name: str) -> str:
         tables = [self.plan.tables[table] for table in self.plan.studies[name]]
@@ -145,7 +145,12 @@ class Layout:
 
     def plot(self, name: str) -> str:
         figure = self.plan.figures[name]
-        return job("drawing.panels", titles=[t for t, _ in figure.panels], scale=figure.scale)
+        return job(
+            "drawing.panels",
+            titles=[t for t, _ in figure.panels],
+            scale=figure.scale,
+            measure=figure.measure,
+        )
 
     def notebook(self, name: str) -> str:
         """Its cells stand in for the file, so that new outputs alone rerun nothing."""

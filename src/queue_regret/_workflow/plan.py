@@ -9,6 +9,7 @@ from .._base import parsing
 from .._base.files import check_writable
 from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS
+from .._results.measures import measure_named
 from ..policies._registry import policy_list
 from . import contents
 from .curves import CurvePlan, plan_curves, safe_name, within
@@ -32,6 +33,7 @@ class FigurePlan:
     """A title and the name of a table, for each panel."""
     scale: str
     caption: str
+    measure: str = "regret"
 
 
 class Plan:
@@ -114,7 +116,8 @@ class Plan:
                 self.tables[table] = self._table(panel, policies, self.horizon, self.runs)
             panels.append((f"({chr(ord('a') + place)}) {self.tables[table].title}", table))
         caption = str(figure.get("caption", name))
-        self.figures[name] = FigurePlan(panels, figure.get("scale", "linear").lower(), caption)
+        scale, measure = figure.get("scale", "linear").lower(), figure.get("measure", "regret")
+        self.figures[name] = FigurePlan(panels, scale, caption, measure_named(measure).name)
 
     def _map_cells(self, grid: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
         """For each policy, the settings of every cell. The servers are a gap apart."""

@@ -9,8 +9,7 @@ from .._base.errors import InputError
 from .._base.files import write_atomically
 from .._base.problem import Problem
 from .._results.comparison import Comparison
-from .._results.result import Result, merge, warn_of_heavy_tail
-from .._results.storage import read
+from .._results.result import Result, merge, read, warn_of_heavy_tail
 from .._results.tables import csv_text, read_csv
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._base import parsing
 from .._results.estimate import Estimate, student_factor
+from .._results.measures import measure_named
 from .._results.result import Result
 from .._results.tables import Curve
 from ._style import line_styles, styled
@@ -29,24 +30,28 @@ def axes_or_new(ax: Axes | None) -> Axes:
         return pyplot.subplots()[1]
 
 
-def draw_curves(ax: Axes, curves: list[Curve | Result], scale: str) -> None:
+def curve_of(result: Result, measure: str) -> Curve:
+    return Curve(result.policy, result.horizons, *result.curve(measure), result.runs)
+
+
+def draw_curves(ax: Axes, curves: list[Curve], scale: str, measure: str) -> None:
     if scale not in _SCALES:
         raise parsing.refuse("scale", scale, parsing.suggestion(str(scale), _SCALES))
     x_scale, y_scale = _SCALES[scale]
     last = max(int(curve.horizons[-1]) for curve in curves)
     first = 0 if x_scale == "linear" else _FIRST_ON_LOG_AXIS if last >= 100 else 1
-    if not any(curve.regret.any() for curve in curves):
+    if not any((curve.values > 0).any() for curve in curves):
         y_scale = "linear"
     for curve, style in zip(curves, line_styles(c.policy for c in curves), strict=True):
-        shown = (curve.horizons >= first) & ((curve.regret > 0) | (y_scale == "linear"))
-        horizons, regret = curve.horizons[shown], curve.regret[shown]
+        shown = (curve.horizons >= first) & ((curve.values > 0) | (y_scale == "linear"))
+        horizons, regret = curve.horizons[shown], curve.values[shown]
         reach = np.nan_to_num(student_factor(curve.runs) * curve.stderr[shown])
         floor = regret / 10 if y_scale == "log" else 0
         low, high = np.maximum(regret - reach, floor), regret + reach
         ax.fill_between(horizons, low, high, color=style["color"], alpha=0.22, linewidth=0)
         ax.plot(horizons, regret, **style)
     ax.set(xscale=x_scale, yscale=y_scale, xlim=(first, max(last, 2)))
-    ax.set(xlabel="Horizon $T$ (slots)", ylabel="Regret $R(T)$")
+    ax.set(xlabel="Horizon $T$ (slots)", ylabel=measure_named(measure).axis)
     if y_scale == "linear":
         ax.set_ylim(bottom=0, auto=None)
 
@@ -56,16 +61,21 @@ def regret(
     ax: Axes | None = None,
     *,
     scale: str = "linear",
+    measure: str = "regret",
 ) -> Axes:
-    """Draw R(T) with 95% bands, named by a mapping's keys. `scale` is "linear", "logx" or "log"."""
+    """Draw R(T), or another measure, with 95% bands. A mapping's keys name the lines.
+
+    `scale` is "linear", "logx" or "log".
+    """
     given = results.values() if isinstance(results, Mapping) else results
     listed = list(given) if isinstance(given, Iterable) else [given]
     if not listed or not all(isinstance(result, Result) for result in listed):
         raise parsing.refuse("results", results, "Give what simulate or compare returns.")
     if isinstance(results, Mapping):
         listed = [replace(result, policy=str(name)) for name, result in results.items()]
+    curves = [curve_of(result, measure) for result in listed]
     ax = axes_or_new(ax)
-    draw_curves(ax, [*listed], scale)
+    draw_curves(ax, curves, scale, measure)
     ax.legend()
     return ax
 
