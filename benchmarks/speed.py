@@ -1,6 +1,7 @@
 """Time per slot of every policy, beside plain NumPy; then start-up and two cores."""
 
 import math
+import statistics
 import time
 import warnings
 
@@ -8,6 +9,7 @@ from baseline import numpy_regrets
 from timing import FIGURE_10A, against, nanoseconds_per_slot, python, seconds
 
 import queue_regret as qr
+from queue_regret.rules import by_period, leader, least_sampled, ucb1
 
 ROUNDS = 5
 COSTLY = ("thompson", "kl-ucb", "q-ths", "scout")
@@ -57,6 +59,32 @@ def single_runs() -> None:
     print(f"A small command, start to exit: {taken:.2f} s {against('≤ 2', taken <= 2)}")
 
 
+class MyUCBLE(qr.Policy):
+    def choose(self, state: qr.State) -> object:
+        return by_period(state, empty=least_sampled, busy=leader, timed_out=ucb1)
+
+
+def users_policy() -> None:
+    turns = [[nanoseconds_per_slot(p) for p in (MyUCBLE, "ucb-le")] for _ in range(ROUNDS)]
+    ratio = statistics.median(own / ours for own, ours in turns)
+    print(f"A user's UCB-LE, from the rules: {ratio:.2f} × ours {against('≤ 1.2', ratio <= 1.2)}")
+
+
+def decisions() -> None:
+    for policy in qr.policies.names():
+        path = qr.trace(FIGURE_10A, policy, horizon=10_000)
+        slots = list(zip(path.backlog.tolist(), path.offered.tolist(), strict=True))
+
+        def replay(policy: str = policy, slots: list[tuple[int, bool]] = slots) -> None:
+            scheduler = qr.Scheduler(policy, FIGURE_10A.servers)
+            for backlog, offered in slots:
+                scheduler.choose(backlog)
+                scheduler.report(offered)
+
+        taken = seconds(replay, repeats=3) * 1e6 / len(slots)
+        print(f"A Scheduler's slot, {policy}: {taken:.1f} µs {against('≤ 50', taken <= 50)}")
+
+
 def two_cores(engine_time: float) -> None:
     runs = 10_000 * math.ceil(25e9 / engine_time / 10_000**2)  # about 25 s on one core
     job, tables = (*COMMAND, "--policy", "ucb1", "--runs", str(runs), "--jobs"), []
@@ -72,5 +100,7 @@ def two_cores(engine_time: float) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     ucb1_time = policies()
+    users_policy()
+    decisions()
     single_runs()
     two_cores(ucb1_time)

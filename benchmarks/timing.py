@@ -21,7 +21,10 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def nanoseconds_per_slot(
-    policy: str, problem: qr.Problem = FIGURE_10A, horizon: int = 10_000, runs: int = 10_000
+    policy: str | type[qr.Policy],
+    problem: qr.Problem = FIGURE_10A,
+    horizon: int = 10_000,
+    runs: int = 10_000,
 ) -> float:
     """On one core, without compilation."""
     qr.simulate(problem, policy, horizon=problem.servers + 1, runs=2)

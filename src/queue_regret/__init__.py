@@ -16,6 +16,7 @@ if _TYPE_CHECKING:
     from ._engine.policy import Policy
     from ._engine.state import State
     from ._experiments.measures import busy_periods, choices, trace
+    from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
     from ._results.comparison import Comparison
     from ._results.estimate import Estimate, mean
@@ -35,6 +36,7 @@ __all__ = [
     "PolicyError",
     "Problem",
     "Result",
+    "Scheduler",
     "State",
     "Trace",
     "busy_periods",
@@ -59,6 +61,7 @@ _HOMES = {
     "._engine.policy": ("Policy",),
     "._engine.state": ("State",),
     "._experiments.measures": ("busy_periods", "choices", "trace"),
+    "._experiments.scheduler": ("Scheduler",),
     "._experiments.simulation": ("compare", "simulate"),
     "._results.comparison": ("Comparison",),
     "._results.estimate": ("Estimate", "mean"),

@@ -42,6 +42,12 @@ class Controller:
         self._choose = unaudited(own.choose)
         self._opening_slots = servers if self._audit.calls_to(own).opens else 0
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_choose": None}  # else the method's code would be stored
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(saved, _choose=unaudited(saved["policy"].choose))
+
     def _blame(self, error: BaseException) -> NoReturn:
         if isinstance(error, InputError):
             raise error

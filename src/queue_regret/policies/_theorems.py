@@ -57,6 +57,11 @@ class Pi2(_WithTimeOut):
     def __init__(self, alpha: Iterable[float] | str | None = None) -> None:
         self.alpha = None if alpha is None else parsing.mixture(alpha)
 
+    def start(self, state: State) -> None:
+        super().start(state)
+        if self.alpha is not None:  # else a wrong length would show only at the first time-out
+            parsing.mixture(self.alpha, state.servers)
+
     def choose(self, state: State) -> Servers:
         return by_period(
             state,

@@ -1,0 +1,92 @@
+"""Any policy, in charge of a queue that lives in the user's own program."""
+
+import pickle
+from numbers import Integral
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from .._base import parsing
+from .._base.errors import InputError
+from .._engine.controller import Controller
+from .._engine.history import BACKLOG, IDLE
+from .._engine.reports import LARGEST_COUNT, record_slot
+from ..policies._registry import PolicyLike, label_of, make
+
+PICKLE_VERSION = 1
+
+
+class Scheduler:
+    """In each slot, call `choose` with the backlog, and then `report` with the outcome.
+
+    Given the backlogs and outcomes of a `trace` with the same seed, it makes that trace's
+    choices. It can be pickled at any point, and goes on as if it had not been.
+    """
+
+    def __init__(self, policy: PolicyLike, servers: int, *, seed: int = 1) -> None:
+        made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
+        self._label = label_of(made)
+        self._controller = Controller(made, count, 1, parsing.seed(seed))
+        self._chosen: int | None = None
+        self._offered: bool | None = None
+
+    def choose(self, backlog: int) -> int:
+        """The server for this slot, or `IDLE`, given the number of packets that are waiting."""
+        if self._chosen is not None and self._offered is None:
+            raise InputError(
+                "choose was called twice in a row. Call report(offered) between the two, "
+                "and report(False) after IDLE."
+            )
+        waiting = min(_packets(backlog), LARGEST_COUNT)
+        controller, history = self._controller, self._controller.history
+        if history.t >= parsing.MAX_HORIZON:
+            raise InputError(f"A scheduler lasts {parsing.MAX_HORIZON:,} slots. Make a new one.")
+        # The last slot is entered only now, since a policy learns of it with the new backlog.
+        last, offered = self._chosen, self._offered
+        self._chosen = self._offered = None
+        if last is None:
+            history.queue[BACKLOG, 0] = waiting
+        else:
+            controller.observe(
+                record_slot(last, int(bool(offered)), waiting, history.queue, history.counts)
+            )
+        servers = controller.choose()
+        server = int(servers[0])
+        if not (0 <= server < history.servers or server == IDLE):
+            controller.refuse(servers)
+        self._chosen = server
+        return server
+
+    def report(self, offered: bool) -> None:
+        """Whether the chosen server offered service, also if no packet was there to take it."""
+        if self._chosen is None or self._offered is not None:
+            raise InputError("report has no choice to report on. Call choose(backlog) first.")
+        if np.ndim(offered) or offered not in (0, 1):
+            raise parsing.refuse("offered", offered, "Give True or False.")
+        if offered and self._chosen == IDLE:
+            raise parsing.refuse("offered", offered, "No server was chosen, so give False.")
+        self._offered = bool(offered)
+
+    def __repr__(self) -> str:
+        history = self._controller.history
+        slots = history.t + (self._offered is not None)
+        return f"<Scheduler: {self._label} on {history.servers} servers, after {slots:,} slots>"
+
+    def __getstate__(self) -> tuple[int, bytes]:
+        # cloudpickle also takes policies from a file or a notebook, which have no importable name.
+        return PICKLE_VERSION, cloudpickle.dumps(vars(self))
+
+    def __setstate__(self, saved: tuple[int, bytes]) -> None:
+        if saved[0] != PICKLE_VERSION:
+            raise InputError("This scheduler is from a later release. Upgrade queue-regret.")
+        vars(self).update(pickle.loads(saved[1]))
+
+
+def _packets(backlog: Any) -> int:
+    if type(backlog) is int and backlog >= 0:
+        return backlog
+    whole = isinstance(backlog, Integral) or (isinstance(backlog, float) and backlog.is_integer())
+    if isinstance(backlog, bool) or not whole or backlog < 0:
+        raise parsing.refuse("backlog", backlog, "Give the number of waiting packets, from 0 up.")
+    return int(backlog)
