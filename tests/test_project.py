@@ -37,8 +37,9 @@ def test_imports_point_one_way():
 
 
 def test_the_reference_names_everything_public():
+    """Built-in policies describe themselves, in `queue-regret policies`."""
     reference = (ROOT / "docs/reference.md").read_text()
-    for module in (qr, qr.policies, qr.theory, qr.plots, qr.checks):
+    for module in (qr, qr.rules, qr.theory, qr.plots, qr.checks):
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert re.search(rf"\b{name}\b", reference), name
