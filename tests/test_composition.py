@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import binom
 from support import TWO, Always, Wrapper, z_score
 from transcriptions import RULES, Run
 
@@ -109,7 +110,14 @@ def test_a_probe_is_credited_to_the_server_played():
             return np.where(state.empty & (state.age == 0), state.period % 2, usual)
 
     result = qr.simulate(qr.Problem(0.3, (0.5, 0.7)), InTurn, horizon=4_000, runs=5_000)
-    assert abs(z_score(result.at(), 56, 1)) < 4
+    wrong_leaders = 0  # the worse server has had p // 2 probes, and wins ties
+    for p in range(1, 600):
+        worse, best = p // 2, p - p // 2
+        wins = np.arange(worse + 1)
+        beaten = binom.cdf(wins * best // max(worse, 1), best, 0.7)
+        wrong_leaders += binom.pmf(wins, worse, 0.5) @ beaten
+    exact = wrong_leaders * 0.2 * qr.theory.busy_period_area(0.3, 0.5) / 0.4
+    assert abs(z_score(result.at(), exact)) < 4
 
 
 @pytest.mark.parametrize("name", NAMES)
