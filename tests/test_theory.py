@@ -114,3 +114,53 @@ def test_the_price_of_wrong_choices_is_the_regret(policy):
 def test_refusals(call, message):
     with pytest.raises(qr.InputError, match=message):
         call()
+
+
+def test_known_values_of_lemma_7():
+    found = theory.lemma7_area(TWO, 300)[[0, 9, 31, 99, 299]]
+    assert found == pytest.approx([37.3892, 89.4071, 224.402, 871.684, 4722.87], rel=5e-6)
+    with pytest.raises(qr.InputError, match="too rare"):
+        theory.lemma7_area(qr.Problem(0.1, (0.2, 1)), 2_000)
+
+
+def test_the_area_given_a_leader_agrees_with_simulation():
+    problem, alpha = qr.Problem(0.3, (0.1, 0.9, 0.5)), (0.2, 0.5, 0.3)
+    periods = qr.busy_periods(problem, qr.policies.Pi2(alpha), periods=4, runs=40_000)
+    for server, exact in enumerate(theory.pi2_period_area(problem, 4, alpha)[-1]):
+        assert abs(z_score(qr.mean(periods.area[-1, periods.leader[-1] == server]), exact)) < 4
+
+
+def test_ties_decide_the_limits():
+    assert theory.pi1_regret_limit(qr.Problem(0.3, (0.7, 0.5))) == pytest.approx(47.1720, abs=5e-5)
+    assert theory.pi2_regret_limit(qr.Problem(0.4, (0.7, 0.3))) == pytest.approx(243.407, abs=5e-4)
+
+
+def test_the_learners_tails_against_draws():
+    rng, runs, squares, n = np.random.default_rng(1), 50_000, np.arange(12) ** 2, 100
+    problem = qr.Problem(0.3, (0.9, 0.2))
+    server = rng.integers(2, size=(10, runs))
+    offered = rng.random((10, runs)) < np.array(problem.service_rates)[server]
+    means = [
+        ((server == i) & offered).cumsum(0) / np.maximum((server == i).cumsum(0), 1) for i in (0, 1)
+    ]
+    wrong = (means[0] <= means[1])[7:]  # slots 51 to 99 follow 8, 9 or 10 explorations
+    assert abs(z_score(qr.mean(wrong.sum(0)), theory.lemma9_tail(problem, squares, n, 0.5)[0])) < 4
+    behind = 6 + rng.binomial(n, 0.3, runs) > rng.binomial(49 - 2, 0.9, runs)
+    assert abs(z_score(qr.mean(behind), theory.lemma10_tail(problem, squares, n, 0.5, 5)[0])) < 4
+    with pytest.raises(qr.InputError, match="up to at least 200"):
+        theory.lemma9_tail(problem, squares, [200], 0.5)
+
+
+def test_a_broken_assumption_is_named():
+    assert [theory.broken_assumption(TWO, n) is None for n in (1, 2, 3)] == [False, True, True]
+    assert "Assumption 2" in theory.broken_assumption(TWO, 2, (0.9, 0.1))
+    assert "single best" in theory.broken_assumption(qr.Problem(0.1, (0.5, 0.5)), 1)
+
+
+def test_the_learner_is_no_slower_than_its_bound():
+    problem, n = qr.Problem(0.3, (0.05, 0.95)), np.array([40, 100, 200])
+    bound = theory.lemma8_tail(problem, np.arange(20) ** 2, n, 1)
+    length = qr.busy_periods(problem, "pi3", periods=1, runs=50_000).length[0]
+    share = (length > 1 + n[:, np.newaxis]).mean(axis=1)
+    assert (share <= bound).all()
+    assert bound[-1] < 0.01 < bound[0] < 1

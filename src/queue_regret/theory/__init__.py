@@ -2,6 +2,7 @@
 
 from ._identity import drain_potential
 from ._leader import leader_probabilities
+from ._learner import lemma8_tail, lemma9_tail, lemma10_tail
 from ._lemma6 import (
     lemma6_bound,
     lemma6_constants,
@@ -9,7 +10,9 @@ from ._lemma6 import (
     time_out_probability,
     wrong_leader_probability,
 )
+from ._lemma7 import lemma7_area, pi2_period_area
 from ._limits import pi1_regret_limit, pi2_regret_limit
+from ._scope import broken_assumption
 from ._single_server import (
     area_until_empty,
     busy_period_area,
@@ -21,6 +24,7 @@ from ._single_server import (
 
 __all__ = [
     "area_until_empty",
+    "broken_assumption",
     "busy_period_area",
     "busy_period_decay",
     "busy_period_length",
@@ -30,8 +34,13 @@ __all__ = [
     "lemma6_bound",
     "lemma6_constants",
     "lemma6_probability",
+    "lemma7_area",
+    "lemma8_tail",
+    "lemma9_tail",
+    "lemma10_tail",
     "mean_backlog",
     "pi1_regret_limit",
+    "pi2_period_area",
     "pi2_regret_limit",
     "time_out_probability",
     "wrong_leader_probability",

@@ -1,5 +1,7 @@
 """What the exact theory covers, and its refusals."""
 
+from collections.abc import Iterable
+
 from .._base import assumptions, parsing
 from .._base.errors import InputError
 from .._base.problem import Problem, checked_problem
@@ -25,3 +27,17 @@ def require_one_best(problem: Problem) -> None:
 def require_stabilizing_best(problem: Problem) -> None:
     require_one_best(problem)
     require(assumptions.breach_of_assumption_3(problem))
+
+
+def broken_assumption(
+    problem: Problem, number: int, alpha: Iterable[float] | str | None = None
+) -> str | None:
+    """How a problem breaks Assumption 1, 2 or 3, or has no single best server; else None."""
+    which = parsing.whole("number", number, 1, 3)
+    if checked_problem(problem).service_rates.count(problem.best_rate) > 1:
+        return "The paper assumes a single best server, and this problem has several"
+    if which == 2:
+        return assumptions.breach_of_assumption_2(problem, assumptions.mixture_for(problem, alpha))
+    if which == 1:
+        return assumptions.breach_of_assumption_1(problem)
+    return assumptions.breach_of_assumption_3(problem)

@@ -55,14 +55,19 @@ def busy_period_decay(arrival_rate: float, service_rate: float) -> float:
     return (math.sqrt(lam * mu) + math.sqrt((1 - lam) * (1 - mu))) ** 2
 
 
-def surviving_mass(lam: float, mu: float, steps: int) -> Iterator[Floats]:
-    """For ages 0 to `steps`: P(the period is still busy with backlog q), for q = 1, 2, ..."""
+def walk_step(lam: float, mu: float, mass: Floats) -> Floats:
+    """Move a mass on the backlogs 1, 2, ... by one slot. What reaches 0 is dropped."""
     up, down = lam * (1 - mu), mu * (1 - lam)
     stay = lam * mu + (1 - lam) * (1 - mu)
+    return np.convolve(mass, [down, stay, up])[1:]
+
+
+def surviving_mass(lam: float, mu: float, steps: int) -> Iterator[Floats]:
+    """For ages 0 to `steps`: P(the period is still busy with backlog q), for q = 1, 2, ..."""
     mass = np.ones(1)
     for _ in range(steps + 1):
         yield mass
-        mass = np.convolve(mass, [down, stay, up])[1:]
+        mass = walk_step(lam, mu, mass)
 
 
 def busy_period_tail(arrival_rate: float, service_rate: float, periods: int) -> Floats:
