@@ -94,3 +94,42 @@ def test_a_short_horizon_gives_no_verdict():
         report = checks.Report(long_enough=long_enough)
         report.claim("A", check)
         assert report.claims["A"].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("count", "chance", "at_most", "verdict"),
+    [
+        (3_000, 0.3, False, "holds"),
+        (3_300, 0.3, False, "fails"),
+        (2_700, 0.3, False, "fails"),
+        (2_700, 0.3, True, "holds"),
+        (0, 1e-6, False, "inconclusive"),
+        (1, 1e-6, False, "inconclusive"),
+        (5, 1e-6, True, "fails"),
+        (0, 0, True, "holds"),
+        (1, 0, True, "fails"),
+        (9, 7.5, True, "holds"),
+        (9, np.nan, False, "inconclusive"),
+    ],
+)
+def test_frequencies_of_rare_events_too(count, chance, at_most, verdict):
+    events = np.arange(10_000) < count
+    assert checks.frequency("x", events, chance, at_most=at_most).verdict == verdict
+
+
+def test_a_limit_is_refuted_only_from_above():
+    early, late = (qr.mean(np.linspace(0, 2 * x, 5_000)) for x in (50, 100))
+    assert checks.approaches(late, late, 100).verdict == "holds"
+    assert checks.approaches(early, late, 60).verdict == "fails"
+    assert checks.approaches(early, late, 200).reason == "not converged yet"
+    assert checks.approaches(late, late, np.nan).verdict == "inconclusive"
+
+
+def test_a_broken_assumption_takes_the_place_of_a_verdict(capsys):
+    report = checks.Report()
+    report.claim("A", checks.exactly("the count", 3, high=0))
+    report.claim("B", checks.exactly("the count", 3, high=0), unless="Assumption 1 is broken")
+    assert [check.verdict for check in report.claims.values()] == ["fails", "inconclusive"]
+    printed = capsys.readouterr().out
+    assert "It FAILS. Here the count is 3; the claim needs at most 0." in printed
+    assert "Inconclusive: Assumption 1 is broken." in printed

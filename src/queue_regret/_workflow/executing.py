@@ -25,7 +25,7 @@ _EXPORT = """
 from queue_regret.plots import save as _save
 _save(figure, {png!r})
 _save(figure, {pdf!r})
-report._save({claims!r}, {controls!r})
+report.save({claims!r}, {controls!r})
 """
 
 

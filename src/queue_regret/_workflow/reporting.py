@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from .._base.files import write_atomically
-from .._results.tables import read_csv
-from ..checks._report import verdict_table
+from .._results.tables import markdown, read_csv
 
 
 def gallery(
@@ -16,7 +15,13 @@ def gallery(
     seed: int,
 ) -> None:
     """figures/README.md. The first two inputs are the claims and the controls."""
-    claims, controls = (verdict_table(read_csv(path)) for path in inputs[:2])
+    claims, controls = (
+        markdown(
+            ["Name", "In words", "Verdict"],
+            ([r["claim"], r["statement"], r["in_words"]] for r in read_csv(path)),
+        )
+        for path in inputs[:2]
+    )
     escapes = str.maketrans({mark: f"\\{mark}" for mark in "\\*_[]<>`$"} | {"\n": " "})
     pictures = (
         f"### {name}\n\n{caption.translate(escapes)} ([PDF]({name}.pdf))\n\n![{name}]({name}.png)"

@@ -1,12 +1,11 @@
 """Criteria that turn estimates into verdicts, and the report that a notebook collects."""
 
 from ._criteria import (
-    Check,
     agrees,
-    all_of,
+    approaches,
     at_most_quadratic,
-    between,
     finite_area,
+    frequency,
     gains_steadily,
     grows_linearly,
     levels_off,
@@ -14,15 +13,20 @@ from ._criteria import (
     settles_at,
 )
 from ._report import Report, table
+from ._verdicts import Check, all_of, between, eventually, exactly
 
 __all__ = [
     "Check",
     "Report",
     "agrees",
     "all_of",
+    "approaches",
     "at_most_quadratic",
     "between",
+    "eventually",
+    "exactly",
     "finite_area",
+    "frequency",
     "gains_steadily",
     "grows_linearly",
     "levels_off",

@@ -1,69 +1,20 @@
-"""Every verdict comes from one rule: where does estimate ± 4 standard errors lie?"""
+"""Criteria for the kinds of claim that the theorems make."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._results.estimate import Estimate, mean
 from .._results.records import BusyPeriods
+from ._verdicts import FAILS, REACH, Check, all_of, between, eventually, in_doubt
 
-REACH = 4  # standard errors; over a hundred comparisons, a false alarm stays under 1%
-FEWEST_RUNS = 1_000  # with fewer, a standard error of skewed data is itself unreliable
 PRECISION = 0.15
 PLATEAU = 0.01
-
-HOLDS, INCONCLUSIVE, FAILS = "holds", "inconclusive", "fails"
-_OF_MANY = " (the worst of "
-
-
-@dataclass(frozen=True)
-class Check:
-    """A verdict, with what was measured and the criterion it was held to."""
-
-    verdict: str
-    measured: str
-    estimate: Estimate
-    criterion: str
-    _margin: float = 0.0
-    _parts: int = 1
-
-    def __repr__(self) -> str:
-        return f"{self.verdict}: {self.measured} = {self.estimate}; wanted {self.criterion}"
-
-
-def between(
-    measured: str,
-    estimate: Estimate,
-    low: float = -math.inf,
-    high: float = math.inf,
-    *,
-    precision: float | None = None,
-) -> Check:
-    """Holds if the interval lies within the bounds, and fails if it lies outside them.
-
-    A claim that may sit on its bound needs a `precision`. It then holds if the interval
-    touches the bounds, and reaches no further from its centre than that.
-    """
-    value, reach = estimate.value, REACH * estimate.stderr
-    inside = min(value - low, high - value)
-    if estimate.runs < FEWEST_RUNS or not math.isfinite(value + reach):
-        verdict = INCONCLUSIVE
-    elif inside < -reach:
-        verdict = FAILS
-    else:
-        precise = precision is not None and reach <= precision
-        verdict = HOLDS if inside >= reach or precise else INCONCLUSIVE
-    bounds = [f"{sign} {x:.6g}" for sign, x in (("≥", low), ("≤", high)) if math.isfinite(x)]
-    criterion = f"equal to {low:.6g}" if low == high else " and ".join(bounds)
-    if precision is None:
-        criterion += f", by {REACH} s.e."
-    else:
-        criterion += f" within {REACH} s.e., and {REACH} s.e. ≤ {precision:.2g}"
-    margin = inside / reach if reach > 0 else math.inf if inside >= 0 else -math.inf
-    return Check(verdict, measured, estimate, criterion, margin)
+_FALSE_ALARM = math.erfc(REACH / math.sqrt(2)) / 2
 
 
 def agrees(measured: str, estimate: Estimate, exact: float) -> Check:
@@ -71,14 +22,30 @@ def agrees(measured: str, estimate: Estimate, exact: float) -> Check:
     return between(measured, estimate, exact, exact, precision=PRECISION * abs(exact))
 
 
-def all_of(parts: Iterable[Check]) -> Check:
-    """The worst verdict of several, shown by its worst part."""
-    checks = list(parts)
-    order = [FAILS, INCONCLUSIVE, HOLDS]
-    worst = min(checks, key=lambda check: (order.index(check.verdict), check._margin))
-    count = sum(check._parts for check in checks)
-    criterion = worst.criterion.partition(_OF_MANY)[0]
-    return replace(worst, criterion=f"{criterion}{_OF_MANY}{count} parts)", _parts=count)
+def frequency(measured: str, events: ArrayLike, chance: float, *, at_most: bool = False) -> Check:
+    """The share of runs with an event is a known chance, or at most that.
+
+    It fails by the binomial law itself, at the level of 4 standard errors, so it stays
+    right for events that are too rare to have been seen.
+    """
+    from scipy.stats import binom
+
+    share = mean(events)
+    runs, count = share.runs, share.value * share.runs
+    under_claim = replace(share, stderr=math.sqrt(max(chance * (1 - chance), 0) / runs))
+    low, precision = (-math.inf, math.inf) if at_most else (chance, PRECISION * chance)
+    check = replace(
+        between(measured, under_claim, low, chance, precision=precision), estimate=share
+    )
+    if check.verdict != FAILS:
+        return check
+    too_many, too_few = (
+        binom.sf(round(count) - 1, runs, chance),
+        binom.cdf(round(count), runs, chance),
+    )
+    if min(too_many, 1 if at_most else too_few) < _FALSE_ALARM:
+        return check
+    return in_doubt(check, "too rare to tell")
 
 
 def rises(measured: str, estimates: Mapping[str, Estimate]) -> Check:
@@ -91,13 +58,19 @@ def rises(measured: str, estimates: Mapping[str, Estimate]) -> Check:
 
 def levels_off(measured: str, early: Estimate, late: Estimate) -> Check:
     """O(1): at most 1% of a total was added after the earlier reading."""
-    return between(f"share of {measured}", (late - early) / late, high=PLATEAU)
+    return between(f"the share of {measured}", (late - early) / late, high=PLATEAU)
 
 
 def settles_at(decade_before: Estimate, last: Estimate, limit: float) -> Check:
     """R(T) has levelled off, and agrees with its exact limit."""
-    flat = levels_off("R added in the last decade", decade_before, last)
+    flat = levels_off("the regret that the last nine tenths of the time add", decade_before, last)
     return all_of([flat, agrees("R(T)", last, limit)])
+
+
+def approaches(decade_before: Estimate, last: Estimate, limit: float) -> Check:
+    """As `settles_at`, but it fails only if R(T) is above the limit, which it rises towards."""
+    below = between("R(T)", last, high=limit, precision=math.inf)
+    return all_of([below, eventually(settles_at(decade_before, last, limit))])
 
 
 def finite_area(short: BusyPeriods, long: BusyPeriods) -> Check:

@@ -1,17 +1,17 @@
 """The claims and controls of one notebook."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+import textwrap
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from .._base.exits import plain_warnings
-from .._base.files import write_atomically
+from .._base.files import FilePath, write_atomically
 from .._results import tables
-from .._results.estimate import Estimate
-from ._criteria import FAILS, HOLDS, INCONCLUSIVE, Check
+from ._verdicts import FAILS, HOLDS, INCONCLUSIVE, Check, in_doubt
 
 _COLUMNS = ["claim", "verdict", "measured", "estimate", "stderr", "runs", "criterion"]
+_COLUMNS += ["statement", "in_words"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,16 +36,20 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> object:
     return _Markdown(tables.markdown(header, ([*map(_shown, row)] for row in rows)))
 
 
-def verdict_table(rows: Iterable[Mapping[str, Any]]) -> str:
-    def cells(row: Mapping[str, Any]) -> list[object]:
-        value, stderr = (
-            math.nan if row[k] == "" else float(row[k]) for k in ("estimate", "stderr")
-        )
-        estimate = Estimate(value, stderr, int(row["runs"]))
-        return [row["claim"], row["verdict"], row["measured"], estimate, row["criterion"]]
-
-    header = ["Claim", "Verdict", "Measured", "Estimate", "Criterion"]
-    return tables.markdown(header, map(cells, rows))
+def _in_words(check: Check, wanted: str) -> str:
+    if check.verdict == INCONCLUSIVE:
+        verdict = f"Inconclusive: {check.reason or 'too noisy to tell'}."
+    elif wanted == HOLDS:
+        verdict = "It holds." if check.verdict == HOLDS else "It FAILS."
+    else:
+        verdict = "It fails, as it should." if check.verdict == FAILS else "It is NOT caught."
+    if math.isnan(check.estimate.value):
+        return verdict
+    among = "closest" if check.verdict == HOLDS else "worst"
+    lead = f"In the {among} of {check._parts} comparisons, " if check._parts > 1 else "Here "
+    exact = math.isnan(check.estimate.stderr)
+    value = _shown(check.estimate.value) if exact else check.estimate
+    return f"{verdict} {lead}{check.measured} is {value}; the claim needs {check.criterion}."
 
 
 class Report:
@@ -59,44 +63,63 @@ class Report:
         self.claims: dict[str, Check] = {}
         self.controls: dict[str, Check] = {}
         self._long_enough = long_enough
+        self._statements: dict[str, str] = {}
         plain_warnings()
 
-    def _note(self, checks: dict[str, Check], kind: str, name: str, check: Check) -> None:
-        if not self._long_enough:
-            criterion = f"{check.criterion}, at a longer horizon"
-            check = replace(check, verdict=INCONCLUSIVE, criterion=criterion)
-        checks[name] = check
-        print(f"The {kind} “{name}” {'is ' * (check.verdict == INCONCLUSIVE)}{check.verdict}.")
+    def _note(self, wanted: str, name: str, check: Check, says: str, unless: str | None) -> None:
+        if unless:
+            check = in_doubt(check, unless)
+        elif not self._long_enough:
+            check = in_doubt(check, "the horizon is too short")
+        (self.claims if wanted == HOLDS else self.controls)[name] = check
+        self._statements[name] = says
+        kind = "Claim" if wanted == HOLDS else "Control"
+        print(
+            textwrap.fill(
+                f"{kind}, {name}. {_in_words(check, wanted)}", 90, subsequent_indent="    "
+            )
+        )
 
-    def claim(self, name: str, check: Check) -> None:
-        """Note a check that should hold."""
-        self._note(self.claims, "claim", name, check)
+    def claim(self, name: str, check: Check, says: str = "", *, unless: str | None = None) -> None:
+        """Note a check that should hold, with what it `says` in plain words.
 
-    def control(self, name: str, check: Check) -> None:
-        """Note a check of a false claim, which should fail."""
-        self._note(self.controls, "control", name, check)
+        `unless` names an assumption that is broken, as `theory.broken_assumption` does. The
+        claim then says nothing of this problem, and is inconclusive.
+        """
+        self._note(HOLDS, name, check, says, unless)
 
-    @staticmethod
-    def _rows(checks: dict[str, Check]) -> list[list[object]]:
-        rows: list[list[object]] = []
-        for name, check in checks.items():
-            numbers = check.estimate.value, check.estimate.stderr, check.estimate.runs
-            rows.append([name, check.verdict, check.measured, *numbers, check.criterion])
-        return rows
+    def control(
+        self, name: str, check: Check, says: str = "", *, unless: str | None = None
+    ) -> None:
+        """Note the same check on a system of which the claim is false. It should fail."""
+        self._note(FAILS, name, check, says, unless)
 
-    def _save(self, claims: str, controls: str) -> None:
-        for path, checks in ((claims, self.claims), (controls, self.controls)):
-            write_atomically(path, tables.csv_text(_COLUMNS, self._rows(checks)))
+    def save(self, claims: FilePath, controls: FilePath) -> None:
+        """Write two CSV files, with a row for each check."""
+        for path, checks, wanted in (
+            (claims, self.claims, HOLDS),
+            (controls, self.controls, FAILS),
+        ):
+            rows = []
+            for name, check in checks.items():
+                numbers = check.estimate.value, check.estimate.stderr, check.estimate.runs
+                words = check.criterion, self._statements.get(name, ""), _in_words(check, wanted)
+                rows.append([name, check.verdict, check.measured, *numbers, *words])
+            write_atomically(path, tables.csv_text(_COLUMNS, rows))
 
     def _repr_markdown_(self) -> str:
         parts = []
-        for checks, wanted, words in (
-            (self.claims, HOLDS, "Claims that hold"),
-            (self.controls, FAILS, "Controls that fail, as they should"),
+        for checks, wanted, kind, words in (
+            (self.claims, HOLDS, "Claim", "Claims that hold"),
+            (self.controls, FAILS, "Control", "Controls that fail, as they should"),
         ):
             good = sum(check.verdict == wanted for check in checks.values())
-            rows = (dict(zip(_COLUMNS, row, strict=True)) for row in self._rows(checks))
-            parts += [f"**{words}: {good} of {len(checks)}.**", verdict_table(rows)]
+            rows = (
+                (name, self._statements.get(name, ""), check.verdict)
+                for name, check in checks.items()
+            )
+            parts.append(f"**{words}: {good} of {len(checks)}.**")
+            parts.append(tables.markdown([kind, "In words", "Verdict"], rows))
         return "\n\n".join(parts)
 
     def __repr__(self) -> str:

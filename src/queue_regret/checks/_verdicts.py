@@ -1,0 +1,97 @@
+"""A verdict, the one rule that gives it, and how verdicts combine."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from .._results.estimate import Estimate
+
+REACH = 4  # standard errors; over a hundred comparisons, a false alarm stays under 1%
+FEWEST_RUNS = 1_000  # with fewer, a standard error of skewed data is itself unreliable
+
+HOLDS, INCONCLUSIVE, FAILS = "holds", "inconclusive", "fails"
+
+
+@dataclass(frozen=True)
+class Check:
+    """A verdict, with what was measured and the criterion it was held to."""
+
+    verdict: str
+    measured: str
+    estimate: Estimate
+    criterion: str
+    _margin: float = 0.0
+    _parts: int = 1
+    _doubt: str = ""
+
+    @property
+    def reason(self) -> str:
+        """Why the verdict is inconclusive, if it is."""
+        return self._doubt
+
+    def __repr__(self) -> str:
+        doubt = f" ({self._doubt})" if self._doubt else ""
+        return f"{self.verdict}{doubt}: {self.measured} = {self.estimate}; wanted {self.criterion}"
+
+
+def in_doubt(check: Check, reason: str) -> Check:
+    return replace(check, verdict=INCONCLUSIVE, _doubt=reason)
+
+
+def in_words(low: float, high: float) -> str:
+    if math.isnan(low) or math.isnan(high):
+        return "an exact value that is not available"
+    if low == high:
+        return f"{low:.6g}"
+    bounds = (("at least", low), ("at most", high))
+    return " and ".join(f"{words} {x:.6g}" for words, x in bounds if math.isfinite(x))
+
+
+def between(
+    measured: str,
+    estimate: Estimate,
+    low: float = -math.inf,
+    high: float = math.inf,
+    *,
+    precision: float | None = None,
+) -> Check:
+    """Holds if estimate ± 4 standard errors lies within the bounds, and fails if outside them.
+
+    A claim that may sit on its bound needs a `precision`. It then holds if the interval
+    touches the bounds, and reaches no further from its centre than that.
+    """
+    value, reach = estimate.value, REACH * estimate.stderr
+    inside = min(value - low, high - value)
+    margin = inside / reach if reach > 0 else math.inf if inside >= 0 else -math.inf
+    verdict = FAILS if inside < -reach else HOLDS
+    check = Check(verdict, measured, estimate, in_words(low, high), margin)
+    if math.isnan(low) or math.isnan(high):
+        return in_doubt(check, "there is no exact value to compare with")
+    if estimate.runs < FEWEST_RUNS:
+        return in_doubt(check, "too few runs")
+    if not math.isfinite(value + reach):
+        return in_doubt(check, "the runs do not determine it")
+    precise = precision is not None and reach <= precision
+    if verdict == HOLDS and not (inside >= reach or precise):
+        return in_doubt(check, "too noisy to tell")
+    return check
+
+
+def exactly(measured: str, value: float, low: float = -math.inf, high: float = math.inf) -> Check:
+    """`between` for a number without sampling error: an exact value, or a count of exceptions."""
+    check = between(measured, Estimate(float(value), 0.0, FEWEST_RUNS), low, high)
+    return replace(check, estimate=Estimate(float(value), math.nan, 0))
+
+
+def eventually(check: Check) -> Check:
+    """For what a theorem promises only in the limit. No finite run can make that fail."""
+    return in_doubt(check, "not converged yet") if check.verdict == FAILS else check
+
+
+def all_of(parts: Iterable[Check]) -> Check:
+    """The worst verdict of several, shown by its worst part."""
+    checks, order = list(parts), [FAILS, INCONCLUSIVE, HOLDS]
+    if not checks:
+        return in_doubt(exactly("the number of comparisons", 0, low=1), "nothing was measured")
+    worst = min(checks, key=lambda check: (order.index(check.verdict), check._margin))
+    return replace(worst, _parts=sum(check._parts for check in checks))
