@@ -1,0 +1,119 @@
+"""What several notebooks use to look inside a policy's runs, or to steer them."""
+
+from types import SimpleNamespace
+
+import numpy as np
+
+import queue_regret as qr
+from queue_regret import checks
+
+
+class Steered(qr.Policy):
+    """Another policy, whose choices `steer(state, choices)` may overrule."""
+
+    def __init__(self, policy, steer):
+        self._policy, self._steer = qr.policies.make(policy), steer
+
+    def start(self, state):
+        self._policy.start(state)
+
+    def choose(self, state):
+        return self._steer(state, self._policy.choose(state))
+
+    def observe(self, state, server, offered):
+        self._policy.observe(state, server, offered)
+
+
+def worst_server(problem):
+    return int(np.argmin(problem.service_rates))
+
+
+def genie(problem):
+    """The policy that is told the best server."""
+
+    class Genie(qr.Policy):
+        samples_each_server_first = False
+
+        def choose(self, state):
+            return np.full(state.runs, problem.best_server)
+
+    return Genie()
+
+
+def straying(problem, policy):
+    """A broken copy, which gives a fifth of a busy period's later slots to the worst server."""
+
+    def steer(state, choices):
+        strays = ~state.empty & (state.age > 0) & (state.rng.random(state.runs) < 0.2)
+        return np.where(strays, worst_server(problem), choices)
+
+    return Steered(policy, steer)
+
+
+def rescued(problem, policy, age):
+    """From this age on, the best server ends a busy period. No run is then lost on the way."""
+    best = problem.best_server
+    return Steered(policy, lambda s, choices: np.where(~s.empty & (s.age >= age), best, choices))
+
+
+def misled(problem, policy, periods):
+    """The policy has probed only the worst server, and so trusts it in the given busy periods.
+
+    The best server takes all other busy periods, so that the given ones come soon.
+    """
+    left_alone = np.zeros(max(periods) + 2, bool)
+    left_alone[list(periods)] = True
+
+    def steer(state, choices):
+        own = left_alone[np.minimum(state.period, len(left_alone) - 1)]
+        busy = np.where(own, choices, problem.best_server)
+        return np.where(state.empty, worst_server(problem), busy)
+
+    return Steered(policy, steer)
+
+
+def paths(problem, policy, *, horizon, runs, seed):
+    """The backlog, period, server and outcome of many runs, in arrays of shape (slots, runs)."""
+    blocks = []
+
+    class Watched(Steered):
+        def start(self, state):
+            super().start(state)
+            blocks.append([])
+            self._before = state.backlog, state.period
+
+        def observe(self, state, server, offered):
+            super().observe(state, server, offered)
+            blocks[-1].append(np.array([*self._before, server, offered], np.int32))
+            self._before = state.backlog, state.period
+
+    watched = Watched(policy, lambda _, choices: choices)
+    qr.choices(problem, watched, horizon=horizon, runs=runs, seed=seed)
+    backlog, period, server, offered = np.concatenate(blocks, axis=-1).swapaxes(0, 1)
+    return SimpleNamespace(backlog=backlog, period=period, server=server, offered=offered)
+
+
+def never_behind_the_genie(problem, policy, good_periods, *, horizon, runs, seed):
+    """Whether Q ≤ Q* in every slot of the periods that `good_periods(busy_periods)` picks."""
+    sizes = {"horizon": horizon, "runs": runs, "seed": seed}
+    own, best = paths(problem, policy, **sizes), paths(problem, genie(problem), **sizes)
+    good = good_periods(qr.busy_periods(problem, policy, periods=horizon, **sizes))
+    watched = np.take_along_axis(good, own.period - 1, axis=0) & (own.backlog > 0)
+    if not watched.any():
+        return checks.all_of([])
+    measured = f"the number of slots with Q > Q*, among {watched.sum():,} in good periods,"
+    return checks.exactly(measured, (watched & (own.backlog > best.backlog)).sum(), high=0)
+
+
+def exact(function, *arguments, shape=()):
+    """An exact value. Where the problem has none, this says why, and gives NaN."""
+    try:
+        return function(*arguments)
+    except qr.InputError as error:
+        print(f"There is no exact value from {function.__name__}. {error}")
+        return np.full(shape, np.nan)[()]
+
+
+def mean_where(values, condition):
+    """The mean over the runs that meet a condition, or NaN if none does."""
+    return qr.mean(values[condition] if condition.any() else [np.nan])
