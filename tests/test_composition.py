@@ -234,3 +234,12 @@ def test_pi1_offers_no_time_out():
 def test_a_wrapper_keeps_the_warning_of_a_broken_assumption():
     with pytest.warns(qr.AssumptionWarning, match="Assumption 1"):
         qr.trace(TWO, Wrapper("pi1"), horizon=3)
+
+
+@pytest.mark.parametrize("kind", [Pi2, Pi3])
+def test_the_usual_time_out_is_the_one_that_a_subclass_inherits(kind):
+    class Same(kind):
+        def time_out(self, state):
+            return super().time_out(state)
+
+    assert regrets(Same) == regrets(kind)

@@ -32,8 +32,8 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
     assert {f.name for f in out.glob("figures/*")} == {f.name for f in ROOT.glob("figures/*")}
     assert len([*out.glob("results/notebooks/*.html")]) == len(NOTEBOOKS)
     claims = {row["claim"]: row["verdict"] for row in rows_of(out / "results/claims.csv")}
-    numbered = [f"Theorem {n}" for n in range(1, 6)] + [f"Lemma {n}" for n in range(1, 9)]
-    assert {*numbered, "Proposition 1"} <= claims.keys()
+    numbered = [f"Theorem {n}" for n in range(1, 6)] + [f"Lemma {n}" for n in range(1, 11)]
+    assert {*numbered} <= claims.keys()
     assert set(claims.values()) == {"inconclusive"}
     direct = qr.simulate(qr.Problem(0.4, (0.5, 0.6)), "ucb-we", horizon=100, runs=20, warmup=2)
     assert float(rows_of(out / "results/fig11a.csv")[-1]["regret"]) == direct.regret[-1]

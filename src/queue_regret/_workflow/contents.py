@@ -14,6 +14,7 @@ NOTEBOOKS = {
     "03-theorem3": "Theorem 3. π2 levels off at its exact limit, and what a bad period costs.",
     "04-lemma6": "Lemma 6. The chance of a bad period, exact and simulated, and the proof's bound.",
     "05-theorem4": "Theorem 4. π3 levels off without help, but its bad periods have a heavy tail.",
+    "05b-lemma8": "Lemmas 8 to 10. The learner empties the queue soon enough.",
     "06-theorem5": "Theorem 5. With λ = 1, the regret per slot never vanishes.",
     "07-heuristics": "The heuristics. Their regret as a share of UCB1's, on the six panels.",
     "08-scout": "Beyond the paper. Where scout wins, and where it only ties.",

@@ -28,7 +28,7 @@ class _Markdown:
 def _shown(value: object) -> object:
     if not isinstance(value, int | float):
         return value
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> object:

@@ -27,6 +27,7 @@ class _WithTimeOut(_OneSamplePerPeriod):
     def start(self, state: State) -> None:
         super().start(state)
         # To the rules, None also means p, and saves them a copy of it in every slot.
+        # So the method above is called only through an override: editing it changes nothing.
         usual = getattr(self.time_out, "__func__", None) is _WithTimeOut.time_out
         self._time_out = None if usual else self.time_out
 

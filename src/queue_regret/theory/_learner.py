@@ -74,4 +74,4 @@ def lemma8_tail(problem: Problem, explorations: ArrayLike, slots: ArrayLike, per
         + lemma10_tail(problem, explorations, slots, sigma, period)
         for sigma in sigmas
     ]
-    return np.minimum(np.min(sums, axis=0), 1)
+    return np.asarray(np.minimum(np.min(sums, axis=0), 1))
