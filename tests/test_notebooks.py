@@ -1,0 +1,86 @@
+"""The notebooks at full size: with broken policies, and on other problems."""
+
+import json
+import sys
+
+import matplotlib.pyplot as plt
+import pytest
+from broken_policies import BROKEN
+from support import ROOT, TWO
+
+import queue_regret as qr
+
+sys.path.append(str(ROOT / "notebooks"))
+
+FOUR = (0.1, 0.3, 0.5, 0.7)
+PAPERS_PROBLEMS = [(rate, FOUR) for rate in (0.4, 0.5, 0.6)]
+PAPERS_PROBLEMS += [(0.4, (rate, 0.6)) for rate in (0.5, 0.54, 0.58)]
+
+
+def claims_of(prefix, until=None, **parameters):
+    """Run a notebook's cells, to its end or `until` it has judged some claims."""
+    (file,) = ROOT.glob(f"notebooks/{prefix}*.ipynb")
+    names = {}
+    for cell in json.loads(file.read_text())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+            names.update(parameters)
+            plt.close("all")
+            if until and "report" in names and set(until) <= names["report"].claims.keys():
+                break
+    return names["report"].claims
+
+
+def test_lockstep_tells_a_policy_from_a_slightly_broken_one(monkeypatch):
+    from lockstep import Tally, follows
+
+    def pi1(queue):
+        probes = Tally()
+        while True:
+            probes.add(*queue.draw())
+            while queue.backlog == 0:
+                queue.play(qr.IDLE)
+            while queue.backlog > 0:
+                queue.play_best(probes.means)
+
+    assert follows(pi1, "pi1", runs=160, seed=1).verdict != "fails"
+    for name in ("pi1 probes in turn", "pi1 stops probing at p = 200"):
+        with monkeypatch.context() as patch:
+            patch.setattr(*BROKEN[name][0])
+            assert follows(pi1, "pi1", runs=160, seed=1).verdict == "fails"
+
+
+def test_the_paths_are_those_of_a_trace():
+    from instruments import paths
+
+    many, one = (
+        paths(TWO, "pi3", horizon=50, runs=5_001, seed=2),
+        qr.trace(TWO, "pi3", horizon=50, seed=2),
+    )
+    for name, values in vars(many).items():
+        assert values.shape == (50, 5_001)
+        assert values[:, 0].tolist() == getattr(one, name).tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BROKEN)
+def test_a_broken_policy_is_noticed(name, monkeypatch):
+    patch, expected = BROKEN[name]
+    monkeypatch.setattr(*patch)
+    for notebook, names in expected.items():
+        claims = claims_of(notebook, until=names)
+        assert {n: claims[n].verdict for n in names} == dict.fromkeys(names, "fails")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("rate", "rates"), PAPERS_PROBLEMS)
+@pytest.mark.parametrize("notebook", ["00", "01", "02", "03", "04", "05-", "05b", "06"])
+def test_no_true_theorem_fails_on_the_papers_problems(notebook, rate, rates):
+    # The lockstep does not depend on the problem, and is kept short.
+    claims = claims_of(notebook, ARRIVAL_RATE=rate, SERVICE_RATES=rates, LOCKSTEP_RUNS=4)
+    print({name: check.reason for name, check in claims.items() if "code" not in name})
+    assert [name for name, check in claims.items() if check.verdict == "fails"] == []
+    assumption = {"02": ("Theorem 2", "Assumption 1"), "03": ("Theorem 3", "Assumption 2")}
+    if rates == FOUR and notebook in assumption:
+        theorem, broken = assumption[notebook]
+        assert claims[theorem].reason.startswith(f"{broken} is broken")
