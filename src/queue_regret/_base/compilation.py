@@ -2,16 +2,21 @@
 
 import functools
 import os
+import shutil
 import tempfile
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from llvmlite import binding
+from numba.core.caching import NullCache
+from numba.core.errors import NumbaError
 
 from .files import digest, sources
+from .locks import locked, locks_work
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,11 +45,21 @@ def cache_folder() -> Path | None:
             if root.stat().st_uid != _user():
                 continue  # cached code is executed, so it must be our own
             (root / name).mkdir(exist_ok=True)
-            tempfile.TemporaryFile(dir=root / name).close()
+            if locks_work(root / name):  # which also shows that it can be written
+                return root / name
         except OSError:
             continue
-        return root / name
     return None
+
+
+def prune_caches() -> int:
+    """Delete the caches of other code and other processors, and count them."""
+    current = cache_folder()
+    found = (folder for root in _cache_roots() for folder in root.glob("[0-9a-f]" * 16))
+    old = [folder for folder in found if folder != current and folder.stat().st_uid == _user()]
+    for folder in old:
+        shutil.rmtree(folder, ignore_errors=True)
+    return sum(not folder.exists() for folder in old)
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -63,10 +78,17 @@ def kernel(function: Function, **options: Any) -> Function:
     compile_unguarded = compiled.compile
 
     def compile_in_turn(signature: object) -> object:
-        # Numba's index of cached signatures is not safe against two writers.
-        from filelock import FileLock
-
-        with FileLock(folder / f"{function.__name__}.lock"):
+        try:
+            # Numba's index of cached signatures is not safe against two writers.
+            with locked(folder / f"{function.__name__}.lock"):
+                return compile_unguarded(signature)
+        except NumbaError:
+            raise
+        except Exception:  # a damaged or full cache fails in many ways
+            for file in folder.glob(f"*/*.{function.__name__}-*"):
+                with suppress(OSError):
+                    file.unlink()
+            compiled._cache = NullCache()
             return compile_unguarded(signature)
 
     compiled.compile = compile_in_turn

@@ -1,0 +1,9 @@
+"""`queue-regret prune`."""
+
+from argparse import Namespace
+
+from .._base.compilation import prune_caches
+
+
+def run(options: Namespace) -> None:
+    print(f"Deleted {prune_caches()} old caches of compiled code.")
