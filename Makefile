@@ -1,10 +1,12 @@
 PYTHON ?= python3
 CORES ?= all
 # Relative, and through `python -m`, so that spaces in the checkout's path do no harm.
-RUN := .venv/bin/python -m
-READY := .venv/.ready
+# With -P, a file such as queue.py in the checkout cannot stand in for a standard module.
+RUN := .venv/bin/python -P -m
+# Named after the checkout's path, since a moved environment has to be made anew.
+READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
 
-.PHONY: all test test-all lint lab bench notebooks requirements
+.PHONY: all test test-all lint lab bench notebooks prune requirements
 
 all: $(READY)
 	$(RUN) snakemake --cores $(CORES)
@@ -29,10 +31,16 @@ bench: $(READY)
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/release.py
 	.venv/bin/python benchmarks/growth.py
+	.venv/bin/python benchmarks/workflow.py
 
 # Overwrites notebooks/ with freshly executed copies.
 notebooks: $(READY)
 	$(RUN) snakemake --cores $(CORES) refresh_notebooks
+
+# Deletes the shards of other settings, and the compiled code of other versions.
+prune: $(READY)
+	$(RUN) snakemake --cores 1 prune
+	$(RUN) queue_regret prune
 
 # Needs uv.
 requirements:
@@ -40,8 +48,8 @@ requirements:
 		--no-header --no-annotate pyproject.toml --output-file requirements.txt
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	@$(PYTHON) -I -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	$(PYTHON) -P -m venv $(if $(filter-out $@,$(wildcard .venv/.ready-*)),--clear) .venv
 	$(RUN) pip install --quiet --requirement requirements.txt
 	$(RUN) pip install --quiet --no-deps --editable .
 	touch $@

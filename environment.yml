@@ -13,7 +13,7 @@ dependencies:
   - loky >=3.5
   - matplotlib-base >=3.9
   - nbclient >=0.10
-  - nbconvert >=7.16
+  - nbconvert >=7.16.5
   - nbformat >=5.10
   - numba >=0.61
   - numpy >=2.0

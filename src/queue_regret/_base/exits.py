@@ -1,5 +1,6 @@
 """How our commands end: one line for bad input or Ctrl-C, and never a traceback."""
 
+import codecs
 import io
 import os
 import sys
@@ -7,6 +8,16 @@ import warnings
 from collections.abc import Callable
 
 from .errors import InputError
+
+_SPELT = {"λ": "lambda", "μ": "mu", "π": "pi", "α": "alpha", "σ": "sigma", "±": "+/-", "–": "-"}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """For a terminal that has no Greek."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(
+        _SPELT.get(sign, "?") for sign in error.object[error.start : error.end]
+    ), error.end
 
 
 def plain_warnings() -> None:
@@ -16,8 +27,10 @@ def plain_warnings() -> None:
 
 def exit_code(command: Callable[[], int | None]) -> int:
     plain_warnings()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # not every terminal has λ
+    codecs.register_error("spell-out", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="spell-out")
     try:
         code = command() or 0
         sys.stdout.flush()
