@@ -8,8 +8,6 @@ import queue_regret as qr
 from queue_regret._engine import dynamics, history, streams
 from queue_regret._engine.block import BLOCK_RUNS, Block, Setup
 from queue_regret._engine.moments import sum_and_sum_of_squares
-from queue_regret._experiments.simulation import run_setups
-from queue_regret._results.result import merge
 
 rates = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 problems = st.builds(qr.Problem, st.floats(0.01, 1), st.lists(rates, min_size=2, max_size=6))
@@ -76,18 +74,22 @@ def test_numbers_depend_on_neither_jobs_nor_company_but_on_the_seed():
 
 
 def test_merged_shards_equal_one_piece():
-    setups = {"ucb-we": Setup(FIGURE_10A, qr.policies.UCBWE(), 40, 1, 0)}
+    def part(runs, seed=1):
+        sizes = {"first_run": runs.start, "runs": len(runs), "seed": seed}
+        return qr.simulate(FIGURE_10A, "ucb-we", horizon=40, **sizes)
+
     cuts = [range(BLOCK_RUNS), range(BLOCK_RUNS, 2 * BLOCK_RUNS + 11)]
-    shards = [run_setups(setups, cut)[0] for cut in cuts]
+    shards = [part(cut) for cut in cuts]
     whole = qr.simulate(FIGURE_10A, "ucb-we", horizon=40, runs=cuts[-1].stop)
-    assert merge(shards) == whole
+    assert qr.merge(shards) == whole
     assert whole.stderr[-1] == pytest.approx(whole.run_regrets().std(ddof=1) / whole.runs**0.5)
     assert not np.array_equal(*whole.run_regrets()[: 2 * BLOCK_RUNS].reshape(2, -1))
     with pytest.raises(qr.InputError, match="range of runs"):
-        merge([shards[0], shards[0]])
-    other = {"ucb-we": Setup(FIGURE_10A, qr.policies.UCBWE(), 40, 2, 0)}
+        qr.merge([shards[0], shards[0]])
     with pytest.raises(qr.InputError, match="another seed"):
-        merge([shards[0], run_setups(other, cuts[1])[0]])
+        qr.merge([shards[0], part(cuts[1], seed=2)])
+    with pytest.raises(qr.InputError, match="multiple of 5,000"):
+        part(range(7, 9))
 
 
 def test_streams_are_numpys_sfc64():

@@ -18,10 +18,12 @@ if _TYPE_CHECKING:
     from ._experiments.measures import busy_periods, choices, trace
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
+    from ._experiments.sweeps import sweep
     from ._results.comparison import Comparison
     from ._results.estimate import Estimate, mean
     from ._results.records import BusyPeriods, Choices, Trace
-    from ._results.result import Result, load
+    from ._results.result import Result, load, merge
+    from ._results.sweep import Sweep
 
 __all__ = [
     "IDLE",
@@ -38,6 +40,7 @@ __all__ = [
     "Result",
     "Scheduler",
     "State",
+    "Sweep",
     "Trace",
     "busy_periods",
     "checks",
@@ -45,10 +48,12 @@ __all__ = [
     "compare",
     "load",
     "mean",
+    "merge",
     "plots",
     "policies",
     "rules",
     "simulate",
+    "sweep",
     "theory",
     "trace",
 ]
@@ -63,10 +68,12 @@ _HOMES = {
     "._experiments.measures": ("busy_periods", "choices", "trace"),
     "._experiments.scheduler": ("Scheduler",),
     "._experiments.simulation": ("compare", "simulate"),
+    "._experiments.sweeps": ("sweep",),
     "._results.comparison": ("Comparison",),
     "._results.estimate": ("Estimate", "mean"),
     "._results.records": ("BusyPeriods", "Choices", "Trace"),
-    "._results.result": ("Result", "load"),
+    "._results.result": ("Result", "load", "merge"),
+    "._results.sweep": ("Sweep",),
 }
 
 

@@ -81,13 +81,18 @@ def rate(setting: str, value: object) -> float:
     return parsed
 
 
+def refuse_decimal_commas(setting: str, text: str) -> None:
+    """In "0,5 0,6" a comma between digits stands beside a second kind of separator."""
+    inner = text.strip("[]() \t\n")
+    if "." not in inner and re.search(r"\d,\d", inner) and re.search(r"[\s;]", inner):
+        raise refuse(setting, text, _COMMA_MEND)
+
+
 def _split(setting: str, text: str) -> list[str]:
     inner = text.strip()
     if inner[:1] + inner[-1:] in ("[]", "()"):
         inner = inner[1:-1].strip()
-    # In "0,5 0,6" a comma between digits stands beside a second kind of separator.
-    if "." not in inner and re.search(r"\d,\d", inner) and re.search(r"[\s;]", inner):
-        raise refuse(setting, text, _COMMA_MEND)
+    refuse_decimal_commas(setting, text)
     items = re.split(r"\s*[,;]\s*|\s+", inner.removesuffix(",").strip())
     if "" in items:
         raise refuse(setting, text, "An entry is empty. Give a list such as 0.5,0.6.")

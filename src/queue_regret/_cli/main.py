@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
@@ -14,9 +15,28 @@ from .._base.exits import exit_code
 _EXAMPLE = """example:
   queue-regret simulate --arrival-rate 0.4 --service-rates 0.1,0.3,0.5,0.7 \\
       --policy ucb1 --policy ucb-le --warmup 4"""
+_SWEEP_EXAMPLE = """example:
+  queue-regret sweep --service-rates 0.1,0.3,0.5,0.7 --vary load=0.3,0.5,0.7,0.9 \\
+      --policy ucb1 --policy ucb-le --plot load.png"""
+
+
+class _Once(argparse.Action):
+    """Keeps the last value of a repeated flag, as is usual, but says so."""
+
+    def __call__(self, parser: Any, options: Any, values: Any, flag: str | None = None) -> None:
+        given = vars(options).setdefault("_given", set())
+        if self.dest in given and getattr(options, self.dest) != values:
+            hint = " To try several values, use 'queue-regret sweep'." * ("rate" in self.dest)
+            warnings.warn(f"{flag} is given twice, and only the last counts.{hint}", stacklevel=1)
+        given.add(self.dest)
+        setattr(options, self.dest, values)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, **settings)
+        self.register("action", None, _Once)
+
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         # Name a misspelt flag before argparse complains of the one that is then missing.
         flags = [flag for flag in self._option_string_actions if flag.startswith("--")]
@@ -29,10 +49,10 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _add_simulate(parser: argparse.ArgumentParser) -> None:
+def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
     add = parser.add_argument
-    add("--arrival-rate", required=True, metavar="RATE", help="packets per slot, in (0, 1]")
-    add("--service-rates", required=True, nargs="+", metavar="RATES", help="such as 0.5,0.6")
+    add("--arrival-rate", required=required, metavar="RATE", help="packets per slot, in (0, 1]")
+    add("--service-rates", required=required, nargs="+", metavar="RATES", help="such as 0.5,0.6")
     add(
         "--policy",
         required=True,
@@ -63,25 +83,34 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add("--cores", default="all", help="cores to use (default: all)")
     add("--runs", help="runs for each curve (default: the config's 10000)")
     add("--horizon", help="slots in a run (default: the config's 10000)")
+    add("--only", action="extend", nargs="+", metavar="NAME", help="make just these, such as fig10")
+    add("--no-run", action="store_true", help="lay the files out, and run nothing")
+    add("--prune", action="store_true", help="run nothing, but delete the shards of other settings")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="queue-regret",
-        description="Simulate learning policies for a queue, and reproduce the paper "
+        description="Simulate learning policies for a queue, and reproduce the paper\n"
         "'Learning Algorithms for Minimizing Queue Length Regret'.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
-    _add_simulate(
-        commands.add_parser(
-            "simulate",
-            help="estimate the regret of some policies",
-            epilog=_EXAMPLE,
-            formatter_class=argparse.RawDescriptionHelpFormatter,
-        )
+    add = commands.add_parser
+    simulate = add("simulate", help="estimate the regret of some policies", epilog=_EXAMPLE)
+    _add_simulate(simulate, required=True)
+    sweep = add("sweep", help="do so for several values of a setting", epilog=_SWEEP_EXAMPLE)
+    sweep.add_argument(
+        "--vary",
+        required=True,
+        action="append",
+        nargs="+",
+        metavar="NAME=VALUES",
+        help="arrival_rate, load, service_rates, gap or a policy's parameter; repeat it for a grid",
     )
-    commands.add_parser("policies", help="list the built-in policies")
+    _add_simulate(sweep, required=False)
+    add("policies", help="list the built-in policies")
+    add("prune", help="delete the compiled code of other versions from the cache")
     _add_reproduce(commands.add_parser("reproduce", help="make every figure and check, in DIR"))
     return parser
 
@@ -89,7 +118,8 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     def command() -> int | None:
         options = _parser().parse_args(arguments)
-        code: int | None = import_module(f".{options.command}", __package__).run(options)
+        module = "simulate" if options.command == "sweep" else options.command
+        code: int | None = import_module(f".{module}", __package__).run(options)
         return code
 
     return exit_code(command)

@@ -1,19 +1,22 @@
-"""`queue-regret simulate`."""
+"""`queue-regret simulate` and `queue-regret sweep`."""
 
 import contextlib
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import Any
 
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.files import check_writable
 from .._base.problem import Problem
-from .._engine.policy import Policy
+from .._experiments.grid import OF_THE_PROBLEM, grid
 from .._experiments.simulation import compare
+from .._experiments.sweeps import sweep
+from .._results.comparison import Comparison
 from .._results.measures import measure_named
 from ..policies import Pi2, make
-from ..policies._registry import policy_file, policy_list
+from ..policies._registry import PolicyLike, policy_file, policy_list
 
 _SLOTS_WORTH_WORKERS = 10**9  # starting them takes about a second
 
@@ -22,15 +25,37 @@ def _names(options: Namespace) -> list[str]:
     return [name for text in options.policy for name in policy_list(text)]
 
 
-def _policies(options: Namespace) -> list[Policy]:
-    policies = [make(name) for name in _names(options)]
+def _policies(options: Namespace) -> list[PolicyLike]:
+    names: list[PolicyLike] = [*_names(options)]
     if options.alpha is None:
-        return policies
-    alpha = " ".join(options.alpha)
-    if not any(isinstance(policy, Pi2) for policy in policies):
+        return names
+    alpha, takes = " ".join(options.alpha), [isinstance(make(name), Pi2) for name in names]
+    if not any(takes):
         raise parsing.refuse("--alpha", alpha, "Only pi2 takes it. Add --policy pi2.")
-    named = zip(_names(options), policies, strict=True)
-    return [make(name, alpha=alpha) if isinstance(p, Pi2) else p for name, p in named]
+    return [make(n, alpha=alpha) if pi2 else n for n, pi2 in zip(names, takes, strict=True)]
+
+
+def _varied(options: Namespace) -> dict[str, str]:
+    varied = {}
+    for key, *more in options.vary:
+        name, equals, values = " ".join([key, *more]).partition("=")
+        name = parsing.spelt_as(name, OF_THE_PROBLEM) or name.strip()
+        if not equals or name in varied:
+            raise parsing.refuse("--vary", key, "Give each setting once, as in load=0.3,0.5,0.7.")
+        varied[name] = values
+    if len(varied) > 2 and options.plot is not None:
+        raise InputError("--plot can show two varied settings at most. Use --csv instead.")
+    return varied
+
+
+def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
+    """What a sweep replaces at every point need not be given."""
+    if options.arrival_rate is None and not varied.keys() & {"arrival_rate", "load"}:
+        raise InputError("--arrival-rate is missing. Give it, or vary arrival_rate or load.")
+    if options.service_rates is None and "service_rates" not in varied:
+        raise InputError("--service-rates is missing. Give it, or vary service_rates.")
+    rate = 1 if options.arrival_rate is None else options.arrival_rate
+    return Problem(rate, " ".join(options.service_rates or ["1", "1"]))
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -51,36 +76,32 @@ def _check_outputs(options: Namespace) -> None:
 
 
 def run(options: Namespace) -> None:
-    problem = Problem(options.arrival_rate, " ".join(options.service_rates))
+    varied = _varied(options) if options.command == "sweep" else {}
+    problem, measure = _problem(options, varied), measure_named(options.measure).name
     horizon, runs = parsing.horizon(options.horizon), parsing.runs(options.runs)
-    measure = measure_named(options.measure).name
+    seed, warmup = parsing.seed(options.seed), parsing.warmup(options.warmup)
     _check_outputs(options)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV
         policies = _policies(options)
-        long_job = horizon * runs * len(policies) >= _SLOTS_WORTH_WORKERS
-        default_jobs = "all" if long_job else 1
-        comparison = compare(
-            problem,
-            policies,
-            horizon=horizon,
-            runs=runs,
-            seed=options.seed,
-            warmup=options.warmup,
-            jobs=parsing.jobs(default_jobs if options.jobs is None else options.jobs),
-            progress=sys.stderr.isatty(),
+        curves = len(policies) * (len(grid(problem, policies, varied)) if varied else 1)
+        default_jobs = "all" if horizon * runs * curves >= _SLOTS_WORTH_WORKERS else 1
+        sizes: dict[str, Any] = {"horizon": horizon, "runs": runs, "seed": seed, "warmup": warmup}
+        sizes["jobs"] = parsing.jobs(default_jobs if options.jobs is None else options.jobs)
+        sizes["progress"] = sys.stderr.isatty()
+        results = (
+            sweep(problem, policies, varied, **sizes)
+            if varied
+            else compare(problem, policies, **sizes)
         )
-    if options.csv == "-":
-        comparison.to_csv(sys.stdout)
-    else:
-        first = next(iter(comparison.values()))
-        print(f"{problem}; runs {runs:,}, warmup {first.warmup}, seed {first.seed}")
-        print(comparison.table(measure))
-        if options.csv is not None:
-            comparison.to_csv(options.csv)
+    if options.csv != "-":
+        print(f"{'' if varied else f'{problem}; '}runs {runs:,}, warmup {warmup}, seed {seed}")
+        print(results.table(measure))
+    if options.csv is not None:
+        results.to_csv(sys.stdout if options.csv == "-" else options.csv)
     if options.plot is not None:
-        from ..plots._curves import curve_of
-        from ..plots._panels import panel_figure
-        from ..plots._style import save
+        from .. import plots
 
-        curves = [curve_of(result, measure) for result in comparison.values()]
-        save(panel_figure([(str(problem), curves)], measure=measure), options.plot)
+        if isinstance(results, Comparison):
+            plots.save(plots.panels({str(problem): results}, measure=measure), options.plot)
+        else:
+            plots.save(plots.sweep(results, measure=measure), options.plot)

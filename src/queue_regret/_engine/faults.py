@@ -1,6 +1,8 @@
 """Turns whatever a policy does wrong into one clear error."""
 
+import inspect
 import traceback
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -54,6 +56,16 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}{own[-1] if own else ''}"
 
 
+def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
+    """The mend, if a parameter whose default is one number was given a list."""
+    for name, entry in inspect.signature(kind).parameters.items():
+        if isinstance(entry.default, int | float) and isinstance(
+            parameters.get(name), list | tuple
+        ):
+            return f"{name} is a list. To try several values of it, use a sweep."
+    return ""
+
+
 def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
     message, cause = str(error), describe(error)
     if "read-only" in message or ("'State' object" in message and "setter" in message):
@@ -64,7 +76,7 @@ def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
         place = cause.partition(message)[2]
         mend = "Each run has its own answer, so write np.where(condition, this, that), and & or |."
         return fault(policy, t, f"used an array in if, and, or or not{place}. {mend}")
-    mend = "Mend its code."
+    mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or "Mend its code."
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
     return fault(policy, t, f"raised {cause}. {mend}")

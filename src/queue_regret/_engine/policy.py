@@ -1,6 +1,6 @@
 """The interface that every policy implements."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -25,6 +25,9 @@ class Policy:
 
     A policy that does not set this, and starts others, has that opening if any of them does.
     """
+
+    data_files: ClassVar[Sequence[str]] = ()
+    """Files that the policy reads. The workflow simulates it again after one is edited."""
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

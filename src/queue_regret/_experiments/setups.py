@@ -1,13 +1,21 @@
 """From a user's arguments to a checked setup."""
 
 import warnings
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from .._base import parsing
-from .._base.errors import AssumptionWarning
+from .._base.errors import AssumptionWarning, InputError
 from .._base.problem import Problem, checked_problem
 from .._engine.block import Setup
+from .._engine.policy import Policy
 from ..policies._assumptions import breaches
 from ..policies._registry import PolicyLike, label_of, make
+
+
+class Given(NamedTuple):
+    source: PolicyLike
+    made: Policy
 
 
 def prepare(problem: Problem, policy: PolicyLike, horizon: int, seed: int, warmup: int) -> Setup:
@@ -23,3 +31,23 @@ def prepare(problem: Problem, policy: PolicyLike, horizon: int, seed: int, warmu
         message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
         warnings.warn(message, AssumptionWarning, stacklevel=3)
     return setup
+
+
+def named_policies(policies: object) -> dict[str, Given]:
+    """Each policy of a list under its label, or of a mapping under its key."""
+    pairs: list[tuple[str, Given]] = []
+    if isinstance(policies, Mapping):
+        pairs = [(str(name), Given(policy, make(policy))) for name, policy in policies.items()]
+    elif isinstance(policies, Iterable) and not isinstance(policies, str):
+        made = [Given(policy, make(policy)) for policy in policies]
+        pairs = [(label_of(policy.made), policy) for policy in made]
+    if not pairs:
+        raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")
+    require_distinct([name for name, _ in pairs], "Give it once, or name them in a dict.")
+    return dict(pairs)
+
+
+def require_distinct(labels: list[str], mend: str) -> None:
+    for label in labels:
+        if labels.count(label) > 1:
+            raise InputError(f"Two policies are named {label!r}. {mend}")

@@ -11,15 +11,14 @@ from tqdm import tqdm
 
 from .. import __version__
 from .._base import parsing
-from .._base.errors import InputError
 from .._base.problem import Problem
-from .._engine.block import Setup, block_ranges, running
+from .._engine.block import BLOCK_RUNS, Setup, block_ranges, running
 from .._engine.moments import sum_and_sum_of_squares
 from .._results.comparison import Comparison
 from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
 from .._results.totals import Totals
 from ..policies._registry import PolicyLike, label_of, parameters_of
-from .setups import prepare
+from .setups import named_policies, prepare
 from .workers import in_workers
 
 VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba.__version__}
@@ -59,12 +58,12 @@ def _run_block(
 
 
 def run_setups(
-    setups: Mapping[str, Setup], runs: range, jobs: int = 1, progress: bool = False
+    setups: Sequence[tuple[str, Setup]], runs: range, jobs: int = 1, progress: bool = False
 ) -> list[Result]:
     """A result for each labelled setup, over a range of runs that starts at a block."""
     blocks = block_ranges(runs)
-    calls = [(setup, label, block) for label, setup in setups.items() for block in blocks]
-    slots = len(runs) * sum(setup.horizon for setup in setups.values())
+    calls = [(setup, label, block) for label, setup in setups for block in blocks]
+    slots = len(runs) * sum(setup.horizon for _, setup in setups)
     with tqdm(
         total=slots, unit=" slots", unit_scale=True, leave=False, disable=not progress
     ) as bar:
@@ -85,24 +84,21 @@ def simulate(
     warmup: int = 0,
     jobs: int = 1,
     progress: bool = False,
+    first_run: int = 0,
 ) -> Result:
     """Estimate R(T) = E Σ_{t<T} Q(t) - Q*(t), equation (2), for T up to the horizon.
 
     No packet arrives in the slots t < `warmup`. The numbers do not depend on `jobs`.
+    `first_run`, a multiple of 5,000, gives a later part of the runs, for `merge`.
     """
     setup = prepare(problem, policy, horizon, seed, warmup)
-    setups = {label_of(setup.policy): setup}
-    (result,) = run_setups(setups, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
+    first = parsing.whole("first_run", first_run, 0, parsing.MAX_RUNS)
+    if first % BLOCK_RUNS:
+        raise parsing.refuse("first_run", first_run, f"Give a multiple of {BLOCK_RUNS:,}.")
+    setups, part = [(label_of(setup.policy), setup)], range(first, first + parsing.runs(runs))
+    (result,) = run_setups(setups, part, parsing.jobs(jobs), progress)
     warn_of_heavy_tail(result, stacklevel=2)
     return result
-
-
-def _labelled(policies: object) -> Sequence[tuple[object, PolicyLike]]:
-    if isinstance(policies, Mapping):
-        return list(policies.items())
-    if isinstance(policies, Iterable) and not isinstance(policies, str):
-        return [(None, policy) for policy in policies]
-    return []
 
 
 def compare(
@@ -117,17 +113,9 @@ def compare(
     progress: bool = False,
 ) -> Comparison:
     """`simulate` each policy on the same arrivals and channels. A mapping also names them."""
-    setups: dict[str, Setup] = {}
-    for name, policy in _labelled(policies):
-        setup = prepare(problem, policy, horizon, seed, warmup)
-        label = label_of(setup.policy) if name is None else str(name)
-        if label in setups:
-            raise InputError(
-                f"Two policies are named {label!r}. Give it once, or name them in a dict."
-            )
-        setups[label] = setup
-    if not setups:
-        raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")
+    setups = []
+    for name, policy in named_policies(policies).items():
+        setups.append((name, prepare(problem, policy.made, horizon, seed, warmup)))
     results = run_setups(setups, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
     for result in results:
         warn_of_heavy_tail(result, stacklevel=2)

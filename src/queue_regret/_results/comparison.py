@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
 from .._base import parsing
@@ -19,17 +20,19 @@ if TYPE_CHECKING:
 _QUANTILES = ["median", "90%", "99%", "max"]
 
 
-def _with_interval(estimate: Estimate) -> tuple[str, str]:
+def with_interval(estimate: Estimate) -> tuple[str, str]:
     return rounded(estimate.value, student_factor(estimate.runs) * estimate.stderr)
 
 
 class Comparison(Mapping[str, Result]):
-    """Results by the name of their policy. Print it for a table."""
+    """Results by the name of their policy, or by the keys of a mapping. Print it for a table."""
 
-    def __init__(self, results: Iterable[Result]) -> None:
+    def __init__(self, results: Iterable[Result] | Mapping[str, Result]) -> None:
+        if isinstance(results, Mapping):
+            results = [replace(result, policy=str(name)) for name, result in results.items()]
         given = list(results)
         self._results = {result.policy: result for result in given}
-        settings = {(r.problem, r.seed, r.warmup, r.horizon, r.runs) for r in given}
+        settings = {(r.problem, r.seed, r.warmup, r.horizon, r.first_run, r.runs) for r in given}
         if len(settings) != 1 or len(self._results) != len(given):
             raise InputError(
                 "These results cannot be compared. Give results of different policies with one "
@@ -68,7 +71,8 @@ class Comparison(Mapping[str, Result]):
         """The table of `to_csv`. It needs pandas."""
         return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
-    def _summary_csv(self) -> str:
+    def summary_to_csv(self, path: FilePath | TextIO) -> None:
+        """Write a row for each policy: its quantiles, and its difference from the first."""
         first = next(iter(self))
         header = ["policy", "horizon", "regret", "stderr", "median", "q90", "q99", "max"]
         header += ["heavy_tailed", "versus", "difference", "difference_stderr"]
@@ -79,7 +83,7 @@ class Comparison(Mapping[str, Result]):
             paired = [first, difference.value, difference.stderr]
             others = result._rows()[-1][-len(tables.OTHER_COLUMNS) :]
             rows.append([*own, result.heavy_tailed, *paired, *others])
-        return tables.csv_text(header + tables.OTHER_COLUMNS, rows)
+        write_text(path, tables.csv_text(header + tables.OTHER_COLUMNS, rows))
 
     def _table(self, measure: str = "regret") -> tuple[list[str], list[list[str]]]:
         (first, *others), kind = self, measure_named(measure)
@@ -89,7 +93,7 @@ class Comparison(Mapping[str, Result]):
         rows = [
             [
                 name,
-                *_with_interval(result.at(measure=measure)),
+                *with_interval(result.at(measure=measure)),
                 *(f"{q:,.{digits}f}" for q in result.quantiles(measure=measure)),
             ]
             for name, result in self.items()
@@ -98,7 +102,7 @@ class Comparison(Mapping[str, Result]):
             header += [f"minus {first}", "± 95%"]
             rows[0] += ["", ""]
             for row, name in zip(rows[1:], others, strict=True):
-                row += _with_interval(self.difference(name, first, measure=measure))
+                row += with_interval(self.difference(name, first, measure=measure))
         return header, rows
 
     def table(self, measure: str = "regret") -> str:

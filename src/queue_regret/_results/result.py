@@ -69,6 +69,11 @@ class Result:
         return self._totals["regret"].runs
 
     @property
+    def first_run(self) -> int:
+        """The number of its first run: 0, unless it is a part for `merge`."""
+        return self._first_run
+
+    @property
     def regret(self) -> Floats:
         """R(T) at each checkpoint."""
         return self._totals["regret"].means()
@@ -205,13 +210,9 @@ def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
     )
 
 
-def read(path: FilePath, if_damaged: str) -> Result:
-    return storage.read(path, _from_saved, if_damaged)
-
-
 def load(path: FilePath) -> Result:
     """Read a result that `Result.save` wrote. Nothing in the file is executed."""
-    return read(path, if_damaged="Check the path, or save the result again.")
+    return storage.read(path, _from_saved)
 
 
 def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
@@ -230,19 +231,23 @@ def _settings(result: Result) -> dict[str, object]:
     return {**public, "horizons": result.horizons.tolist()}
 
 
-def merge(parts: Sequence[Result], names: Sequence[str] | None = None) -> Result:
+def merge(
+    parts: Sequence[Result],
+) -> Result:
     """One result from consecutive ranges of runs. It equals a simulation in one piece."""
+    if not parts:
+        raise parsing.refuse("parts", parts, "Give at least one result.")
     first, next_run = parts[0], parts[0]._first_run
     expected = _settings(first)
-    labels = names or [f"part {number + 1}" for number in range(len(parts))]
+    labels = [f"Part {number + 1}" for number in range(len(parts))]
     for label, part in zip(labels, parts, strict=True):
         differing = [key for key, value in _settings(part).items() if value != expected[key]]
         if part._first_run != next_run:
             differing.append("range of runs")
         if differing:
             raise InputError(
-                f"{label} cannot be merged with {labels[0]}: it has another {differing[0]}. "
-                "Delete both and run again."
+                f"{label} cannot be merged with the first: it has another {differing[0]}. "
+                "Give results of the same settings, in the order of their runs."
             )
         next_run += part.runs
     shared = [name for name in first._totals if all(name in part._totals for part in parts)]

@@ -56,9 +56,7 @@ def _totals(header: dict[str, Any], archive: zipfile.ZipFile) -> dict[str, Total
     return totals
 
 
-def read(
-    path: FilePath, build: Callable[[dict[str, Any], dict[str, Totals]], Loaded], if_damaged: str
-) -> Loaded:
+def read(path: FilePath, build: Callable[[dict[str, Any], dict[str, Totals]], Loaded]) -> Loaded:
     try:
         content = Path(path).expanduser().read_bytes()
     except OSError as error:
@@ -73,7 +71,8 @@ def read(
                 return build(header, _totals(header, archive))
     except Exception as error:  # damage can surface as almost any error of zip, zlib or NumPy
         raise InputError(
-            f"'{path}' is damaged, or is not a saved result ({error}). {if_damaged}"
+            f"'{path}' is damaged, or is not a saved result ({error}). "
+            "Check the path, or save it again."
         ) from None
     raise InputError(
         f"'{path}' has format version {version}, and this release reads up to version "

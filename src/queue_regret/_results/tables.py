@@ -25,6 +25,17 @@ OTHER_COLUMNS = [column for name in OTHER_MEASURES for column in (name, f"{name}
 CURVE_COLUMNS = ["policy", "horizon", "regret", "stderr", "runs", *OTHER_COLUMNS]
 
 
+def columns_of(measure: str) -> tuple[str, str]:
+    return measure, "stderr" if measure == "regret" else f"{measure}_stderr"
+
+
+def shown(value: object) -> str:
+    """A setting's value as text, the same whether it came as a list or a tuple, 1 or 1.0."""
+    if isinstance(value, list | tuple | np.ndarray):
+        return " ".join(map(shown, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(getattr(value, "__name__", value))
+
+
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
@@ -52,7 +63,10 @@ def data_frame(header: Sequence[str], rows: Iterable[Sequence[object]]) -> panda
 
 def read_csv(path: Path) -> list[dict[str, str]]:
     """The rows of a table that `csv_text` made. One that was cut short is refused."""
-    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    try:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
     rows = list(csv.DictReader(io.StringIO(text.replace("\0", ""))))
     if not rows or not text.endswith("\n") or any(None in (*row, *row.values()) for row in rows):
         raise damaged(path)
@@ -92,7 +106,7 @@ class Curve:
 
 
 def read_curves(path: Path, measure: str = "regret") -> list[Curve]:
-    columns = "horizon", measure, "stderr" if measure == "regret" else f"{measure}_stderr"
+    columns = "horizon", *columns_of(measure)
     points: dict[tuple[str, int], list[list[float]]] = {}
     try:
         for row in read_csv(path):

@@ -1,7 +1,9 @@
 """Pictures of results. Nothing here simulates."""
 
 from ._curves import points, regret
+from ._panels import panels
 from ._style import line_style, save, use_style
+from ._sweeps import sweep
 from ._traces import trace
 
-__all__ = ["line_style", "points", "regret", "save", "trace", "use_style"]
+__all__ = ["line_style", "panels", "points", "regret", "save", "sweep", "trace", "use_style"]

@@ -16,6 +16,13 @@ from .._results.tables import Curve
 from ._style import line_styles, styled
 
 _SCALES = {"linear": ("linear", "linear"), "logx": ("log", "linear"), "log": ("log", "log")}
+_DETAILS = {
+    "problem": "",
+    "seed": "seed ",
+    "warmup": "warmup ",
+    "runs": "runs ",
+    "horizon": "horizon ",
+}
 _FIRST_ON_LOG_AXIS = 10  # the regret is 0 at first, and tiny for a while
 
 
@@ -32,6 +39,22 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 def curve_of(result: Result, measure: str) -> Curve:
     return Curve(result.policy, result.horizons, *result.curve(measure), result.runs)
+
+
+def _told_apart(results: list[Result]) -> list[Result]:
+    """Results of one policy are named after what else differs, or else numbered."""
+    named = []
+    for number, result in enumerate(results, 1):
+        twins = [other for other in results if other.policy == result.policy]
+        details = [
+            f"{words}{getattr(result, key)}"
+            for key, words in _DETAILS.items()
+            if any(getattr(other, key) != getattr(result, key) for other in twins)
+        ]
+        if sum(all(getattr(t, key) == getattr(result, key) for key in _DETAILS) for t in twins) > 1:
+            details.append(f"no. {number}")
+        named.append(replace(result, policy=", ".join([result.policy, *details])))
+    return named
 
 
 def draw_curves(ax: Axes, curves: list[Curve], scale: str, measure: str) -> None:
@@ -73,7 +96,7 @@ def regret(
         raise parsing.refuse("results", results, "Give what simulate or compare returns.")
     if isinstance(results, Mapping):
         listed = [replace(result, policy=str(name)) for name, result in results.items()]
-    curves = [curve_of(result, measure) for result in listed]
+    curves = [curve_of(result, measure) for result in _told_apart(listed)]
     ax = axes_or_new(ax)
     draw_curves(ax, curves, scale, measure)
     ax.legend()

@@ -2,14 +2,20 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._results.tables import Curve
-from ._curves import draw_curves
-from ._style import literal, styled
+from .._base import parsing
+from .._base.files import FilePath
+from .._results.measures import measure_named
+from .._results.result import Result
+from .._results.tables import Curve, read_curves
+from ._curves import curve_of, draw_curves
+from ._style import add_legend, literal, new_figure, styled
 
 _COLUMNS = 3
 _PAGE_WIDTH, _COLUMN_WIDTH = 7.16, 3.5  # inches, as in IEEE journals
@@ -24,16 +30,37 @@ def _draw_close_up(ax: Axes, curves: list[Curve], measure: str) -> None:
         ax.set_title("close-up", fontsize=8, color="0.35")
 
 
-def panel_figure(
-    panels: Sequence[tuple[str, Sequence[Curve]]], scale: str = "linear", measure: str = "regret"
+def _curves(source: Mapping[str, Result] | FilePath, measure: str) -> list[Curve]:
+    if isinstance(source, Mapping):
+        return [replace(curve_of(r, measure), policy=str(name)) for name, r in source.items()]
+    return read_curves(Path(source), measure)
+
+
+def panels(
+    results: Mapping[str, Mapping[str, Result] | FilePath],
+    *,
+    scale: str = "linear",
+    measure: str = "regret",
 ) -> Figure:
-    """Titled panels, three to a row. Under each linear panel stands its close-up."""
+    """A figure in the manner of the paper's, three panels to a row, with a close-up under each.
+
+    Each key is a panel's title. Its value is what `compare` returns, or the file that its
+    `to_csv` wrote. A `scale` of "logx" or "log" leaves the close-ups out.
+    """
+    if (
+        not isinstance(results, Mapping)
+        or not results
+        or any(isinstance(r, Result) for r in results.values())
+    ):
+        raise parsing.refuse("results", results, "Give {title: comparison} for each panel.")
+    measure = measure_named(measure).name
+    panels = [(title, _curves(source, measure)) for title, source in results.items()]
     columns = min(len(panels), _COLUMNS)
     stack = 2 if scale == "linear" else 1
     rows = stack * math.ceil(len(panels) / columns)
     with styled():
         width = _PAGE_WIDTH if columns > 1 else _COLUMN_WIDTH
-        figure = Figure(figsize=(width, 0.5 + rows * (2.1 if stack == 2 else 2.5)))
+        figure = new_figure(width, 0.5 + rows * (2.1 if stack == 2 else 2.5))
         grid = figure.add_gridspec(rows, columns)
         lines = {}
         for number, (title, curves) in enumerate(panels):
@@ -49,7 +76,6 @@ def panel_figure(
             for ax in axes if column else ():
                 ax.set_ylabel("")
             lines.update({line.get_label(): line for line in axes[0].lines})
-        per_row = 2 if columns == 1 or max(len(str(label)) for label in lines) > 14 else 5
-        figure.legend(handles=list(lines.values()), loc="outside upper center", ncols=per_row)
+        add_legend(figure, list(lines.values()))
         figure.align_ylabels()
     return figure

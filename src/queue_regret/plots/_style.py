@@ -1,6 +1,9 @@
 """The one look of all figures, and saving them reproducibly."""
 
 import io
+import math
+import sys
+import textwrap
 import zlib
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -11,6 +14,7 @@ import matplotlib as mpl
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from .._base import parsing
 from .._base.files import FilePath, write_atomically
@@ -34,6 +38,8 @@ _POLICIES: dict[str, tuple[str, str, Any]] = {
 }
 _SPARE_COLOURS = ["#AA4499", "#117733", "#CC6677", "#6699CC", "#997700"]
 _SPARE_DASHES = ["-", (0, (6, 1, 3, 1)), (0, (2, 1, 1, 1)), (0, (8, 1, 1, 1))]
+
+_LETTERS_PER_INCH, _KEY_LETTERS = 14, 10
 
 _UNDATED: dict[str, dict[str, None]] = {
     "png": {},
@@ -60,16 +66,19 @@ def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
     """Other policies get a spare style by their name, or the next free one in a clash."""
     styles = []
     taken: set[int] = set()
+    seen: set[str] = set()
     for policy in policies:
         count = len(_SPARE_COLOURS)
         spare = zlib.crc32(policy.encode()) % count
-        if policy not in _POLICIES:
+        known = policy in _POLICIES and policy not in seen
+        seen.add(policy)
+        if not known:
             free = [k % count for k in range(spare, spare + count) if k % count not in taken]
             spare = free[0] if free else len(taken)
             taken.add(spare)
         colour = _SPARE_COLOURS[spare % count]
         dashes = _SPARE_DASHES[spare % len(_SPARE_DASHES)]
-        label, colour, dashes = _POLICIES.get(policy, (literal(policy), colour, dashes))
+        label, colour, dashes = _POLICIES[policy] if known else (literal(policy), colour, dashes)
         # Matplotlib leaves labels that start with an underscore out of the legend.
         shown = f" {label}" if label.startswith("_") else label
         styles.append({"label": shown, "color": colour, "linestyle": dashes})
@@ -79,6 +88,25 @@ def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
 def line_style(policy: str) -> dict[str, Any]:
     """The label, color and linestyle of a policy, as keywords for `Axes.plot`."""
     return line_styles([policy])[0]
+
+
+def new_figure(width: float, height: float) -> Figure:
+    """A figure that a notebook or `pyplot.show` displays, if pyplot is in use."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    figure: Figure = (pyplot.figure if pyplot else Figure)(figsize=(width, height))
+    return figure
+
+
+def add_legend(figure: Figure, lines: list[Line2D]) -> None:
+    """Above the panels, in as many columns as fit. The figure grows to make room."""
+    letters = int(figure.get_figwidth() * _LETTERS_PER_INCH)
+    labels = [textwrap.fill(str(line.get_label()), letters - _KEY_LETTERS) for line in lines]
+    longest = max(len(part) for label in labels for part in label.splitlines() or [""])
+    columns = max(1, min(5, letters // (longest + _KEY_LETTERS)))
+    columns = math.ceil(len(lines) / math.ceil(len(lines) / columns))
+    rows = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+    figure.set_figheight(figure.get_figheight() + 0.17 * (rows - 1))
+    figure.legend(lines, labels, loc="outside upper center", ncols=columns)
 
 
 def picture_format(path: FilePath) -> str:

@@ -4,14 +4,12 @@ from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from .._base import parsing
 from .._results.records import Trace
 from ._curves import axes_or_new
-from ._style import line_style, styled
 
 _ACTIONS = {
     "explore": ("#BBBBBB", "samples a server"),
@@ -67,12 +65,3 @@ def trace(path: Trace, ax: Axes | None = None, *, periods: bool = False) -> Axes
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.grid(False)
     return ax
-
-
-def trace_figure(path: Trace, *, periods: bool) -> Figure:
-    with styled():
-        figure = Figure(figsize=(7.16, 2.6))
-        ax = trace(path, figure.add_subplot(), periods=periods)
-        figure.suptitle(f"{line_style(path.policy)['label']} on {path.problem}", size=9)
-        ax.set_xticks(range(0, len(path.backlog), 1 if periods else 2))
-    return figure

@@ -1,8 +1,9 @@
 """Policies that live in a user's own file."""
 
+import ast
 import importlib.util
-import modulefinder
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from types import ModuleType
 
@@ -15,12 +16,30 @@ from .._engine import faults
 from .._engine.policy import Policy
 
 
+def _imported(file: Path, root: Path) -> Iterator[Path]:
+    """Every file under `root` that one of this file's imports could mean."""
+    try:
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+    except (SyntaxError, ValueError):
+        return
+    for node in nodes:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            base = file.parents[node.level - 1] if getattr(node, "level", 0) else root  # type: ignore[union-attr]
+            for alias in node.names:
+                parts = f"{getattr(node, 'module', None) or ''}.{alias.name}".strip(".").split(".")
+                for depth in range(len(parts) + 1):
+                    package = base.joinpath(*parts[:depth])
+                    yield package / "__init__.py"
+                    if depth:
+                        yield package.with_name(f"{package.name}.py")
+
+
 def files_behind(path: Path) -> list[Path]:
-    """A policy's file, and the files beside it that it imports."""
-    finder = modulefinder.ModuleFinder(path=[str(path.parent)])
-    finder.run_script(str(path))
-    found = (getattr(module, "__file__", None) for module in finder.modules.values())
-    return sorted(Path(file) for file in found if file)
+    """A policy's file, and the files beside or below it that it imports, at any remove."""
+    found = [path.resolve()]
+    for file in found:
+        found += sorted({f for f in _imported(file, found[0].parent) if f.is_file()} - {*found})
+    return found
 
 
 def _run(path: Path) -> ModuleType:

@@ -123,11 +123,16 @@ def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
             raise parsing.refuse(f"A parameter of {_plain_name(kind)}", key, mend)
     try:
         return kind(**parameters)
-    except InputError:
+    except InputError as error:
+        if hint := faults.sweep_hint(kind, parameters):
+            raise InputError(f"{error} {hint}") from None
         raise
     except Exception as error:
         cause = faults.describe(error)
-        mend = "Mend its __init__, and give each parameter a default or a value."
+        mend = (
+            faults.sweep_hint(kind, parameters)
+            or "Mend its __init__, and give each parameter a default or a value."
+        )
         raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {mend}") from error
 
 

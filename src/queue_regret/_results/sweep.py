@@ -1,0 +1,80 @@
+"""Results over a grid of settings."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TextIO
+
+from .._base.errors import InputError
+from .._base.files import FilePath, write_text
+from . import tables
+from .comparison import Comparison, with_interval
+from .measures import measure_named
+
+if TYPE_CHECKING:
+    import pandas
+
+Point = tuple[dict[str, Any], Comparison]
+
+
+class Sweep:
+    """A `Comparison` for each point of a grid. Iterate for (values, comparison), or print it."""
+
+    def __init__(self, points: Iterable[tuple[Mapping[str, Any], Comparison]]) -> None:
+        self._points = [(dict(values), comparison) for values, comparison in points]
+        if len({(tuple(values), tuple(results)) for values, results in self._points}) != 1:
+            raise InputError(
+                "These points make no sweep. Give each the same settings and policies."
+            )
+
+    @property
+    def varied(self) -> list[str]:
+        """The names of the settings that differ between the points."""
+        return list(self._points[0][0])
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self._points)
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def at(self, **values: Any) -> Comparison:
+        """The policies at one point, as in `at(load=0.5)`."""
+        wanted = {key: tables.shown(value) for key, value in values.items()}
+        for point, comparison in self:
+            if {key: tables.shown(value) for key, value in point.items()} == wanted:
+                return comparison
+        raise InputError(f"The sweep has no point {values}. Its first is {self._points[0][0]}.")
+
+    def _table(self, every_checkpoint: bool = False) -> tuple[list[str], list[list[object]]]:
+        rows = []
+        for policy in self._points[0][1]:
+            for values, comparison in self:
+                result = comparison[policy]
+                cells = [
+                    v if isinstance(v, int | float) else tables.shown(v) for v in values.values()
+                ]
+                for _, *row in result._rows()[0 if every_checkpoint else -1 :]:
+                    rows.append([policy, *cells, *row, result.heavy_tailed])
+        return ["policy", *self.varied, *tables.CURVE_COLUMNS[1:], "heavy_tailed"], rows
+
+    def to_csv(self, path: FilePath | TextIO, *, every_checkpoint: bool = False) -> None:
+        """Write every measure at the horizon, with a row for each policy and point."""
+        write_text(path, tables.csv_text(*self._table(every_checkpoint)))
+
+    def to_pandas(self, *, every_checkpoint: bool = False) -> pandas.DataFrame:
+        """The table of `to_csv`. It needs pandas."""
+        return tables.data_frame(*self._table(every_checkpoint))
+
+    def table(self, measure: str = "regret") -> str:
+        """One measure at the horizon with its 95% interval, as text to print."""
+        name, rows = measure_named(measure).name, []
+        for values, comparison in self:
+            cells = (" ± ".join(with_interval(r.at(measure=name))) for r in comparison.values())
+            rows.append([*map(tables.shown, values.values()), *cells])
+        first = self._points[0][1]
+        title = f"{name} at T = {next(iter(first.values())).horizon:,}, ± 95%"
+        return f"{title}\n{tables.aligned([*self.varied, *first], rows)}"
+
+    def __repr__(self) -> str:
+        return self.table()

@@ -1,0 +1,137 @@
+"""A measure against the settings of a sweep."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from .._base.arrays import Floats
+from .._base.errors import InputError
+from .._base.files import FilePath
+from .._results import tables
+from .._results.estimate import student_factor
+from .._results.measures import measure_named
+from .._results.sweep import Sweep
+from ._style import add_legend, line_styles, literal, new_figure, styled
+
+_COLUMNS = 3
+_MOST_TICKS, _MOST_NUMBERS = 8, 64
+_AXES = {"load": r"Load $\lambda/\mu^*$", "gap": "Gap", "arrival_rate": r"Arrival rate $\lambda$"}
+
+
+@dataclass(frozen=True)
+class _Grid:
+    """The arrays have the shape (policies, values of the second setting, of the first)."""
+
+    policies: list[str]
+    names: list[str]
+    levels: list[list[str]]
+    values: Floats
+    stderr: Floats
+    runs: int
+    title: str
+
+
+def _grid(source: Sweep | FilePath, measure: str) -> _Grid:
+    if isinstance(source, Sweep):
+        header, cells = source._table()
+        rows = [dict(zip(header, map(tables.shown, row), strict=True)) for row in cells]
+    else:
+        rows = tables.read_csv(Path(source))
+    keys = list(rows[0])[1 : list(rows[0]).index("horizon")]
+    if len(keys) > 2:
+        raise InputError("A plot can show two varied settings at most. Use the table instead.")
+    levels = [list(dict.fromkeys(row[key] for row in rows)) for key in ("policy", *keys)]
+    values, stderr = np.full(
+        (2, len(levels[0]), len(levels[2]) if keys[1:] else 1, len(levels[1])), np.nan
+    )
+    for row in rows:  # the horizon's row comes last
+        policy, x, *y = (
+            known.index(row[k]) for known, k in zip(levels, ("policy", *keys), strict=True)
+        )
+        place = policy, y[0] if y else 0, x
+        values[place], stderr[place] = (float(row[c] or "nan") for c in tables.columns_of(measure))
+    names = [_AXES.get(key, literal(key)) for key in keys]
+    title = f"{measure_named(measure).axis} at $T$ = {int(rows[-1]['horizon']):,}"
+    return _Grid(levels[0], names, levels[1:], values, stderr, int(rows[0]["runs"]), title)
+
+
+def _ticks(levels: list[str], shift: float) -> tuple[Floats, list[str]]:
+    step = math.ceil(len(levels) / _MOST_TICKS)
+    return np.arange(0, len(levels), step, dtype=np.float64) + shift, [
+        literal(text) for text in levels[::step]
+    ]
+
+
+def _lines(grid: _Grid) -> Figure:
+    figure, (levels,) = new_figure(5.4, 3.6), grid.levels
+    ax = figure.add_subplot(xlabel=grid.names[0], ylabel=grid.title)
+    try:
+        x = np.array(levels, float)
+        ax.set_xscale("log" if 0 < 50 * x.min() <= x.max() else "linear")
+    except ValueError:
+        x = np.arange(len(levels), dtype=float)
+        ax.set_xticks(*_ticks(levels, 0), rotation=20, ha="right")
+    order, reach = np.argsort(x), student_factor(grid.runs) * np.nan_to_num(grid.stderr)
+    for number, style in enumerate(line_styles(grid.policies)):
+        y, error = grid.values[number, 0, order], reach[number, 0, order]
+        ax.plot(x[order], y, marker="o", **style)
+        ax.vlines(x[order], y - error, y + error, color=style["color"])
+    ax.set_yscale("log" if 0 < 20 * grid.values.min() <= grid.values.max() else "linear")
+    add_legend(figure, list(ax.lines))
+    return figure
+
+
+def _heat(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) -> None:
+    mesh = ax.pcolormesh(np.clip(values, norm.vmin, norm.vmax), norm=norm, cmap=colours)
+    for (row, column), value in np.ndenumerate(values if values.size <= _MOST_NUMBERS else []):
+        red, green, blue, _ = mesh.cmap(norm(np.clip(value, norm.vmin, norm.vmax)))
+        ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
+        text = f"{value:.{0 if value >= 10 else 2}f}" if math.isfinite(value) else ""
+        ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=6, color=ink)
+    ax.set_xticks(*_ticks(grid.levels[0], 0.5), size=7)
+    ax.set_yticks(*_ticks(grid.levels[1], 0.5), size=7)
+    ax.set_xlabel(grid.names[0])
+    ax.grid(False)
+
+
+def _maps(grid: _Grid) -> Figure:
+    """A map for each policy, then the first one's share of the best other's."""
+    names = [style["label"] for style in line_styles(grid.policies)]
+    least = grid.values[grid.values > 0].min(initial=np.inf) if (grid.values > 0).any() else 1
+    shared = LogNorm(least, max(np.nan_to_num(grid.values).max(), 2 * least))
+    lines = math.ceil((len(names) + (len(names) > 1)) / _COLUMNS)
+    figure = new_figure(7.6, 0.5 + 2.1 * lines)
+    axes = [figure.add_subplot(lines, _COLUMNS, n + 1, title=name) for n, name in enumerate(names)]
+    for ax, values in zip(axes, grid.values, strict=True):
+        _heat(ax, grid, values, shared, "cividis")
+    top_row = axes[:_COLUMNS]
+    figure.colorbar(axes[0].collections[0], ax=top_row if len(names) >= _COLUMNS else axes[-1])
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = np.nan_to_num(grid.stderr / grid.values).max()
+        if len(names) > 1:
+            ax = figure.add_subplot(
+                lines, _COLUMNS, len(names) + 1, title=f"{names[0]} ÷ best other"
+            )
+            _heat(ax, grid, grid.values[0] / grid.values[1:].min(axis=0), LogNorm(0.2, 5), "RdBu_r")
+            bar = figure.colorbar(ax.collections[0], ax=ax, ticks=[0.2, 0.5, 1, 2, 5], format="%g")
+            bar.minorticks_off()
+    for ax in axes[::_COLUMNS]:
+        ax.set_ylabel(grid.names[1])
+    errors = f"; standard errors are at most {spread:.0%}" if spread else ""
+    figure.suptitle(grid.title + errors, size=9)
+    return figure
+
+
+def sweep(results: Sweep | FilePath, *, measure: str = "regret") -> Figure:
+    """Lines with 95% intervals for one varied setting, and maps for two.
+
+    `results` is what `queue_regret.sweep` returns, or the file that its `to_csv` wrote.
+    """
+    grid = _grid(results, measure_named(measure).name)
+    with styled():
+        return _lines(grid) if len(grid.names) == 1 else _maps(grid)

@@ -1,0 +1,122 @@
+import io
+import warnings
+
+import numpy as np
+import pytest
+from support import FIGURE_10A, GREEDY, TWO
+
+import queue_regret as qr
+from queue_regret._cli.main import main
+
+SIZES = {"horizon": 40, "runs": 30, "seed": 3, "warmup": 1}
+FLAGS = ["sweep", *(f"--{key}={value}" for key, value in SIZES.items())]
+
+
+def test_each_point_is_the_comparison_that_it_names():
+    vary = {"load": [0.5, 0.9], "gap": np.arange(1, 3) / 10, "b": [0.1, 3]}
+    results = qr.sweep(qr.Problem(0.1, (0.5, 0.8, 0.1)), ["ucb-we", "ucb1"], vary, **SIZES)
+    assert (len(results), results.varied) == (8, ["load", "gap", "b"])
+    direct = qr.compare(qr.Problem(0.72, (0.6, 0.8, 0.4)), ["ucb-we(b=3)", "ucb1"], **SIZES)
+    point = results.at(load=0.9, gap=0.2, b=3)
+    assert [r.regret.tolist() for r in point.values()] == [
+        r.regret.tolist() for r in direct.values()
+    ]
+    frame = results.to_pandas()
+    assert list(frame)[:8] == ["policy", "load", "gap", "b", "horizon", "regret", "stderr", "runs"]
+    assert frame.iloc[7, :6].tolist() == [
+        "ucb-we",
+        0.9,
+        0.2,
+        3,
+        40,
+        direct["ucb-we(b=3.0)"].regret[-1],
+    ]
+    assert len(results.to_pandas(every_checkpoint=True)) == 16 * 40
+
+
+@pytest.mark.parametrize(
+    ("text", "vary"),
+    [
+        ("arrival-rate=0.2,0.3", {"arrival_rate": [0.2, 0.3]}),
+        ("Load = 0.2 0.3", {"load": [0.2, 0.3]}),
+        ("gap=[0.1; 0.2]", {"gap": [0.1, 0.2]}),
+        (
+            "service_rates=[0.5,0.6],[0.1, 0.2, 0.9]",
+            {"service_rates": [(0.5, 0.6), (0.1, 0.2, 0.9)]},
+        ),
+        ("bonus=1e-3,2", {"bonus": [0.001, 2]}),
+    ],
+)
+def test_the_command_gives_the_librarys_table(text, vary, tmp_path, capsys):
+    (tmp_path / "mine.py").write_text(GREEDY)
+    policies = [f"{tmp_path}/mine.py:Greedy", "ucb1"]
+    flags = ["--arrival-rate=0.4", "--service-rates=0.3,0.7", "--policy", *policies, "--vary", text]
+    assert main([*FLAGS, *flags, "--csv", "-", "--plot", f"{tmp_path}/a.png"]) == 0
+    qr.sweep(TWO, policies, vary, **SIZES).to_csv(table := io.StringIO())
+    assert capsys.readouterr().out == table.getvalue()
+    assert (tmp_path / "a.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize(
+    ("policy", "vary", "message"),
+    [
+        ("ucb1", {"b": [1, 2]}, "setting to vary cannot be 'b'"),
+        ("ucb1", {"laod": [0.5]}, "Did you mean 'load'"),
+        ("ucb1", {"load": [0.5], "arrival_rate": [0.2]}, "Vary one of them"),
+        ("ucb1", {"load": []}, "Give a list"),
+        ("ucb1", {"load": [0.5, 0.5]}, "each once"),
+        ("ucb1", {"load": "0,3 0,5"}, "point"),
+        ("ucb1", {"load": [2]}, "load cannot be 2"),
+        ("ucb1", {"gap": [0.3]}, "from 0 to 0.233"),
+        ("ucb1", {"service_rates": [0.5, 0.6]}, "two servers"),
+        ("ucb1", [0.3, 0.5], "vary cannot be"),
+        ("ucb-we(b=2)", {"b": [1, 3]}, "given b twice"),
+        (qr.policies.UCBWE(), {"b": [1, 3]}, "not an object"),
+    ],
+)
+def test_mistakes(policy, vary, message):
+    with pytest.raises(qr.InputError, match=message):
+        qr.sweep(FIGURE_10A, policy, vary, **SIZES)
+
+
+def test_rare_runs_are_warned_of_once():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        qr.sweep(FIGURE_10A, "scout", {"load": [0.5, 0.6, 0.7]}, horizon=300, runs=60)
+    (warning,) = caught
+    assert "scout at load = 0.5 (and 2 more" in str(warning.message)
+
+
+def test_a_list_for_a_number_points_to_sweeps(tmp_path):
+    (tmp_path / "mine.py").write_text(GREEDY)
+    with pytest.raises(qr.PolicyError, match=r"bonus is a list.* use a sweep"):
+        qr.simulate(TWO, f"{tmp_path}/mine.py:Greedy(bonus=[0.1, 0.2])", **SIZES)
+
+
+def test_every_line_can_be_told_apart_and_named():
+    twins = [qr.simulate(TWO, "ucb1", horizon=20, runs=5, seed=seed) for seed in (1, 2, 3, 4, 5, 5)]
+    ax = qr.plots.regret(twins)
+    names = [text.get_text() for text in ax.get_legend().texts]
+    assert (names[0], names[-1], len(set(names))) == ("ucb1, seed 1", "ucb1, seed 5, no. 6", 6)
+    assert (
+        len(
+            {
+                (
+                    line.get_color(),
+                    line._unscaled_dash_pattern[1] and tuple(line._unscaled_dash_pattern[1]),
+                )
+                for line in ax.lines
+            }
+        )
+        == 6
+    )
+
+    long = {
+        f"AdventurousPolicy(exploration={n}, patience=0.00125, decay=0.5)": twins[0]
+        for n in range(6)
+    }
+    figure = qr.plots.panels({"title": long})
+    figure.draw_without_rendering()
+    box = figure.legends[0].get_window_extent()
+    assert figure.bbox.contains(*box.min)
+    assert figure.bbox.contains(*box.max)
