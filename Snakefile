@@ -1,21 +1,7 @@
 # Regenerates every figure and check. docs/reference.md lists the targets and settings.
 
-import re
 
-from queue_regret._workflow import contents
-from queue_regret._workflow.layout import job, load_layout
-
-# The library reads config/config.yaml itself, so that it can refuse bad input in one line.
-layout = load_layout(
-    workflow.basedir, workflow.overwrite_configfiles, workflow.config_settings.config
-)
-plan, results, figures, logs = layout.plan, layout.results, layout.figures, layout.logs
-
-RUN_JOB = "{layout.python} {params.job:q} {output:q} -- {input:q} 2> >(tee {log:q} >&2)"
-
-
-def one_of(names):
-    return "|".join(map(re.escape, names)) or "(?!)"
+include: "workflow/rules/common.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -23,7 +9,7 @@ report: "workflow/report/workflow.rst"
 
 rule all:
     input:
-        layout.everything(),
+        everything(),
 
 
 include: "workflow/rules/simulate.smk"
@@ -34,4 +20,4 @@ include: "workflow/rules/study.smk"
 
 
 onstart:
-    layout.guard_run()
+    start_run()

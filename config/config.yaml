@@ -17,13 +17,16 @@ panels:
 
 figures:
   fig10:
-    caption: Figure 10. Four servers under a rising load.
+    title: Figure 10. Four servers under a rising load
+    caption: UCB1's regret keeps growing, while that of the three heuristics levels off.
     panels: [fig10a, fig10b, fig10c]
   fig11:
-    caption: Figure 11. Two servers with a narrowing gap.
+    title: Figure 11. Two servers with a narrowing gap
+    caption: The closer the servers are, the later the heuristics level off.
     panels: [fig11a, fig11b, fig11c]
   baselines:
-    caption: All practical policies on the paper's six problems.
+    title: Other policies on the paper's six problems
+    caption: Under a heavy load, plain Thompson sampling beats the paper's heuristics.
     panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
     policies: [scout, ucb1, ucb-le, ucb-ue, ucb-we, thompson, kl-ucb, q-ucb, q-ths]
     scale: log

@@ -18,7 +18,7 @@ ROOT = Path(__file__).parent.parent
 FIGURE_10A = qr.Problem(0.4, (0.1, 0.3, 0.5, 0.7))
 TWO = qr.Problem(0.4, (0.3, 0.7))
 COMMAND = [sys.executable, "-m", "queue_regret"]
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "--cores", "2"]
+SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--cores", "2"]
 ACTIVATED = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 PROJECT = ["Snakefile", "config", "profiles", "workflow", "notebooks"]
 

@@ -38,7 +38,10 @@ def by_flags(settings, _, capsys):
 def plan_from(content, folder):
     file = folder / "config.yaml"
     file.write_bytes(content.encode() if isinstance(content, str) else content)
-    return Plan(read_config([file], {}, ROOT / "workflow/schemas/config.schema.yaml"))
+    config = read_config([file], {}, ROOT / "workflow/schemas/config.schema.yaml")
+    plan = Plan(config, taken=("claims", "theorem1"))
+    plan.selected(list(plan.figures))
+    return plan
 
 
 def by_config(settings, folder, _):
@@ -47,7 +50,7 @@ def by_config(settings, folder, _):
       a: {{arrival_rate: "{arrival_rate}", service_rates: "{service_rates}"}}}},
       policies: [{{policy: "{policy}"{extra}}}]}}"""
     extra = f', alpha: "{settings["alpha"]}"' if "alpha" in settings else ""
-    return plan_from(text.format(**settings, extra=extra), folder).tables
+    return plan_from(text.format(**settings, extra=extra), folder).panels
 
 
 ways = pytest.mark.parametrize("way", [by_api, by_flags, by_config])
@@ -143,7 +146,7 @@ def test_numpy_values_and_names():
     ids=["mark", "utf-16", "crlf", "text", "defaults", "numbers", "quotes"],
 )
 def test_configs_as_people_save_them(content, tmp_path):
-    assert plan_from(content, tmp_path).tables == plan_from(SMALL_CONFIG, tmp_path).tables
+    assert plan_from(content, tmp_path).panels == plan_from(SMALL_CONFIG, tmp_path).panels
 
 
 @pytest.mark.parametrize(
@@ -163,6 +166,7 @@ def test_configs_as_people_save_them(content, tmp_path):
         (SMALL_CONFIG.replace("ucb-le", "{policy: ucb-we, bb: 1}"), "Did you mean 'b'"),
         (SMALL_CONFIG.replace("ucb-le", "{policy: ucb-we, name: '=1+1'}"), "name cannot be"),
         (SMALL_CONFIG.replace("outdir: .", f"outdir: {ROOT}/README.md"), "not a folder"),
+        (SMALL_CONFIG.replace("ucb-le", "{policy: ucb-we, b: [1, 2]}"), "b is a list.*use a sweep"),
         (SMALL_CONFIG + "figures: {f: {panels: [smell]}}", "Did you mean 'small'"),
         *(
             (SMALL_CONFIG.replace("  small:", f"  '{name}':"), "name cannot be")
@@ -192,7 +196,7 @@ SMALL = ["simulate", "--arrival-rate", "0.4", "--service-rates", "0.3", "0.7", "
     ],
 )
 def test_faulty_flags_are_refused_before_any_work(flags, message, capsys):
-    assert main([*SMALL, "--policy", "ucb1", "--horizon", "1e9", *flags]) == 2
+    assert main([*SMALL[:-2], "--policy", "ucb1", "--horizon", "1e9", *flags]) == 2
     assert message in capsys.readouterr().err
 
 
@@ -250,5 +254,18 @@ def test_parameters_in_lists_of_policies(tmp_path, capsys):
     assert "\npi2(alpha=[0.25, 0.75]) " in capsys.readouterr().out
     (tmp_path / "mine.py").write_text(GREEDY + ANY)
     config = SMALL_CONFIG.replace("ucb1,", f"{tmp_path}/mine.py:Any(a=1, b=2), ucb-we(b=0.5),")
-    labels = [curve.label for curve in plan_from(config, tmp_path).tables["small"].curves]
+    labels = list(plan_from(config, tmp_path).panels["small"].curves)
     assert labels == ["Any(a=1, b=2)", "ucb-we(b=0.5)", "ucb-le"]
+
+
+def test_a_repeated_flag_is_warned_of():
+    with pytest.warns(UserWarning, match="--arrival-rate is given twice.*sweep"):
+        assert main([*SMALL, "--policy", "ucb1", "--runs", "2", "--arrival-rate", "0.3"]) == 0
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
+def test_a_console_without_greek_gets_it_spelt_out(encoding):
+    command = [*COMMAND, *SMALL, "--policy", "ucb1", "--runs", "9"]
+    printed = run(command, env={"PYTHONIOENCODING": encoding}, encoding=encoding)
+    assert "lambda = 0.4, mu = (0.3, 0.7)" in printed
+    assert "?" not in printed

@@ -3,15 +3,28 @@ import shutil
 import signal
 import sys
 import tomllib
+import zipfile
+from types import SimpleNamespace
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from rattler import MatchSpec
-from support import COMMAND, ROOT, SMALL_CONFIG, copy_of, outputs_in, rows_of, run, wait_for
+from support import (
+    COMMAND,
+    ROOT,
+    SMALL_CONFIG,
+    SNAKEMAKE,
+    copy_of,
+    outputs_in,
+    rows_of,
+    run,
+    wait_for,
+)
 
 from queue_regret import __version__
-from queue_regret._workflow.publishing import Publisher
+from queue_regret._cli.main import main
+from queue_regret._workflow.publisher import Publisher
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -69,7 +82,69 @@ def test_reproduce_keeps_the_users_files(tmp_path):
     assert (folder / "figures/small.png").read_text() == "mine"
     assert rows_of(folder / "results/small.csv")[-1]["runs"] == "20"
     assert (folder / "notebooks/00-model.ipynb").exists()
+    assert ".queue-regret/results" not in printed
+    assert len(printed.splitlines()) < 25
     assert "Nothing to be done" in run(command)
+
+
+def test_reproduce_can_stop_short(tmp_path):
+    command = [*COMMAND, "reproduce", tmp_path]
+    assert "laid out" in run([*command, "--no-run"])
+    assert (tmp_path / "workflow/scripts/simulate.py").exists()
+    assert not (tmp_path / "figures").exists()
+    run([*command, "--only", "fig11a", "--runs", "5", "--horizon", "9"])
+    assert sorted(file.name for file in tmp_path.glob("figures/*")) == ["fig11a.pdf", "fig11a.png"]
+
+
+def folder_of_release_1_0(folder):
+    """As its `reproduce` left it, with the ledger of what it wrote."""
+    with zipfile.ZipFile(ROOT / "tests/data/workflow-1.0.zip") as archive:
+        archive.extractall(folder / "source")
+    files = [file for file in (folder / "source").rglob("*") if file.is_file()]
+    Publisher(folder / "old", folder / "old/.queue-regret/written.json").publish(
+        folder / "source", files
+    )
+    (folder / "old/config").mkdir()
+    (folder / "old/config/config.yaml").write_text(SMALL_CONFIG)
+    return folder / "old"
+
+
+@pytest.mark.parametrize("directly", [False, True])
+def test_a_folder_of_release_1_0_still_works(directly, tmp_path):
+    folder = folder_of_release_1_0(tmp_path)
+    if directly:  # and with a Snakefile that cannot be replaced
+        with (folder / "Snakefile").open("a") as snakefile:
+            snakefile.write("\nrule mine:\n    input: f'{results}/small.csv'\n")
+    run([*SNAKEMAKE, "all", "mine"] if directly else [*COMMAND, "reproduce", "."], cwd=folder)
+    assert rows_of(folder / "results/small.csv")[-1]["runs"] == "300"
+    assert (folder / "figures/small.png").exists()
+
+
+def test_an_edited_rule_of_release_1_0_is_kept_and_named(tmp_path):
+    rule = folder_of_release_1_0(tmp_path) / "workflow/rules/plot.smk"
+    rule.write_text(edited := rule.read_text() + "# mine\n")
+    assert "your own workflow/rules/plot.smk" in run(
+        [*COMMAND, "reproduce", tmp_path / "old"], ok=False
+    )
+    assert rule.read_text() == edited
+
+
+def test_windows_is_refused_in_one_line(monkeypatch, capsys):
+    monkeypatch.setattr("queue_regret._workflow.guards.os", SimpleNamespace(name="nt"))
+    assert main(["reproduce", "never"]) == 2
+    assert "needs Linux, macOS or WSL" in capsys.readouterr().err
+
+
+def test_make_sets_a_moved_checkout_up_again(tmp_path):
+    def planned(folder):
+        return run(["make", "--dry-run"], cwd=folder)
+
+    here = copy_of(tmp_path / "one", "Makefile", "requirements.txt", "pyproject.toml")
+    (here / ".venv").mkdir()
+    (here / planned(here).split("touch ")[1].split()[0]).touch()
+    assert "pip install" not in planned(here)
+    assert "venv --clear" in planned(here.rename(tmp_path / "two"))
+    assert " -m " not in planned(tmp_path / "two").replace(" -P -m ", "")  # so queue.py is harmless
 
 
 def test_reproduce_refuses_another_workflow(tmp_path):
@@ -122,7 +197,7 @@ def test_a_read_only_installation_reproduces(kind, version, distributions, tmp_p
 
         reproduce = [*command, "reproduce", tmp_path / "là bas", "--runs", "20", "--horizon", "100"]
         first = launch(reproduce)
-        wait_for(lambda: [*tmp_path.glob("là bas/*/results/shards/*/*")])
+        wait_for(lambda: [*tmp_path.glob("là bas/*/results/shards/*/*.npz")])
         assert "another run" in run(reproduce, ok=False)
         first.send_signal(signal.SIGKILL)
         first.wait()

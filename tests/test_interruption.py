@@ -75,7 +75,6 @@ def test_a_stopped_workflow_resumes(stop, launch, project):
     command = [*SNAKEMAKE, "--config", "policies=[ucb1, 'mine.py:Greedy']"]
     process = stalled(launch, project, command)
     (shard,) = wait_for(lambda: [*project.glob("results/shards/ucb1*/*.npz")])
-    wait_for(lambda: "1 of 5 steps" in (project.parent / "printed.txt").read_text())
     made = shard.stat().st_mtime_ns
     assert "another run is writing" in run(command, cwd=project, ok=False)
 
@@ -123,3 +122,52 @@ def test_no_cache_folder_is_needed():
         "import numpy; print(f(numpy.arange(4)))"
     )
     assert run([sys.executable, "-c", script]) == "(6, 14)\n"
+
+
+MOMENTS = "from queue_regret._engine.moments import sum_and_sum_of_squares as f\n"
+MOMENTS += "import numpy; print(f(numpy.arange(4)))"
+
+
+def test_a_damaged_or_full_cache_is_no_obstacle(tmp_path):
+    command, env = [sys.executable, "-c", MOMENTS], {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert run(["bash", "-c", 'ulimit -f 8; exec "$@"', "-", *command], env=env) == "(6, 14)\n"
+    assert run(command, env=env) == "(6, 14)\n"
+    for ending in ("nbi", "nbc"):
+        (file,) = tmp_path.rglob(f"*.{ending}")
+        file.write_bytes(b"")
+        assert run(command, env=env) == run(command, env=env) == "(6, 14)\n"
+        assert file.stat().st_size > 0
+
+
+def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
+    from queue_regret._base import compilation
+
+    old, current, foreign = (tmp_path / name for name in ("0" * 16, "1" * 16, "notes"))
+    for folder in (old, current, foreign):
+        folder.mkdir()
+    monkeypatch.setattr(compilation, "_cache_roots", lambda: [tmp_path])
+    monkeypatch.setattr(compilation, "cache_folder", lambda: current)
+    assert compilation.prune_caches() == 1
+    assert sorted(tmp_path.iterdir()) == [current, foreign]
+
+
+@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.slow)])
+def test_a_file_system_without_locks(code, project):
+    """Only the project's folder lacks them, and it has lock files from a time when they worked."""
+    (project / "site").mkdir()
+    (project / "site/sitecustomize.py").write_text(f"""
+import errno, fcntl, os
+working = fcntl.flock
+def flock(file, how):
+    number = file if isinstance(file, int) else file.fileno()
+    if os.readlink(f"/proc/self/fd/{{number}}").startswith({str(project)!r}):
+        raise OSError(errno.{code}, "No locks")
+    working(file, how)
+fcntl.flock = flock
+""")
+    (project / "results").mkdir()
+    (project / "results/.lock").touch()
+    env = {"PYTHONPATH": str(project / "site"), "NUMBA_CACHE_DIR": str(project / "cache")}
+    assert run(SMALL, env=env).startswith("policy,")
+    assert run(SNAKEMAKE, cwd=project, env=env).count("cannot be locked") == 1
+    assert (project / "figures/small.png").exists()

@@ -21,7 +21,7 @@ MAY_IMPORT = {
     "theory": {"_base"},
     "plots": {"_base", "_results"},
     "checks": {"_base", "_results"},
-    "_workflow": {"_base", "_engine", "policies", "_results", "_experiments", "plots", "checks"},
+    "_workflow": {"_base", "_engine", "policies", "_results", "_experiments"},
     "_cli": {"_base", "_engine", "policies", "_results", "_experiments", "plots", "_workflow"},
 }
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -34,6 +34,13 @@ def test_imports_point_one_way():
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
                 target = resolve_name("." * node.level + node.module, f"queue_regret.{layer}")
                 assert target.split(".")[1] in MAY_IMPORT[layer] | {layer}, file
+
+
+def test_scripts_and_notebooks_use_only_public_names():
+    for file in [*ROOT.glob("workflow/scripts/*.py"), *ROOT.glob("notebooks/*.*")]:
+        assert not re.search(
+            r"(queue_regret|qr|plots|checks|theory|report)\._", file.read_text()
+        ), file
 
 
 def test_the_reference_names_everything_public():

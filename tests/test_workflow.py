@@ -1,12 +1,18 @@
+import io
+import json
+import os
+import re
 import shlex
+import shutil
+import subprocess
 import sys
 
 import pytest
 import yaml
-from support import ACTIVATED, PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
+from support import GREEDY, PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
 
 import queue_regret as qr
-from queue_regret._workflow.contents import NOTEBOOKS
+from queue_regret._workflow import guards
 
 
 def jobs_to_do(folder, *flags, **options):
@@ -20,17 +26,21 @@ def jobs_to_do(folder, *flags, **options):
 def test_a_miniature_of_the_whole_workflow(tmp_path):
     clone = copy_of(tmp_path / "clone é", *PROJECT, "figures")
     committed = outputs_in(clone), [f.read_bytes() for f in sorted(clone.glob("notebooks/*.ipynb"))]
-    assert jobs_to_do(clone)["simulate"] > 100  # although the figures are there
+    assert jobs_to_do(clone)["simulate"] > 10  # although the figures are there
     # Another kernel named python3 must not be picked up.
     kernel = tmp_path / "jupyter/kernels/python3"
     kernel.mkdir(parents=True)
     (kernel / "kernel.json").write_text('{"argv": ["false"], "display_name": "x", "language": "x"}')
     small = ["--config", "runs=20", "horizon=100", "outdir=my trial"]
-    run([*SNAKEMAKE, *small], cwd=clone, env={"JUPYTER_PATH": str(kernel.parent.parent)})
+    (clone / "queue.py").write_text("raise SystemExit")
+    printed = run([*SNAKEMAKE, *small], cwd=clone, env={"JUPYTER_PATH": str(kernel.parent.parent)})
+    assert "] Running the notebook notebooks/01-theorem1.ipynb" in printed
+    assert "the run was too small to tell" in printed
+    assert len(printed.splitlines()) < 90
 
     out = clone / "my trial"
     assert {f.name for f in out.glob("figures/*")} == {f.name for f in ROOT.glob("figures/*")}
-    assert len([*out.glob("results/notebooks/*.html")]) == len(NOTEBOOKS)
+    assert len([*out.glob("results/notebooks/*.html")]) == len([*ROOT.glob("notebooks/*.ipynb")])
     claims = {row["claim"]: row["verdict"] for row in rows_of(out / "results/claims.csv")}
     numbered = [f"Theorem {n}" for n in range(1, 6)] + [f"Lemma {n}" for n in range(1, 11)]
     assert {*numbered} <= claims.keys()
@@ -46,8 +56,12 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
 
 
 def test_only_what_an_edit_touches_is_redone(project):
-    (project / "helper.py").write_text("BONUS = 1\n")
-    (project / "mine.py").write_text("import helper\n" + (project / "mine.py").read_text())
+    (project / "helpers").mkdir()
+    (project / "helpers/rules.py").write_text("from . import deeper\npick = 1\n")
+    for name in ("helpers/deeper.py", "weights.txt", "unused.py"):
+        (project / name).touch()
+    own = GREEDY.replace("    def __init__", "    data_files = ['weights.txt']\n    def __init__")
+    (project / "mine.py").write_text(f"from helpers.rules import pick\n{own}")
     title = r"$(touch ran) `touch ran` $\bad{$ {x} 'q"
     extra = {"panels": {"small": {"title": title}}, "runs": 5_000}
     extra["policies"] = ["ucb1", {"policy": "mine.py:Greedy", "bonus": "0.5", "name": "mine"}]
@@ -59,17 +73,90 @@ def test_only_what_an_edit_touches_is_redone(project):
     assert {row["policy"] for row in rows_of(project / "results/small.csv")} == {"ucb1", "mine"}
 
     def after_editing(name):
+        """The curves whose shards would be made anew."""
         before = (project / name).read_text()
         (project / name).write_text(before + "# edited\n")
         jobs = jobs_to_do(project, *flags, **source)
         (project / name).write_text(before)
-        return jobs
+        newest = max(
+            project.glob("results/settings/simulate/*.*.json"), key=lambda f: f.stat().st_mtime_ns
+        )
+        keys = (curve["key"] for curve in json.loads(newest.read_text())["curves"])
+        return jobs, [
+            key.split("-")[0] for key in keys if not (project / "results/shards" / key).exists()
+        ]
 
-    assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 1}
-    assert after_editing("src/queue_regret/policies/_heuristics.py")["simulate"] == 2
-    assert after_editing("mine.py")["simulate"] == after_editing("helper.py")["simulate"] == 1
-    assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 2
-    assert jobs_to_do(project, *flags, "--config", "seed=2", **source)["simulate"] == 2
+    assert after_editing("src/queue_regret/plots/_curves.py") == ({"plot": 1}, [])
+    assert after_editing("unused.py") == ({}, [])
+    assert after_editing("src/queue_regret/policies/_heuristics.py")[1] == ["ucb1", "greedy"]
+    for name in ("mine.py", "helpers/deeper.py", "weights.txt"):
+        assert after_editing(name) == ({"simulate": 1, "merge": 1, "plot": 1}, ["greedy"])
+    assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 1
+    assert (
+        jobs_to_do(
+            project.rename(moved := project.with_name("moved")),
+            *flags,
+            env={"PYTHONPATH": str(moved / "src")},
+        )
+        == {}
+    )
+
+
+def test_outputs_follow_the_settings_without_snakemakes_records(project):
+    def table(seed, *targets):
+        run([*SNAKEMAKE, *targets, "--config", f"seed={seed}"], cwd=project)
+        shutil.rmtree(project / ".snakemake")
+        return outputs_in(project)
+
+    first, second = table(1), table(2)
+    assert all(first[name] != second[name] for name in first)
+    assert table(1, "figures/small.png") == first
+    assert "Deleted 3 old shards" in run([*SNAKEMAKE, "prune"], cwd=project)
+    assert jobs_to_do(project) == {}
+
+
+def test_printed_commands_can_be_run_again(project):
+    printed = run([*SNAKEMAKE, "--printshellcmds"], cwd=project)
+    before = outputs_in(project)
+    for file in [*before, *project.glob("results/shards/*/*")]:
+        (project / file).unlink()
+    commands = re.findall(r"Shell command: (.*workflow/scripts/.*)", printed)
+    run(["bash", "-ec", "\n".join(commands)], cwd=project)
+    assert outputs_in(project) == before
+
+
+def test_the_graph_names_panels_and_holds_nothing_else(project):
+    (project / "mine.py").write_text(f"print('hello'){GREEDY}")
+    command = [*SNAKEMAKE, "--dag", "--config", "policies=['mine.py:Greedy']"]
+    graph = subprocess.run(command, cwd=project, capture_output=True, text=True).stdout
+    assert graph.startswith("digraph")
+    assert "panel: small" in graph
+
+
+def test_the_lint_asks_only_for_environments(project):
+    printed = subprocess.run([*SNAKEMAKE, "--lint"], cwd=project, capture_output=True, text=True)
+    lints = set(re.findall(r"(?m)^    \* (.*):$", printed.stdout + printed.stderr))
+    assert lints == {"Specify a conda environment or container for each rule."}
+
+
+def test_a_sweep_and_a_large_map(project):
+    sweep = {"arrival_rate": 0.4, "service_rates": [0.5, 0.6], "vary": {"b": [0.1, 2]}}
+    extra = {"only": ["bs", "map"], "runs": 3, "horizon": 20}
+    extra["sweeps"] = {"bs": sweep | {"policies": ["ucb-we", "ucb1"], "measure": "mean_delay"}}
+    extra["map"] = {"best_rate": 0.7, "servers": 3, "policies": ["ucb1"]}
+    extra["map"] |= {
+        "loads": [n / 31 for n in range(1, 31)],
+        "gaps": [n / 60 for n in range(1, 21)],
+    }
+    (project / "extra.yaml").write_text(yaml.safe_dump(extra))
+    run([*SNAKEMAKE, "--configfile", "extra.yaml"], cwd=project)
+    problem, sizes = qr.Problem(0.4, (0.5, 0.6)), {"runs": 3, "horizon": 20}
+    qr.sweep(problem, ["ucb-we", "ucb1"], sweep["vary"], **sizes).to_csv(direct := io.StringIO())
+    assert (project / "results/bs.csv").read_text() == direct.getvalue()
+    rows = rows_of(project / "results/map.csv")
+    assert list(rows[0])[:6] == ["policy", "load", "gap", "horizon", "regret", "stderr"]
+    corner = qr.simulate(qr.Problem(21 / 31, (0.1 / 3, 1.1 / 3, 0.7)), "ucb1", warmup=3, **sizes)
+    assert (len(rows), float(rows[-1]["regret"])) == (600, pytest.approx(corner.regret[-1]))
 
 
 def test_a_damaged_or_foreign_shard_is_named(project):
@@ -90,11 +177,34 @@ def test_a_damaged_or_foreign_shard_is_named(project):
 def test_bad_settings_end_in_one_line(project):
     printed = run([*SNAKEMAKE, "--config", "run=5"], cwd=project, ok=False)
     assert "error: A key of the config cannot be 'run'. Did you mean 'runs'?" in printed
+    assert "Write ./2024_01_15" in run(
+        [*SNAKEMAKE, "--config", "outdir=2024_01_15"], cwd=project, ok=False
+    )
     assert not (project / "results").exists()
 
 
 def test_the_slurm_profile_is_accepted(project):
-    assert jobs_to_do(project, "--profile", "profiles/slurm")["simulate"] == 2
+    assert jobs_to_do(project, "--profile", "profiles/slurm")["simulate"] == 1
+
+
+def test_the_slurm_plugin_finishes_against_stand_ins(project):
+    (project / "bin").mkdir()
+    for command in ("sbatch", "srun", "sacct", "sacctmgr", "scancel", "scontrol", "sinfo"):
+        call = shlex.join([sys.executable, str(ROOT / "tests/slurm_stand_in.py"), command])
+        (project / "bin" / command).write_text(f'#!/bin/sh\nexec {call} "$@"\n')
+        (project / "bin" / command).chmod(0o755)
+    env = {"PATH": f"{project / 'bin'}:{os.defpath}", "STAND_IN_JOBS": str(project / "jobs")}
+    flags = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
+    run([*SNAKEMAKE, *flags, "--seconds-between-status-checks", "1"], cwd=project, env=env)
+    assert (project / "jobs").read_text().split() == [f"{n}|COMPLETED" for n in (1, 2, 3)]
+    assert (project / "figures/small.png").exists()
+
+
+def test_cluster_jobs_refuse_a_python_with_a_space_in_its_path(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(sys, "executable", "/my env/bin/python")
+    with pytest.raises(SystemExit):
+        guards.guard_run(tmp_path, remote=True)
+    assert capsys.readouterr().err.endswith("a path without spaces.\n")
 
 
 def test_remote_jobs_give_the_same_bytes_and_are_retried(project):
@@ -106,7 +216,7 @@ def test_remote_jobs_give_the_same_bytes_and_are_retried(project):
     profile |= {"executor": "cluster-generic", "cluster-generic-submit-cmd": submit, "jobs": 2}
     (project / "profiles/slurm/config.yaml").write_text(yaml.safe_dump(profile))
     remote = ["--profile", "profiles/slurm", "--seconds-between-status-checks", "1"]
-    printed = run([*SNAKEMAKE, *remote, *sizes, "outdir=remote"], cwd=project, env=ACTIVATED)
+    printed = run([*SNAKEMAKE, *remote, *sizes, "outdir=remote"], cwd=project)
     assert (project / "died-once").exists()
     assert "Trying to restart" in printed
     assert len([*project.glob("remote/results/shards/*/*.npz")]) == 2

@@ -1,85 +1,87 @@
-for notebook, caption in contents.NOTEBOOKS.items():
+for name, stem in notebooks.items():
 
     rule:
         name:
-            f"notebook_{contents.figure_of(notebook)}"
+            f"notebook_{name}"
+        input:
+            sorted(root.glob("notebooks/*.py")),
+            script=scripts / "notebook.py",
+            settings=lambda w, stem=stem: notebook_settings(stem),
         output:
-            f"{results}/notebooks/{notebook}.ipynb",
-            report(
-                f"{results}/notebooks/{notebook}.html",
+            executed=f"{results}/notebooks/{stem}.ipynb",
+            page=report(
+                f"{results}/notebooks/{stem}.html",
                 caption="../report/caption.rst",
                 category="Notebooks",
             ),
-            report(
-                f"{figures}/{contents.figure_of(notebook)}.png",
-                caption="../report/caption.rst",
-                category="Theorems",
+            png=report(
+                f"{figures}/{name}.png", caption="../report/caption.rst", category="Theorems"
             ),
-            f"{figures}/{contents.figure_of(notebook)}.pdf",
-            f"{results}/notebooks/{notebook}.claims.csv",
-            f"{results}/notebooks/{notebook}.controls.csv",
+            pdf=f"{figures}/{name}.pdf",
+            verdicts=[f"{results}/notebooks/{stem}.{kind}.csv" for kind in ("claims", "controls")],
         log:
-            f"{logs}/notebooks/{notebook}.log",
+            f"{logs}/notebooks/{stem}.log",
         priority: 1
-        threads: 1
         resources:
             mem_mb=2000,
             runtime=15,
         params:
-            job=lambda w, notebook=notebook: layout.notebook(notebook),
-            caption=caption,
+            python=python,
+            source=str(root / f"notebooks/{stem}.ipynb"),
+            caption="{title}. {caption}".format(**gallery["notebooks"][stem]),
+        message:
+            "Running the notebook {params.source}"
         shell:
-            RUN_JOB
+            "{params.python} {input.script:q} --settings {input.settings:q} --page {output.page:q}"
+            " --source {params.source:q} --executed {output.executed:q}"
+            " --verdicts {output.verdicts:q} --pictures {output.png:q} {output.pdf:q}"
+            " 2> >(tee {log:q} >&2)"
 
 
 rule verdicts:
     input:
-        layout.notebook_files(".{kind}.csv"),
+        [f"{results}/notebooks/{stem}.{{kind}}.csv" for stem in notebooks.values()],
     output:
-        report(results + "/{kind}.csv", caption="../report/verdicts.rst", category="Theorems"),
+        report(results / "{kind}.csv", caption="../report/verdicts.rst", category="Theorems"),
     log:
-        logs + "/{kind}.log",
+        logs / "{kind}.log",
     wildcard_constraints:
         kind="claims|controls",
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    params:
-        job=lambda w: job("tabulating.concatenate"),
+    message:
+        "Collecting the {wildcards.kind}"
     shell:
-        RUN_JOB
+        "awk 'NR == 1 || FNR > 1' {input:q} >{output:q} 2>{log:q}"
 
 
 rule gallery:
     input:
-        layout.tables(["claims", "controls"]),
+        claims=results / "claims.csv",
+        controls=results / "controls.csv",
+        script=scripts / "gallery.py",
+        settings=gallery_settings,
     output:
-        figures + "/README.md",
+        page=figures / "README.md",
     log:
-        logs + "/gallery.log",
+        logs / "gallery.log",
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
-        job=lambda w: layout.gallery(),
+        python=python,
+    message:
+        "Writing the gallery"
     shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --claims {input.claims:q}"
+        " --controls {input.controls:q} --page {output.page:q} 2> >(tee {log:q} >&2)"
 
 
 rule refresh_notebooks:
     """Replace the notebooks in notebooks/ by their executed copies. Never part of `all`."""
     input:
-        layout.notebook_files(".ipynb"),
+        [f"{results}/notebooks/{stem}.ipynb" for stem in notebooks.values()],
+    log:
+        logs / "refresh_notebooks.log",
     localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
     params:
-        job=lambda w: job("reporting.copy_into", folder=f"{workflow.basedir}/notebooks"),
+        folder=str(root / "notebooks"),
     shell:
-        "{layout.python} {params.job:q} -- {input:q}"
+        "cp {input:q} {params.folder:q} 2>{log:q}"

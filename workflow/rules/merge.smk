@@ -1,37 +1,49 @@
 rule merge:
     """A panel's curves, and a summary with quantiles and paired differences."""
     input:
-        lambda w: layout.shards(w.table),
+        lambda w: batches.lists(w.panel),
+        scripts / "shards.py",
+        script=scripts / "merge.py",
+        settings=lambda w: panel_settings(w.panel, [w.panel]),
     output:
-        results + "/{table}.csv",
-        results + "/{table}.summary.csv",
+        curves=results / "{panel}.csv",
+        summary=results / "{panel}.summary.csv",
     log:
-        logs + "/merge/{table}.log",
+        logs / "merge/{panel}.log",
     wildcard_constraints:
-        table=one_of(plan.tables),
-    threads: 1
+        panel=one_of(plan.panels),
     resources:
-        mem_mb=lambda w: layout.merge_megabytes(w.table),
-        runtime=10,
+        mem_mb=lambda w: megabytes([w.panel]),
     params:
-        job=lambda w: layout.merge(w.table),
+        python=python,
+        shards=lambda w: results / "shards",
+    message:
+        "Merging {wildcards.panel}"
     shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
+        " --curves {output.curves:q} --summary {output.summary:q} 2> >(tee {log:q} >&2)"
 
 
-rule merge_map:
+rule merge_sweep:
+    """A row for each policy at each point of a sweep, such as the map."""
     input:
-        layout.map_parts(),
+        lambda w: batches.lists(*plan.sweeps[w.sweep]),
+        scripts / "shards.py",
+        script=scripts / "sweep.py",
+        settings=lambda w: panel_settings(w.sweep, plan.sweeps[w.sweep]),
     output:
-        results + "/map.csv",
+        table=results / "{sweep}.csv",
     log:
-        logs + "/merge/map.log",
-    localrule: True
-    threads: 1
+        logs / "merge/{sweep}.log",
+    wildcard_constraints:
+        sweep=one_of(plan.sweeps.keys() & plan.figures.keys()),
     resources:
-        mem_mb=500,
-        runtime=5,
+        mem_mb=lambda w: megabytes(plan.sweeps[w.sweep]),
     params:
-        job=lambda w: job("tabulating.concatenate"),
+        python=python,
+        shards=lambda w: results / "shards",
+    message:
+        "Merging {wildcards.sweep}"
     shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
+        " --table {output.table:q} 2> >(tee {log:q} >&2)"

@@ -1,66 +1,53 @@
 rule plot:
     input:
-        lambda w: layout.tables(layout.tables_of(w.name)),
+        tables=lambda w: [f"{results}/{name}.csv" for name in plan.figures[w.figure]["tables"]],
+        script=scripts / "plot.py",
+        settings=lambda w: settings(
+            f"plot/{w.figure}", **plan.figures[w.figure], code=library_code()
+        ),
     output:
-        report(figures + "/{name}.png", caption="../report/curves.rst", category="Regret"),
-        figures + "/{name}.pdf",
+        png=report(figures / "{figure}.png", caption="../report/caption.rst", category="Regret"),
+        pdf=figures / "{figure}.pdf",
     log:
-        logs + "/plot/{name}.log",
+        logs / "plot/{figure}.log",
     wildcard_constraints:
-        name=one_of(plan.figures),
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
+        figure=one_of(plan.figures),
     params:
-        job=lambda w: layout.plot(w.name),
-        caption=lambda w: plan.figures[w.name].caption,
+        python=python,
+        caption=lambda w: "{title}. {caption}".format(**plan.figures[w.figure]),
+    message:
+        "Drawing {wildcards.figure}"
     shell:
-        RUN_JOB
-
-
-rule plot_map:
-    input:
-        results + "/map.csv",
-    output:
-        report(figures + "/map.png", caption="../report/caption.rst", category="Regret"),
-        figures + "/map.pdf",
-    log:
-        logs + "/plot/map.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    params:
-        job=lambda w: job("drawing.regret_map"),
-        caption=contents.MAP_CAPTION,
-    shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --tables {input.tables:q}"
+        " --pictures {output.png:q} {output.pdf:q} 2> >(tee {log:q} >&2)"
 
 
 rule illustrate:
     """Figures 1, 3, 4 and 6."""
+    input:
+        scripts / "system.py",
+        script=scripts / "sample_paths.py",
+        settings=lambda w: settings("illustrations", seed=plan.seed, code=library_code()),
     output:
-        results + "/traces.csv",
-        [
-            report(png, caption="../report/illustrations.rst", category="The model")
-            for png in layout.pictures(*contents.ILLUSTRATIONS)[::2]
+        png=[
+            report(png, caption="../report/caption.rst", category="The model")
+            for png in pictures(*gallery["illustrations"])[::2]
         ],
-        layout.pictures(*contents.ILLUSTRATIONS)[1::2],
+        pdf=pictures(*gallery["illustrations"])[1::2],
+        table=results / "traces.csv",
     log:
-        logs + "/plot/illustrations.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
+        logs / "plot/illustrations.log",
     params:
-        job=lambda w: job("illustrating.illustrations", seed=plan.seed),
-        caption=" ".join(contents.ILLUSTRATIONS.values()),
+        python=python,
+        caption="Figures 1, 3, 4 and 6. The paths are real runs, so they differ from the paper's.",
+    message:
+        "Drawing the sample paths"
     shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --table {output.table:q}"
+        " --pictures {output.png:q} {output.pdf:q} 2> >(tee {log:q} >&2)"
 
 
 rule panels:
     """The paper's Figures 10 and 11, and each of their panels."""
     input:
-        layout.targets([name for name in plan.figures if re.fullmatch("fig1[01][a-c]?", name)]),
+        [files_of(name) for name in plan.figures if re.fullmatch("fig1[01][a-c]?", name)],

@@ -1,31 +1,31 @@
 rule simulate:
-    """One shard. Its folder is named after the settings and the code, so none is ever stale."""
+    """Some runs of a panel's curves. The digest covers settings and code, so none is ever stale."""
+    input:
+        script=ancient(scripts / "simulate.py"),
+        settings=lambda w: ancient(settings(f"simulate/{w.panel}", curves=batches.curves[w.panel])),
     output:
-        results + "/shards/{key}/{start}-{stop}.npz",
+        results / "shards/{panel}.{digest}/{start}-{stop}.txt",
     log:
-        logs + "/simulate/{key}-{start}-{stop}.log",
-    threads: 1
+        logs / "simulate/{panel}.{digest}-{start}-{stop}.log",
+    wildcard_constraints:
+        digest="[0-9a-f]+",
     resources:
-        mem_mb=1000,
-        runtime=lambda w, attempt: attempt * layout.simulate_minutes(w.key, w.start, w.stop),
+        runtime=lambda w, attempt: attempt * batches.minutes(w.panel, int(w.stop) - int(w.start)),
     params:
-        job=lambda w: layout.simulate(w.key, w.start, w.stop),
+        python=python,
+        shards=lambda w: results / "shards",
+    message:
+        "Simulating {wildcards.panel}, runs {wildcards.start} to {wildcards.stop}"
     shell:
-        RUN_JOB
+        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
+        " --runs {wildcards.start}-{wildcards.stop} --list {output:q} 2> >(tee {log:q} >&2)"
 
 
-rule simulate_map:
-    """One policy in every cell of the map."""
-    output:
-        results + "/shards/map/{key}.csv",
+rule prune:
+    """Delete the shards that the present config and code do not use."""
     log:
-        logs + "/simulate_map/{key}.log",
-    priority: 1
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=lambda w, attempt: attempt * layout.simulate_map_minutes(w.key),
-    params:
-        job=lambda w: layout.simulate_map(w.key),
-    shell:
-        RUN_JOB
+        logs / "prune.log",
+    localrule: True
+    run:
+        prune_settings(f"{results}/settings")
+        print(f"Deleted {batches.prune()} old shards.")

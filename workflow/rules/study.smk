@@ -1,29 +1,18 @@
-rule study:
-    """The first policy of `studies` against the best other, problem by problem."""
+# The first policy of `studies` against the best other, problem by problem.
+use rule merge_sweep as study with:
     input:
-        lambda w: layout.tables(f"{name}.summary" for name in plan.studies[w.study]),
-    output:
-        results + "/studies/{study}.csv",
-    log:
-        logs + "/studies/{study}.log",
+        lambda w: batches.lists(*plan.sweeps[w.sweep]),
+        scripts / "shards.py",
+        script=scripts / "study.py",
+        settings=lambda w: panel_settings(w.sweep, plan.sweeps[w.sweep]),
     wildcard_constraints:
-        study=one_of(plan.studies),
-    localrule: True
-    threads: 1
-    resources:
-        mem_mb=500,
-        runtime=5,
-    params:
-        job=lambda w: layout.study(w.study),
-    shell:
-        RUN_JOB
+        sweep=one_of(f"studies/{study}" for study in studies),
 
 
-for study, tables in plan.studies.items():
+for study in studies:
 
     rule:
         name:
             f"study_{study}"
         input:
-            layout.tables([f"studies/{study}"]),
-            layout.shards(*tables),
+            tables(f"studies/{study}", *plan.sweeps[f"studies/{study}"]),

@@ -45,6 +45,29 @@ properties:
           pattern: "(?i)^(linear|logx|log)$"
           description: "Choose from: linear, logx, log."
         measure: {$ref: "#/$defs/text"}
+        title: {$ref: "#/$defs/text"}
+        caption: {$ref: "#/$defs/text"}
+  sweeps:
+    type: object
+    description: Give each sweep under its name.
+    additionalProperties:
+      type: object
+      description: Give at least an arrival_rate, service_rates and what to vary.
+      additionalProperties: false
+      required: [arrival_rate, service_rates, vary]
+      properties:
+        arrival_rate: {$ref: "#/$defs/number"}
+        service_rates: {$ref: "#/$defs/numbers"}
+        warmup: {$ref: "#/$defs/number"}
+        policies: {$ref: "#/$defs/policies"}
+        vary:
+          type: object
+          minProperties: 1
+          maxProperties: 2
+          description: "Give one or two settings with their values, such as {load: [0.3, 0.5]}."
+        most_runs: {$ref: "#/$defs/number"}
+        measure: {$ref: "#/$defs/text"}
+        title: {$ref: "#/$defs/text"}
         caption: {$ref: "#/$defs/text"}
   map:
     type: object

@@ -1,11 +1,11 @@
 """Reading config files, and checking their shape against the schema."""
 
 import codecs
+import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import jsonschema
 import yaml
 
 from .._base import parsing
@@ -84,16 +84,39 @@ def _schema_error(error: Any) -> InputError:
     return parsing.refuse(place, error.instance, error.schema["description"])
 
 
+def _require_as_typed(overrides: Mapping[str, Any], words: Sequence[str]) -> None:
+    """Snakemake turns `--config outdir=2024_01_15` into a number before we see it."""
+    given = [word.removeprefix("outdir=") for word in words if word.startswith("outdir=")]
+    if (
+        given
+        and not isinstance(folder := overrides.get("outdir", ""), str)
+        and str(folder) != given[-1]
+    ):
+        raise parsing.refuse(
+            "outdir", given[-1], f"It would be misread. Write ./{given[-1]} instead."
+        )
+
+
 def read_config(
-    files: Sequence[str | Path], overrides: Mapping[str, Any], schema: Path
+    files: Sequence[str | Path],
+    overrides: Mapping[str, Any],
+    schema: Path,
+    words: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Later files override earlier ones, and `overrides` overrides them all."""
+    if not schema.is_file():
+        raise InputError(f"'{schema}' is missing. Restore it.")
+    _require_as_typed(overrides, words)
     rules = yaml.safe_load(schema.read_bytes())
     config = {
         key: rule["default"] for key, rule in rules["properties"].items() if "default" in rule
     }
     for layer in (*(read_yaml(Path(file)) for file in files), overrides):
         config = _merged(config, layer)
+    # jsonschema would spend two seconds on a grammar for web addresses, if that is installed.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    import jsonschema
+
     validator = jsonschema.Draft202012Validator(rules)
     # A misspelt key also leaves one missing; the misspelling is the better message.
     errors = sorted(validator.iter_errors(config), key=lambda e: e.validator == "required")

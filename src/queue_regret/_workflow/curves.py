@@ -1,50 +1,33 @@
-"""One policy on one problem, as the workflow names it and hands it to a job."""
+"""One policy on one problem, named after everything that its numbers depend on."""
 
 import json
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from .._base import parsing
 from .._base.calls import parse_call
 from .._base.errors import InputError
-from .._base.files import digest, sources
+from .._base.files import PACKAGE, digest
 from .._base.problem import Problem
+from .._engine.policy import Policy, held_by
 from .._experiments.setups import prepare
 from .._experiments.simulation import VERSIONS
 from ..policies._files import files_behind
-from ..policies._registry import (
-    built_in_name,
-    label_of,
-    make,
-    parameters_of,
-    policy_file,
-    policy_list,
-)
+from ..policies._registry import built_in_name, label_of, make, parameters_of, policy_file
 
-_SIMULATION_CODE = (
-    "_base",
-    "_engine",
-    "rules",
-    "policies",
-    "_experiments",
-    "_results/result.py",
-    "_results/storage.py",
-    "_results/totals.py",
-    "_workflow/simulating.py",
-)
+Curve = dict[str, Any]
 
 
-@contextmanager
-def within(place: str) -> Iterator[None]:
-    """Say where in the config an error lies."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"in {place}: {error}") from None
+@cache
+def library_code(*without: str) -> str:
+    """A digest of the library, apart from some subpackages, and of the versions beneath it."""
+    files = sorted(PACKAGE.glob("*/[!.]*.*"))
+    skipped = {"__pycache__", "_cli", "_project", "_workflow", *without}
+    return digest([*(f for f in files if f.parent.name not in skipped), json.dumps(VERSIONS)])
 
 
 def safe_name(setting: str, name: object) -> str:
@@ -55,12 +38,12 @@ def safe_name(setting: str, name: object) -> str:
     return str(name)
 
 
-def _typed(value: Any) -> Any:
+def typed(value: Any) -> Any:
     """A parameter as a user's policy expects it, since the config keeps scalars as text."""
     if isinstance(value, list):
-        return [_typed(item) for item in value]
+        return [typed(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _typed(item) for key, item in value.items()}
+        return {key: typed(item) for key, item in value.items()}
     if not isinstance(value, str):
         return value
     for convert in (int, float):
@@ -69,50 +52,45 @@ def _typed(value: Any) -> Any:
     return {"true": True, "false": False}.get(value.lower(), value)
 
 
-@cache
-def _code_behind(policy: str) -> str:
-    own = files_behind(found[0]) if (found := policy_file(policy)) else []
-    return digest([*sources(*_SIMULATION_CODE), *own, json.dumps(VERSIONS)])
+def read_entry(entry: str | Mapping[str, Any]) -> tuple[str, dict[str, Any], str | None]:
+    """The policy, parameters and name of a text, or of {policy, name, parameters...}."""
+    given = {"policy": entry} if isinstance(entry, str) else dict(entry)
+    text, name = str(given.pop("policy")), given.pop("name", None)
+    return text, typed(given), None if name is None else safe_name("name", name)
 
 
-@dataclass(frozen=True)
-class CurvePlan:
-    label: str
-    key: str
-    """The policy, and a digest of every setting and line of code that the numbers depend on."""
-    settings: dict[str, Any]
+def _own_files(text: str, policy: Policy) -> list[Path]:
+    """A user's code, the data files that it declares, and those that its parameters name."""
+    files = files_behind(found[0]) if (found := policy_file(text)) else []
+    for item in held_by(policy) if files else ():
+        declared = item.data_files if isinstance(item, Policy) else ()
+        for name in [declared] if isinstance(declared, str | Path) else declared:
+            places = [path for path in (Path(name), files[0].parent / name) if path.is_file()]
+            if not places:
+                raise InputError(f"{label_of(policy)} lists '{name}' in data_files. It is missing.")
+            files += places[:1] + [path for path in places[1:] if not path.samefile(places[0])]
+        with suppress(OSError, ValueError):
+            files += [Path(item)] if isinstance(item, str | Path) and Path(item).is_file() else []
+    return files
 
 
 def plan_curve(
-    entry: str | Mapping[str, Any], problem: Problem, horizon: int, seed: int, warmup: int
-) -> CurvePlan:
-    """Check an entry of a list of policies: a name, or {policy, name, parameters...}."""
-    given = {"policy": entry} if isinstance(entry, str) else dict(entry)
-    text, name = str(given.pop("policy")), given.pop("name", None)
-    parameters = _typed(given)
-    policy = prepare(problem, make(text, **parameters), horizon, seed, warmup).policy
-    built_in = built_in_name(parse_call(text).name)
-    settings = {
-        "arrival_rate": problem.arrival_rate,
-        "service_rates": problem.service_rates,
+    text: str, parameters: dict[str, Any], problem: Problem, script: str, **sizes: int
+) -> Curve:
+    """What a job needs to simulate a curve, and its `key`. The sizes are horizon, seed, warmup."""
+    policy = prepare(problem, make(text, **parameters), **sizes).policy
+    built_in, label = built_in_name(parse_call(text).name), label_of(policy)
+    curve = {
+        "problem": vars(problem),
         "policy": built_in or text,
         "parameters": parameters_of(policy) if built_in else parameters,
-        "label": label_of(policy),
-        "horizon": horizon,
-        "seed": seed,
-        "warmup": warmup,
+        "label": label,
+        **sizes,
     }
-    fingerprint = digest([json.dumps(settings, sort_keys=True), _code_behind(text)])
-    key = re.sub(r"[^a-z0-9]+", "-", f"{label_of(policy).lower():.30}-{fingerprint}").lstrip("-")
-    return CurvePlan(label_of(policy) if name is None else safe_name("name", name), key, settings)
-
-
-def plan_curves(
-    entries: list[Any] | str, problem: Problem, horizon: int, seed: int, warmup: int
-) -> list[CurvePlan]:
-    curves = [plan_curve(entry, problem, horizon, seed, warmup) for entry in policy_list(entries)]
-    labels = [curve.label for curve in curves]
-    for label in labels:
-        if labels.count(label) > 1:
-            raise InputError(f"Two policies are named {label!r}. List it once, or give a name.")
-    return curves
+    code = library_code("checks", "plots", "theory")
+    fingerprint = digest(
+        [json.dumps(curve, sort_keys=True), code, script, *_own_files(text, policy)]
+    )
+    return curve | {
+        "key": re.sub(r"[^a-z0-9]+", "-", f"{label.lower():.30}-{fingerprint}").lstrip("-")
+    }

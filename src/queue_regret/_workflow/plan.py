@@ -1,168 +1,180 @@
 """From a config to what must be simulated and drawn. Every value is checked here, up front."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .._base import parsing
+from .._base.errors import InputError
 from .._base.files import check_writable
 from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS
+from .._experiments.grid import grid
+from .._experiments.setups import require_distinct
 from .._results.measures import measure_named
-from ..policies._registry import policy_list
-from . import contents
-from .curves import CurvePlan, plan_curves, safe_name, within
-from .random_problems import random_problems
+from ..policies._registry import label_of, make, policy_list
+from .curves import Curve, plan_curve, read_entry, safe_name, typed
 
 _MAX_SHARDS = 100_000
-_PARTS = ("map", "illustrations", "notebooks")
-_TAKEN = (*_PARTS, *contents.FIXED_FIGURES, "claims", "controls", "traces", "shards", "studies")
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Say where in the config an error lies."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"in {place}: {error}") from None
 
 
 @dataclass(frozen=True)
-class TablePlan:
+class Panel:
+    """Some policies on one problem: a panel of a figure, or a point of a sweep."""
+
     title: str
-    curves: list[CurvePlan]
+    curves: dict[str, Curve]
     runs: int
-
-
-@dataclass(frozen=True)
-class FigurePlan:
-    panels: list[tuple[str, str]]
-    """A title and the name of a table, for each panel."""
-    scale: str
-    caption: str
-    measure: str = "regret"
+    values: dict[str, Any] = field(default_factory=dict)
 
 
 class Plan:
-    """Tables go to results/NAME.csv, and figures to figures/NAME.png."""
+    """A panel's or a sweep's table goes to results/NAME.csv, and a figure to figures/NAME.png."""
 
-    def __init__(self, config: dict[str, Any]) -> None:
-        self._config = config
-        self.runs = parsing.runs(config["runs"])
-        self.horizon = parsing.horizon(config["horizon"])
+    whole, listed = staticmethod(parsing.whole), staticmethod(policy_list)
+
+    def __init__(self, config: dict[str, Any], taken: tuple[str, ...] = (), code: str = "") -> None:
+        """`taken` are names that the workflow uses itself, and `code` names its own scripts."""
+        self._code = code
+        self.config, self._taken = config, set(taken)
+        self.runs, self.horizon = parsing.runs(config["runs"]), parsing.horizon(config["horizon"])
         self.seed = parsing.seed(config["seed"])
         wanted = parsing.runs(config["shard_runs"], "shard_runs")
         self.shard_runs = BLOCK_RUNS * math.ceil(wanted / BLOCK_RUNS)
         self.outdir = _output_folder(str(config["outdir"]))
+        self.panels: dict[str, Panel] = {}
+        self.sweeps: dict[str, list[str]] = {}
+        """The panels of each sweep."""
+        self.figures: dict[str, dict[str, Any]] = {}
+        """For each figure: its tables, its caption, and how it is drawn."""
+        for section, add in (
+            ("panels", self._panel),
+            ("figures", self._figure),
+            ("sweeps", self.sweep),
+        ):
+            for name, entry in config.get(section, {}).items():
+                if safe_name("A panel's, figure's or sweep's name", name).lower() in self._taken:
+                    raise parsing.refuse(
+                        "A panel's, figure's or sweep's name", name, "It is taken; rename it."
+                    )
+                self._taken.add(name.lower())  # some file systems ignore case
+                with within(f"{section}.{name}"):
+                    add(name, entry)
+        if sum(len(p.curves) * len(self.shards(p)) for p in self.panels.values()) > _MAX_SHARDS:
+            raise parsing.refuse("shard_runs", wanted, "That makes too many files; raise it.")
 
-        self.tables: dict[str, TablePlan] = {}
-        self.figures: dict[str, FigurePlan] = {}
-        self._check_names([*config["panels"], *config.get("figures", {})])
-        for name in config["panels"]:
-            self._add_panel(name)
-        for name, figure in config.get("figures", {}).items():
-            with within(f"figures.{name}"):
-                self._add_figure(name, figure)
-        with within("map"):
-            self.map = self._map_cells(config["map"]) if "map" in config else {}
-        with within("studies"):
-            self.studies = self._studies(config["studies"]) if "studies" in config else {}
+    def shards(self, panel: Panel) -> list[range]:
+        starts = range(0, panel.runs, self.shard_runs)
+        return [range(start, min(start + self.shard_runs, panel.runs)) for start in starts]
 
-        everything = [*self.figures, *(p for p in _PARTS if p != "map" or self.map)]
-        only = config.get("only") or everything
-        self.selected = only.replace(",", " ").split() if isinstance(only, str) else only
-        for name in self.selected:
+    def selected(self, everything: list[str]) -> list[str]:
+        only = self.config.get("only") or everything
+        names: list[str] = only.replace(",", " ").split() if isinstance(only, str) else only
+        for name in names:
             if name not in everything:
                 raise parsing.refuse("only", name, parsing.suggestion(str(name), everything))
-        self.complete = set(self.selected) == set(everything)
-        if sum(len(t.curves) * len(self.shards(t)) for t in self._drawn()) > _MAX_SHARDS:
-            raise parsing.refuse("shard_runs", wanted, "That makes too many jobs; raise it.")
-
-    def _drawn(self) -> list[TablePlan]:
-        return [self.tables[name] for f in self.figures.values() for _, name in f.panels]
-
-    def shards(self, table: TablePlan) -> list[range]:
-        starts = range(0, table.runs, self.shard_runs)
-        return [range(start, min(start + self.shard_runs, table.runs)) for start in starts]
-
-    @staticmethod
-    def _check_names(names: list[str]) -> None:
-        taken = set(_TAKEN)
-        for name in names:
-            if safe_name("A panel's or figure's name", name).lower() in taken:
-                raise parsing.refuse("A panel's or figure's name", name, "It is taken; rename it.")
-            taken.add(name.lower())  # some file systems ignore case
-
-    def _table(
-        self, panel: dict[str, Any], policies: list[Any], horizon: int, runs: int
-    ) -> TablePlan:
-        problem = Problem(panel["arrival_rate"], panel["service_rates"])
-        warmup = parsing.warmup(panel.get("warmup", 0))
-        curves = plan_curves(policies, problem, horizon, self.seed, warmup)
-        return TablePlan(str(panel.get("title", problem)), curves, runs)
-
-    def _panel(self, name: str) -> dict[str, Any]:
-        panels: dict[str, dict[str, Any]] = self._config["panels"]
-        if name not in panels:
-            raise parsing.refuse("A panel", name, parsing.suggestion(str(name), panels))
-        return panels[name]
-
-    def _add_panel(self, name: str) -> None:
-        panel = self._panel(name)
-        with within(f"panels.{name}"):
-            policies = panel.get("policies", self._config["policies"])
-            table = self.tables[name] = self._table(panel, policies, self.horizon, self.runs)
-        self.figures[name] = FigurePlan([(table.title, name)], "linear", table.title)
-
-    def _add_figure(self, name: str, figure: dict[str, Any]) -> None:
-        panels = []
-        for place, panel_name in enumerate(figure["panels"]):
-            panel, table = self._panel(panel_name), panel_name
-            if policies := figure.get("policies"):
-                table = f"{name}/{panel_name}"
-                self.tables[table] = self._table(panel, policies, self.horizon, self.runs)
-            panels.append((f"({chr(ord('a') + place)}) {self.tables[table].title}", table))
-        caption = str(figure.get("caption", name))
-        scale, measure = figure.get("scale", "linear").lower(), figure.get("measure", "regret")
-        self.figures[name] = FigurePlan(panels, scale, caption, measure_named(measure).name)
-
-    def _map_cells(self, grid: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
-        """For each policy, the settings of every cell. The servers are a gap apart."""
-        best = parsing.rate("best_rate", grid["best_rate"])
-        servers = parsing.whole("servers", grid["servers"], 2, parsing.MAX_SERVERS)
-        cells: dict[str, list[dict[str, Any]]] = {}
-        for gap in parsing.rates("gaps", grid["gaps"]):
-            rates = [round(best - gap * below, 12) for below in reversed(range(servers))]
-            if rates[0] < 0:
-                raise parsing.refuse("A gap", gap, f"Give at most {best / (servers - 1):.3g}.")
-            for load in parsing.rates("loads", grid["loads"]):
-                problem = Problem(round(load * best, 12), rates)
-                for curve in plan_curves(
-                    grid["policies"], problem, self.horizon, self.seed, servers
-                ):
-                    cell = {"load": load, "gap": gap, "key": curve.key, "curve": curve.settings}
-                    cells.setdefault(curve.label, []).append(cell)
-        return cells
-
-    def _studies(self, studies: dict[str, Any]) -> dict[str, list[str]]:
-        """For each study, the names of its tables. The policy under study comes first."""
-        policies = policy_list(studies["policies"])
-        panels = {name: self._panel(name) for name in studies["panels"]}
-        count = parsing.whole("random_problems", studies["random_problems"], 1, 1_000)
-        drawn = {
-            f"problem{number + 1}": {**vars(problem), "warmup": problem.servers}
-            for number, problem in enumerate(random_problems(count, self.seed))
-        }
-        longer = min(10 * self.horizon, parsing.MAX_HORIZON)
-        more = min(10 * self.runs, parsing.MAX_RUNS)
-        designs = {
-            "panels": (panels, policies, self.horizon, self.runs),
-            "random": (drawn, policies, self.horizon, self.runs),
-            "long": (panels, policies, longer, self.runs),
-            "tails": (panels, policies[:1], longer, more),
-        }
-        names: dict[str, list[str]] = {}
-        for study, (cases, compared, horizon, runs) in designs.items():
-            tables = {
-                f"studies/{study}/{n}": self._table(c, compared, horizon, runs)
-                for n, c in cases.items()
-            }
-            self.tables.update(tables)
-            names[study] = list(tables)
         return names
+
+    def setting_of(self, panel: str | Mapping[str, Any]) -> tuple[Problem, int]:
+        """The problem and the warm-up of a panel, by its name or from an entry like its own."""
+        known = self.config["panels"]
+        if isinstance(panel, str) and panel not in known:
+            raise parsing.refuse("A panel", panel, parsing.suggestion(panel, known))
+        entry = known[panel] if isinstance(panel, str) else panel
+        problem = Problem(entry["arrival_rate"], entry["service_rates"])
+        return problem, parsing.warmup(entry.get("warmup", 0))
+
+    def _curves(
+        self,
+        policies: Any,
+        problem: Problem,
+        varied: list[dict[str, Any]] | None = None,
+        **sizes: int,
+    ) -> dict[str, Curve]:
+        named = []
+        for number, (text, given, name) in enumerate(map(read_entry, policy_list(policies))):
+            more = varied[number] if varied else {}
+            if twice := given.keys() & more.keys():
+                raise InputError(f"{min(twice)} is both set and varied. Leave one of them out.")
+            curve = plan_curve(text, given | more, problem, self._code, seed=self.seed, **sizes)
+            named.append(
+                (name or (label_of(make(text, **given)) if more else curve["label"]), curve)
+            )
+        require_distinct([name for name, _ in named], "List it once, or give a name.")
+        return dict(named)
+
+    def _add_panel(self, name: str, like: str, policies: Any) -> None:
+        problem, warmup = self.setting_of(like)
+        curves = self._curves(policies, problem, horizon=self.horizon, warmup=warmup)
+        self.panels[name] = Panel(
+            str(self.config["panels"][like].get("title", problem)), curves, self.runs
+        )
+
+    def _add_figure(
+        self, name: str, entry: Mapping[str, Any], tables: list[str], **looks: Any
+    ) -> None:
+        looks |= {"measure": measure_named(entry.get("measure", "regret")).name}
+        words = {"title": str(entry.get("title", name)), "caption": str(entry.get("caption", ""))}
+        self.figures[name] = {"tables": tables, **words, **looks}
+
+    def _panel(self, name: str, entry: dict[str, Any]) -> None:
+        self._add_panel(name, name, entry.get("policies", self.config["policies"]))
+        title = self.panels[name].title
+        self._add_figure(name, {"caption": title}, [name], titles=[title], scale="linear")
+
+    def _figure(self, name: str, entry: dict[str, Any]) -> None:
+        tables = [f"{name}/{panel}" if "policies" in entry else panel for panel in entry["panels"]]
+        for table, panel in zip(tables, entry["panels"], strict=True):
+            self.setting_of(panel)
+            if table != panel:
+                self._add_panel(table, panel, entry["policies"])
+        titles = [f"({chr(ord('a') + n)}) {self.panels[t].title}" for n, t in enumerate(tables)]
+        self._add_figure(
+            name, entry, tables, titles=titles, scale=entry.get("scale", "linear").lower()
+        )
+
+    def sweep(self, name: str, entry: dict[str, Any]) -> None:
+        problem, warmup = self.setting_of(entry)
+        runs = min(self.runs, parsing.runs(entry.get("most_runs", self.runs), "most_runs"))
+        policies = entry.get("policies", self.config["policies"])
+        self.add_sweep(name, problem, policies, typed(entry["vary"]), warmup, self.horizon, runs)
+        self._add_figure(name, entry, [name], titles=None)
+
+    def add_sweep(
+        self,
+        name: str,
+        problem: Problem,
+        policies: Any,
+        vary: Mapping[str, Any],
+        warmup: int | Mapping[str, int],
+        horizon: int,
+        runs: int,
+    ) -> None:
+        """A panel for each point, named NAME/1, NAME/2, ..., or after its problem."""
+        kinds = [
+            type(make(text, **given)) for text, given, _ in map(read_entry, policy_list(policies))
+        ]
+        self.sweeps[name] = []
+        for number, point in enumerate(grid(problem, kinds, vary), 1):
+            sizes = {
+                "horizon": horizon,
+                "warmup": warmup if isinstance(warmup, int) else warmup[point.values["problem"]],
+            }
+            curves = self._curves(policies, point.problem, point.parameters, **sizes)
+            self.sweeps[name].append(panel := f"{name}/{point.values.get('problem', number)}")
+            self.panels[panel] = Panel(str(point.problem), curves, runs, point.values)
 
 
 def _output_folder(text: str) -> Path:

@@ -1,4 +1,4 @@
-"""The job that runs a notebook, and keeps its figure and its verdicts."""
+"""Run a notebook, and keep its page, its `figure` and the verdicts of its `report`."""
 
 import math
 import os
@@ -10,22 +10,23 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from job import job, write
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
+from nbconvert import HTMLExporter
 
-from .._base.errors import InputError
-from .._base.files import write_atomically
+from queue_regret import InputError
 
 _SHORTEST_HORIZON = 1_000
 
 # Run after the last cell and then removed. Every notebook defines `figure` and `report`.
 _EXPORT = """
 from queue_regret.plots import save as _save
-_save(figure, {png!r})
-_save(figure, {pdf!r})
-report.save({claims!r}, {controls!r})
+for _path in {pictures!r}:
+    _save(figure, _path)
+report.save(*{verdicts!r})
 """
 
 
@@ -55,7 +56,7 @@ def _execute(book: Any, folder: Path) -> None:
             kernel_name="python3",
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
             connection_file=f"{scratch}/kernel.json",
-            **(sockets if os.name == "posix" else {}),
+            **sockets,
         )
 
         def stop_at_once(*_: object) -> None:
@@ -82,36 +83,22 @@ def _execute(book: Any, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def notebook(
-    _: list[Path],
-    outputs: list[Path],
-    source: str,
-    cells: str,
-    seed: int,
-    run_scale: float,
-    horizon_scale: float,
-) -> None:
-    """`cells` is a digest of the notebook's text, there to tell Snakemake of an edit."""
+with job("source", "executed", "page", "pictures+", "verdicts+") as (files, settings):
     try:
-        book = nbformat.read(source, as_version=4)
+        book = nbformat.read(files.source, as_version=4)
     except (OSError, ValueError, nbformat.ValidationError):
-        raise InputError(f"'{source}' cannot be read as a notebook. Restore it.") from None
+        raise InputError(f"'{files.source}' cannot be read as a notebook. Restore it.") from None
     for cell in book.cells:
         if "parameters" in cell.metadata.get("tags", ()):
-            cell.source = scaled_parameters(cell.source, seed, run_scale, horizon_scale)
-    executed, page, *exported = outputs
-    paths = [str(path.absolute()) for path in exported]
-    names = dict(zip(("png", "pdf", "claims", "controls"), paths, strict=True))
-    book.cells.append(nbformat.v4.new_code_cell(_EXPORT.format(**names)))
+            cell.source = scaled_parameters(cell.source, **settings["sizes"])
+    paths = {k: [str(path.absolute()) for path in vars(files)[k]] for k in ("pictures", "verdicts")}
+    book.cells.append(nbformat.v4.new_code_cell(_EXPORT.format(**paths)))
     try:
-        _execute(book, Path(source).parent)
+        _execute(book, files.source.parent)
     except CellExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"
-        raise InputError(f"'{source}' stopped at {cause}. Open it with 'make lab'.") from None
+        raise InputError(f"'{files.source}' stopped at {cause}. Open it with 'make lab'.") from None
     book.cells.pop()
-
-    from nbconvert import HTMLExporter
-
-    write_atomically(executed, nbformat.writes(book) + "\n")
-    resources = {"metadata": {"name": executed.stem}}
-    write_atomically(page, HTMLExporter().from_notebook_node(book, resources)[0])
+    write(files.executed, nbformat.writes(book) + "\n")
+    resources = {"metadata": {"name": files.executed.stem}}
+    write(files.page, HTMLExporter().from_notebook_node(book, resources)[0])

@@ -1,0 +1,65 @@
+"""What the person at the terminal sees: a line for each job, and a few at the end."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from .._results.tables import read_csv
+
+_ROUTINE = ("job_started", "job_finished", "progress", "resources_info")
+
+
+def show_progress(workflow: Any) -> None:
+    """Snakemake's log file keeps everything, and so does the terminal under --verbose."""
+    started: set[int] = set()
+
+    def shorten(record: Any) -> bool:
+        event = getattr(getattr(record, "event", None), "value", None)
+        if event == "job_info":
+            started.add(record.jobid)
+            if record.shellcmd:
+                words = record.rule_msg or record.rule_name
+                print(f"[{len(started)}/{len(workflow.dag)}] {words}", file=sys.stderr)
+        routine = event in (*_ROUTINE, "job_info") or (event == "run_info" and not workflow.dryrun)
+        return not (routine or str(record.msg).startswith("Select jobs"))
+
+    for handler in logging.getLogger("snakemake.logging").handlers:
+        if handler.name == "DefaultStreamHandler" and not workflow.output_settings.verbose:
+            handler.addFilter(shorten)
+
+
+def _verdicts(kind: str, rows: list[dict[str, str]], wanted: str) -> Iterable[str]:
+    others = [row for row in rows if row["verdict"] != wanted]
+    small = [
+        row for row in others if "too few runs" in row["in_words"] or "too short" in row["in_words"]
+    ]
+    words = "hold" if wanted == "holds" else "fail, as they should"
+    yield f"{len(rows) - len(others)} of {len(rows)} {kind} {words}." + (
+        f" For {len(small)}, the run was too small to tell." * bool(small)
+    )
+    yield from (f"  {row['claim']}: {row['in_words']}" for row in others if row not in small)
+
+
+def summarise(outdir: Path, files: Iterable[str]) -> None:
+    """Say where a run's output is, and what its tables show of the claims and of rare runs."""
+    tables = {
+        path: read_csv(path) for path in map(Path, files) if path.suffix == ".csv" and path.exists()
+    }
+    lines = []
+    heavy = sum(row.get("heavy_tailed") == "True" for rows in tables.values() for row in rows)
+    if heavy:
+        lines.append(f"Rare runs dominate {heavy} of the means; see the column heavy_tailed.")
+    for kind, wanted in (("claims", "holds"), ("controls", "fails")):
+        for rows in (rows for path, rows in tables.items() if path.name == f"{kind}.csv"):
+            lines += _verdicts(kind, rows, wanted)
+    text = "".join(f"{line}\n" for line in lines)
+    if os.environ.get("QUEUE_REGRET_REPRODUCING"):  # which has yet to copy the files out
+        (outdir / "summary.txt").write_text(text, "utf-8")
+    elif tables:
+        where = (
+            f"The figures are in {outdir / 'figures'}/, and their tables in {outdir / 'results'}/."
+        )
+        print(f"{where}\n{text}", end="", file=sys.stderr)

@@ -1,0 +1,74 @@
+"""Copies files into a user's folder without ever overwriting their work."""
+
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from .._base.errors import InputError
+from .._base.files import PACKAGE, digest, write_atomically
+
+# Snakemake overwrites its outputs freely, so it writes here and the results are copied out.
+WORK = ".queue-regret"
+PROJECT = ("Snakefile", "config", "profiles", "workflow", "notebooks")
+
+
+class Publisher:
+    """Remembers the contents that it wrote, and replaces only those."""
+
+    def __init__(self, folder: Path, ledger: Path) -> None:
+        self._folder, self._ledger = folder, ledger
+        try:
+            self._written: dict[str, list[str]] = dict(json.loads(ledger.read_bytes()))
+        except (OSError, TypeError, ValueError):
+            self._written = {}  # then every file that differs counts as the user's
+
+    def has_written(self, name: str) -> bool:
+        return name in self._written
+
+    def publish(self, source: Path, files: Iterable[Path]) -> list[str]:
+        """Copy files from under `source`. Return the names of those left as the user has them."""
+        kept = []
+        for file in files:
+            name, content = file.relative_to(source).as_posix(), file.read_bytes()
+            target, new = self._folder / name, digest([content])
+            present = digest([target]) if target.is_file() else None
+            if present == new:
+                continue
+            ours = present in self._written.get(name, []) and not target.is_symlink()
+            if not ours and (target.exists() or target.is_symlink()):
+                kept.append(name)
+                continue
+            # Both versions are noted first, so a kill on either side of the copy is safe.
+            self._written[name] = [new, *([present] if present else [])]
+            write_atomically(self._ledger, json.dumps(self._written, indent=0))
+            write_atomically(target, content)
+        return kept
+
+
+def files_in(root: Path, *names: str) -> Iterator[Path]:
+    for name in names:
+        for path in [root / name, *sorted((root / name).rglob("*"))]:
+            hidden = (
+                p[0] == "." or p in ("shards", "settings", "__pycache__")
+                for p in path.relative_to(root).parts
+            )
+            if path.is_file() and not any(hidden):
+                yield path
+
+
+def lay_out(folder: Path) -> Publisher:
+    """Bring the workflow in a folder up to date, apart from the files that the user has changed."""
+    packaged = PACKAGE / "_project"  # a wheel carries it; a checkout has it at the top
+    root = packaged if packaged.is_dir() else PACKAGE.parent.parent
+    publisher = Publisher(folder, folder / WORK / "written.json")
+    if publisher.publish(root, [root / "Snakefile"]) and not publisher.has_written("Snakefile"):
+        raise InputError(f"'{folder}' has another workflow's Snakefile. Give another folder.")
+    for name in publisher.publish(root, files_in(root, *PROJECT)):
+        if name.endswith(".smk") and b"RUN_JOB" in (folder / name).read_bytes():
+            raise InputError(
+                f"your own {name} is written for release 1.0. Rename it, run this again, "
+                "and carry your edits over to the new one."
+            )
+        print(f"Using your own {name}.", file=sys.stderr)
+    return publisher

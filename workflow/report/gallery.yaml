@@ -1,0 +1,49 @@
+# The title and the one-line finding of each picture that does not come from the config.
+# Each entry under `notebooks` also makes the workflow run that notebook.
+notebooks:
+  00-model:
+    title: One queue, unknown servers
+    caption: A wrong choice costs in proportion to the backlog, and nothing when the queue is empty.
+  01-theorem1:
+    title: Theorem 1. A policy that ignores the queue
+    caption: UCB1 pays about the same in every tenfold stretch of time, at any load.
+  02-theorem2:
+    title: Theorem 2. If every server keeps up
+    caption: π1 trusts a wrong server in a handful of periods, and then its regret stops at an exact limit.
+  03-theorem3:
+    title: Theorem 3. Slow servers, and a safe way out
+    caption: π2 stops at its exact limit too, but only because its time-out grows.
+  04-lemma6:
+    title: Lemma 6. Bad periods
+    caption: They become exponentially rare, and far sooner than the proof's bound says.
+  05-theorem4:
+    title: Theorem 4. Bounded regret, with no help
+    caption: π3 levels off where a coin flip cannot keep up, though a few runs carry much of its cost.
+  05b-lemma8:
+    title: Lemmas 8 to 10. The learner
+    caption: A bad period's area grows as p², because the learner is very rarely slow.
+  06-theorem5:
+    title: Theorem 5. With no empty slots
+    caption: Every policy's regret grows at least in proportion to T, and mostly faster.
+  07-heuristics:
+    title: The heuristics against UCB1
+    caption: Their lead shrinks as the load rises, and as the servers draw closer.
+  08-scout:
+    title: Beyond the paper. scout
+    caption: scout wins where some servers are slow, ties on two close ones, and loses where none keeps up.
+map:
+  title: Regret over load and gap
+  caption: Regret rises steeply with the load, and scout's lead is largest where the load is heavy.
+illustrations:
+  fig1:
+    title: Figure 1. The system
+    caption: One queue picks one of N servers in each slot.
+  fig3:
+    title: Figure 3. Empty and busy periods
+    caption: The area of a busy period is the waiting done in it.
+  fig4:
+    title: Figure 4. What π1 does
+    caption: It probes once in each empty period, and gives each busy period to the leader.
+  fig6:
+    title: Figure 6. What π2 does
+    caption: Busy period p times out after p slots, and π2 then falls back on a safe mixture.

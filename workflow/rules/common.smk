@@ -1,0 +1,133 @@
+# Reads the config into `plan`, and defines the names that the rules share.
+
+import gc
+import json
+import os
+import re
+import shlex
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+from queue_regret._base.files import digest
+from queue_regret._workflow import guards, progress
+from queue_regret._workflow.batches import Batches
+from queue_regret._workflow.config import read_config, read_yaml
+from queue_regret._workflow.curves import library_code
+from queue_regret._workflow.plan import Plan, within
+from queue_regret._workflow.settings import prune_settings, settings_file
+
+# Paths are relative where they can be, so that a moved checkout redoes no work.
+root = Path(os.path.relpath(workflow.basedir))
+scripts = root / "workflow/scripts"
+python = shlex.quote(sys.executable.removeprefix(f"{Path.cwd()}/"))
+shell.prefix("set -euo pipefail; exec ")  # a job is then Snakemake's child, and ends with it
+sys.path.append(str(scripts))
+
+import report_sweeps
+
+with guards.refusing_in_one_line():
+    gallery = read_yaml(root / "workflow/report/gallery.yaml")
+    notebooks = {stem.partition("-")[2]: stem for stem in gallery["notebooks"]}
+    PARTS = ["illustrations", "notebooks"]
+    FILES = ["claims", "controls", "map", "shards", "studies", "traces"]
+    # The library reads config/config.yaml itself, so that it can refuse bad input in one line.
+    given = read_config(
+        [root / "config/config.yaml", *workflow.overwrite_configfiles],
+        workflow.config_settings.config,
+        root / "workflow/schemas/config.schema.yaml",
+        workflow.config_settings.config_args or (),
+    )
+    taken = (*PARTS, *FILES, *notebooks, *gallery["illustrations"])
+    plan = Plan(given, taken, code=digest([scripts / "simulate.py"]))
+    with within("map"):
+        report_sweeps.add_map(plan, gallery["map"])
+    with within("studies"):
+        studies = report_sweeps.add_studies(plan)
+    selected = plan.selected([*plan.figures, *PARTS])
+
+results, figures, logs = (plan.outdir / part for part in ("results", "figures", "logs"))
+batches = Batches(plan, f"{results}/shards")
+progress.show_progress(workflow)
+gc.freeze()  # else collecting all that was imported delays the exit after Ctrl-C by a second
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def settings(name, **values):
+    with guards.refusing_in_one_line():
+        return settings_file(f"{results}/settings", name, values, planning=workflow.is_main_process)
+
+
+def panel_settings(name, panels):
+    entries = (plan.panels[panel] for panel in panels)
+    ranges = lambda panel: [(runs.start, runs.stop) for runs in plan.shards(panel)]
+    return settings(
+        f"merge/{name}", panels=[asdict(panel) | {"shards": ranges(panel)} for panel in entries]
+    )
+
+
+def megabytes(panels):
+    curves = (plan.panels[name] for name in panels)
+    return 500 + sum(panel.runs * (len(panel.curves) + 2) for panel in curves) // 3_000
+
+
+def pictures(*names):
+    return [f"{figures}/{name}.{kind}" for name in names for kind in ("png", "pdf")]
+
+
+def tables(*names):
+    summaries = [f"{name}.summary" for name in names if name in plan.panels]
+    return [f"{results}/{name}.csv" for name in (*names, *summaries)]
+
+
+def files_of(name):
+    if name == "illustrations":
+        return pictures(*gallery["illustrations"]) + tables("traces")
+    if name == "notebooks":
+        pages = [f"{results}/notebooks/{stem}.html" for stem in notebooks.values()]
+        return pages + pictures(*notebooks) + tables("claims", "controls")
+    return pictures(name) + tables(*plan.figures[name]["tables"])
+
+
+def everything():
+    complete = set(selected) == {*plan.figures, *PARTS}
+    return [file for name in selected for file in files_of(name)] + [
+        f"{figures}/README.md"
+    ] * complete
+
+
+def notebook_settings(stem):
+    """Its cells stand in for the file, so that new outputs alone rerun nothing."""
+    try:
+        book = json.loads((root / f"notebooks/{stem}.ipynb").read_bytes())
+        cells = digest("".join(cell["source"]) for cell in book["cells"])
+    except (OSError, ValueError, KeyError):
+        cells = None  # the job will say what is wrong with it
+    scales = {
+        "run_scale": min(1, plan.runs / 10_000),
+        "horizon_scale": min(1, plan.horizon / 10_000),
+    }
+    sizes = {"seed": plan.seed, **scales}
+    return settings(f"notebooks/{stem}", sizes=sizes, cells=cells, code=library_code())
+
+
+def gallery_settings(wildcards):
+    grouped = {
+        t for figure in plan.figures.values() for t in figure["tables"] if figure["tables"][1:]
+    }
+    drawn = {name: figure for name, figure in plan.figures.items() if name not in grouped}
+    papers = {name: figure for name, figure in drawn.items() if name in ("fig10", "fig11")}
+    checked = {n: gallery["notebooks"][stem] | {"notebook": stem} for n, stem in notebooks.items()}
+    shown = papers | checked | drawn | gallery["illustrations"]
+    return settings("gallery", pictures=shown, runs=plan.runs, horizon=plan.horizon, seed=plan.seed)
+
+
+def start_run():
+    guards.guard_run(plan.outdir, remote=workflow.non_local_exec)
+
+
+onsuccess:
+    progress.summarise(plan.outdir, {file for job in workflow.dag.jobs for file in job.output})

@@ -1,0 +1,59 @@
+"""What every script does around its work: read its flags and settings, and end cleanly."""
+
+import argparse
+import gc
+import json
+import os
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from queue_regret import InputError
+
+gc.set_threshold(200_000)  # else scanning the imports for garbage adds much to a short job
+# Notebooks need jsonschema, but not the grammar for web addresses that takes it two seconds.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
+def write(path: Path, text: str) -> None:
+    """Replace a file in one step, so that a kill cannot leave a part of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.queue-regret-partial")
+    partial.write_bytes(text.encode())
+    partial.replace(path)
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+@contextmanager
+def job(*flags: str) -> Iterator[tuple[argparse.Namespace, Any]]:
+    """The flags, of which those ending in + take several values, and the file of --settings.
+
+    A success copies that file, NAME.DIGEST.json, to NAME.json, to record what is current.
+    """
+    parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
+    for flag in ("settings", *flags):
+        many = "+" if flag.endswith("+") else None
+        parser.add_argument(f"--{flag.rstrip('+')}", type=Path, nargs=many, required=True)
+    given = parser.parse_args()
+    threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    try:
+        text = given.settings.read_text("utf-8")
+        (record := given.settings.with_suffix("").with_suffix(".json")).unlink(missing_ok=True)
+        yield given, json.loads(text)
+        write(record, text)
+    except (InputError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    gc.freeze()

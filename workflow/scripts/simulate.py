@@ -1,0 +1,23 @@
+"""Simulate a range of runs for some curves, and list their shards. Those that exist are kept."""
+
+import warnings
+
+from job import job, write
+
+import queue_regret as qr
+
+# The first was given when the config was read, and the second belongs to the merged result.
+warnings.simplefilter("ignore", qr.AssumptionWarning)
+warnings.simplefilter("ignore", qr.HeavyTailWarning)
+
+with job("runs", "shards", "list") as (given, settings):
+    start, stop = map(int, str(given.runs).split("-"))
+    shards = [f"{curve['key']}/{start}-{stop}.npz" for curve in settings["curves"]]
+    for curve, shard in zip(settings["curves"], shards, strict=True):
+        if not (given.shards / shard).exists():
+            problem = qr.Problem(**curve["problem"])
+            policy = qr.policies.make(curve["policy"], **curve["parameters"])
+            sizes = {key: curve[key] for key in ("horizon", "seed", "warmup")}
+            result = qr.simulate(problem, policy, first_run=start, runs=stop - start, **sizes)
+            result.save(given.shards / shard)
+    write(given.list, "".join(f"{shard}\n" for shard in shards))
