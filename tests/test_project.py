@@ -15,7 +15,7 @@ MAY_IMPORT = {
     "_base": set(),
     "_engine": {"_base"},
     "rules": {"_base", "_engine"},
-    "policies": {"_base", "_engine", "rules"},
+    "policies": {"_base", "_engine", "rules", "theory"},
     "_results": {"_base"},
     "_experiments": {"_base", "_engine", "policies", "_results"},
     "theory": {"_base"},

@@ -87,7 +87,7 @@ def plan_curve(
         "label": label,
         **sizes,
     }
-    code = library_code("checks", "plots", "theory")
+    code = library_code("checks", "plots")
     fingerprint = digest(
         [json.dumps(curve, sort_keys=True), code, script, *_own_files(text, policy)]
     )

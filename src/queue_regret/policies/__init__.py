@@ -8,6 +8,7 @@ from ._heuristics import UCB1, UCBLE, UCBUE, UCBWE
 from ._theorems import Pi1, Pi2, Pi3
 from ._baselines import KLUCB, QUCB, QThS, Thompson
 from ._scout import Scout
+from ._bayes import BayesOptimal
 
 __all__ = [
     "KLUCB",
@@ -16,6 +17,7 @@ __all__ = [
     "UCBLE",
     "UCBUE",
     "UCBWE",
+    "BayesOptimal",
     "Pi1",
     "Pi2",
     "Pi3",

@@ -1,5 +1,6 @@
 """Exact values. Nothing here simulates."""
 
+from ._floor import floor_rule, regret_floor
 from ._identity import drain_potential
 from ._leader import leader_probabilities
 from ._learner import lemma8_tail, lemma9_tail, lemma10_tail
@@ -30,6 +31,7 @@ __all__ = [
     "busy_period_length",
     "busy_period_tail",
     "drain_potential",
+    "floor_rule",
     "leader_probabilities",
     "lemma6_bound",
     "lemma6_constants",
@@ -42,6 +44,7 @@ __all__ = [
     "pi1_regret_limit",
     "pi2_period_area",
     "pi2_regret_limit",
+    "regret_floor",
     "time_out_probability",
     "wrong_leader_probability",
 ]
