@@ -36,10 +36,11 @@ map:
   servers: 4
   loads: [0.3, 0.5, 0.7, 0.85, 0.95]
   gaps: [0.02, 0.05, 0.1, 0.2]
-  policies: [scout, ucb-le, ucb1, thompson, kl-ucb]
+  policies: [scout, ucb-le, ucb-le(fallback=thompson), ucb1, thompson, kl-ucb]
 
 # Outside the default run: the targets study_panels, study_random, study_long and study_tails.
 studies:
-  policies: [scout, ucb1, ucb-le, ucb-ue, ucb-we, thompson, kl-ucb, q-ucb, q-ths]
+  policies:
+    [scout, ucb1, ucb-le, ucb-ue, ucb-we, ucb-le(fallback=thompson), thompson, kl-ucb, q-ucb, q-ths]
   panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
   random_problems: 30

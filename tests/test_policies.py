@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from support import FIGURE_10A, ROOT, TWO, rows_of, z_score
-from transcriptions import RULES, Run, kl_bound
+from transcriptions import RULES, Run, after_opening, heuristic, kl_bound, largest, thompson
 
 import queue_regret as qr
 from queue_regret._engine.streams import new_streams
@@ -122,3 +122,15 @@ def test_a_broken_assumption_is_named(policy, problem, number, recwarn):
 def test_scout_keeps_its_lead():
     results = qr.compare(FIGURE_10A, ["scout", "ucb-le"], horizon=1_000, warmup=4)
     assert (results["scout"].at() / results["ucb-le"].at()).interval()[1] < 0.5
+
+
+def test_the_heuristics_can_fall_back_on_thompson_sampling():
+    hopeful = "ucb-le(fallback=Thompson)"
+    assert follows(hopeful, after_opening(heuristic(lambda run: largest(-run.all.n), thompson)))
+    assert not follows(hopeful, RULES["ucb-le"])
+    problem = qr.Problem(0.5, FIGURE_10A.service_rates)
+    result = qr.simulate(problem, hopeful, horizon=5_000, runs=5_000, warmup=4)
+    assert result.policy == "ucb-le(fallback=thompson)"
+    assert abs(z_score(result.at(), 114, 3)) < 4  # from a separate simulator
+    with pytest.raises(qr.InputError, match="Did you mean 'thompson'"):
+        UCBWE(fallback="tompson")

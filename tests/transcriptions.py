@@ -73,11 +73,11 @@ def ucb1(run):
     return largest(run.all.means + np.sqrt(2 * math.log(run.t + 1) / run.all.n))
 
 
-def heuristic(when_empty):
+def heuristic(when_empty, fallback=ucb1):
     def rule(run):
         if run.q == 0:
             return when_empty(run)
-        return ucb1(run) if run.timed_out else largest(run.all.means)
+        return fallback(run) if run.timed_out else largest(run.all.means)
 
     return rule
 

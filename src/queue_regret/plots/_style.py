@@ -25,6 +25,7 @@ _STYLE = ["default", str(Path(__file__).with_name("journal.mplstyle"))]
 _POLICIES: dict[str, tuple[str, str, Any]] = {
     "ucb1": ("UCB1", "#000000", "-"),
     "ucb-le": ("UCB-LE", "#0072B2", (0, (5, 1.5))),
+    "ucb-le(fallback=thompson)": ("UCB-LE, then Thompson", "#117733", (0, (3, 1, 1, 1))),
     "ucb-ue": ("UCB-UE", "#E69F00", (0, (5, 1.2, 1, 1.2))),
     "ucb-we": ("UCB-WE", "#009E73", (0, (1, 1))),
     "thompson": ("Thompson", "#CC79A7", (0, (2.5, 1))),
@@ -36,7 +37,7 @@ _POLICIES: dict[str, tuple[str, str, Any]] = {
     "pi2": ("π2", "#882255", (0, (3, 2))),
     "pi3": ("π3", "#999933", (0, (7, 1))),
 }
-_SPARE_COLOURS = ["#AA4499", "#117733", "#CC6677", "#6699CC", "#997700"]
+_SPARE_COLOURS = ["#AA4499", "#661100", "#CC6677", "#6699CC", "#997700"]
 _SPARE_DASHES = ["-", (0, (6, 1, 3, 1)), (0, (2, 1, 1, 1)), (0, (8, 1, 1, 1))]
 
 _LETTERS_PER_INCH, _KEY_LETTERS = 14, 10
