@@ -6,7 +6,7 @@ import numpy as np
 
 import queue_regret as qr
 from queue_regret import rules
-from queue_regret.policies import UCB1, UCBLE, UCBUE, UCBWE, Pi1, Pi2, Pi3, Scout
+from queue_regret.policies import UCB1, UCBLE, UCBUE, UCBWE, BayesOptimal, Pi1, Pi2, Pi3, Scout
 from queue_regret.rules import by_period, leader, least_sampled, ucb1, uniform_server
 
 
@@ -111,6 +111,10 @@ BROKEN = {
     "ucb-we has b = 1": (
         where(UCBWE, lambda s: s.empty, lambda s: rules.server_by_mean(s, 1)),
         {"07": ["The heuristics' code"]},
+    ),
+    "the Bayes policy never explores": (
+        where(BayesOptimal, lambda s: s.t > 20, leader),
+        {"09": ["The floor is attained"]},
     ),
     "scout has no optimism": (where(Scout, lambda s: ~s.empty, leader), {"08": ["scout's code"]}),
 }

@@ -31,9 +31,12 @@ notebooks:
   08-scout:
     title: Beyond the paper. scout
     caption: scout wins where some servers are slow, ties on two close ones, and loses where none keeps up.
+  09-floor:
+    title: Beyond the paper. The floor
+    caption: With two close servers, no policy can be much better than the paper's UCB-LE.
 map:
   title: Regret over load and gap
-  caption: Regret rises steeply with the load, and scout's lead is largest where the load is heavy.
+  caption: Regret rises steeply with the load, and at the heaviest UCB-LE can lose to plain UCB1.
 illustrations:
   fig1:
     title: Figure 1. The system
