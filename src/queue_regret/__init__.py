@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 __version__ = "1.0.0"
 
 if _TYPE_CHECKING:
-    from . import checks, plots, policies, rules, theory
+    from . import channels, checks, plots, policies, rules, theory
     from ._base.errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
     from ._base.problem import Problem
     from ._engine.history import IDLE
     from ._engine.policy import Policy
     from ._engine.state import State
+    from ._experiments.batches import batch_regrets
     from ._experiments.measures import busy_periods, choices, trace
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
@@ -42,7 +43,9 @@ __all__ = [
     "State",
     "Sweep",
     "Trace",
+    "batch_regrets",
     "busy_periods",
+    "channels",
     "checks",
     "choices",
     "compare",
@@ -65,6 +68,7 @@ _HOMES = {
     "._engine.history": ("IDLE",),
     "._engine.policy": ("Policy",),
     "._engine.state": ("State",),
+    "._experiments.batches": ("batch_regrets",),
     "._experiments.measures": ("busy_periods", "choices", "trace"),
     "._experiments.scheduler": ("Scheduler",),
     "._experiments.simulation": ("compare", "simulate"),

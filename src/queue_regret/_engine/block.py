@@ -1,6 +1,6 @@
 """A block of runs, with the environment that its policy cannot see."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -11,6 +11,7 @@ from .._base.problem import Problem
 from . import dynamics, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA
+from .environment import Environment
 from .history import BACKLOG, SUCCESSES
 from .policy import Policy
 from .randomness import WatchedGenerator, warn_of_unseeded, watching_global_generators
@@ -39,7 +40,8 @@ def block_ranges(runs: range) -> list[range]:
 class Block:
     """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
 
-    def __init__(self, setup: Setup, runs: range) -> None:
+    def __init__(self, setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> None:
+        """Several `problems` share the runs equally, in place of the setup's."""
         size, number, problem = len(runs), runs.start // BLOCK_RUNS, setup.problem
         self.controller = Controller(
             setup.policy, problem.servers, size, setup.seed, number, WatchedGenerator
@@ -48,8 +50,9 @@ class Block:
         self.choose = self.controller.choose
 
         self._warmup = setup.warmup
-        self._arrival_threshold = streams.threshold(problem.arrival_rate)
-        self._thresholds = np.array([*map(streams.threshold, problem.service_rates)], np.uint32)
+        problems = problems or [problem]
+        sizes = [size // len(problems)] * len(problems)
+        self._environment = Environment(problems, sizes, setup.seed, number)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
         self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
         self._areas = np.zeros((2, size), np.int64)
@@ -82,14 +85,16 @@ class Block:
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
-        history = self.history
+        history, environment = self.history, self._environment
+        if history.t >= environment.next_change:
+            environment.update(history.t)
         if history.t >= self._next_transfer:
             self.areas()
         timed_out = dynamics.advance(
             server,
             history.t,
-            self._thresholds,
-            self._arrival_threshold if history.t >= self._warmup else 0,
+            environment.thresholds,
+            history.t >= self._warmup,
             self._streams,
             self._hidden,
             history.queue,
@@ -101,10 +106,10 @@ class Block:
 
 
 @contextmanager
-def running(setup: Setup, runs: range) -> Iterator[Block]:
+def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
     """A block whose policy is watched, from its start to the end, for what spoils a result."""
-    with watching_global_generators(setup.policy):
-        block = Block(setup, runs)
+    with watching_global_generators(setup.policy, channels=setup.problem.channels is not None):
+        block = Block(setup, runs, problems)
         yield block
     block.controller.finish()
     warn_of_unseeded(block.controller.policy)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.arrays import Bits, Counts, Servers, Words
 from .._base.compilation import inlined, lean_kernel
+from .environment import ARRIVAL, BEST
 from .history import (
     BACKLOG,
     IDLE,
@@ -38,12 +39,21 @@ def _note_choice(server: Servers, servers: int, queue: Counts) -> bool:
 
 
 @inlined
-def _draw(streams: Words, t: int, arrival_threshold: int, hidden: Counts) -> None:
+def _threshold(thresholds: Bits, row: int, run: int) -> np.uint32:
+    """Compiled twice: for thresholds that all runs share, and for a column for each."""
+    if thresholds.ndim == 1:
+        return np.uint32(thresholds[row])
+    return np.uint32(thresholds[row, run])
+
+
+@inlined
+def _draw(streams: Words, t: int, thresholds: Bits, arrivals: bool, hidden: Counts) -> None:
     """One word for each run: U(t) in its top 31 bits, and A(t) in the last."""
-    limit, counter = np.uint32(arrival_threshold), np.uint64(t + 1)
+    row, counter = len(thresholds) + ARRIVAL, np.uint64(t + 1)
     for run in range(streams.shape[1]):
         high, low = halves_at(streams, run, counter)
-        hidden[DRAWS, run] = np.uint32(low & np.uint32(2**32 - 2)) | (top_bits(high) < limit)
+        arrived = arrivals & (top_bits(high) < _threshold(thresholds, row, run))
+        hidden[DRAWS, run] = np.uint32(low & np.uint32(2**32 - 2)) | arrived
 
 
 @inlined
@@ -51,11 +61,10 @@ def _sample(
     server: Servers, draws: Counts, thresholds: Bits, offered: Counts, counts: Counts
 ) -> None:
     """Server i offers service if U(t) < μ_i, with one U(t) for all servers."""
-    for i in range(thresholds.size):
-        limit = thresholds[i]
+    for i in range(counts.shape[1]):
         for run in range(server.size):
             picked = server[run] == np.int32(i)
-            success = picked & (top_bits(np.uint32(draws[run])) < limit)
+            success = picked & (top_bits(np.uint32(draws[run])) < _threshold(thresholds, i, run))
             counts[SAMPLES, i, run] += picked
             counts[SUCCESSES, i, run] += success
             offered[run] |= success
@@ -72,23 +81,23 @@ def advance(
     server: Servers,
     t: int,
     thresholds: Bits,
-    arrival_threshold: int,
+    arrivals: bool,
     streams: Words,
     hidden: Counts,
     queue: Counts,
     counts: Counts,
 ) -> int:
     """Play slot t. Return whether any run is then timed out, or -1 for an unknown server."""
-    if not _note_choice(server, thresholds.size, queue):
+    if not _note_choice(server, counts.shape[1], queue):
         return -1
-    _draw(streams, t, arrival_threshold, hidden)
+    _draw(streams, t, thresholds, arrivals, hidden)
     _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
-    best = thresholds[0]
-    for limit in thresholds:
-        best = max(best, limit)
+    best = len(thresholds) + BEST
     for run in range(server.size):
         before = hidden[GENIE_BACKLOG, run]
-        offered = np.int32(top_bits(np.uint32(hidden[DRAWS, run])) < best)
+        offered = np.int32(
+            top_bits(np.uint32(hidden[DRAWS, run])) < _threshold(thresholds, best, run)
+        )
         hidden[RECENT_AREA, run] += queue[BACKLOG, run]
         hidden[RECENT_GENIE_AREA, run] += before
         hidden[GENIE_OFFERS, run] += offered

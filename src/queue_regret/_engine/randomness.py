@@ -22,8 +22,8 @@ def _watched(method: Callable[..., Any]) -> Callable[..., Any]:
         drawn = method(self, *arguments, **keywords)
         if np.isscalar(drawn):
             warnings.warn(
-                "A policy drew a single number from state.rng. If the runs share it, they are not "
-                "independent and the intervals are too narrow. Draw with size=state.runs.",
+                "A single number was drawn from state.rng, or the channels' rng. If the runs share "
+                "it, the intervals are too narrow. Draw for each run, as with size=state.runs.",
                 stacklevel=2,
             )
         return drawn
@@ -57,11 +57,11 @@ def _warn(policy: Policy, source: str) -> None:
 
 
 @contextmanager
-def watching_global_generators(policy: Policy) -> Iterator[None]:
+def watching_global_generators(policy: Policy, *, channels: bool) -> Iterator[None]:
     before = _global_state()
     yield
     if _global_state() != before:
-        _warn(policy, "np.random or random")
+        _warn(policy, "np.random or random" + ", or its channels do" * channels)
 
 
 def warn_of_unseeded(policy: Policy) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.arrays import Words, aligned_zeros, padded
 from .._base.compilation import inlined
 
-ENVIRONMENT, POLICY, POLICY_NUMPY = range(3)
+ENVIRONMENT, POLICY, POLICY_NUMPY, CHANNELS = range(4)
 
 
 def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence:
@@ -16,13 +16,16 @@ def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence
 
 
 def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
+    # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
+    return streams_from(np.random.PCG64(seed_sequence(seed, block, purpose)), runs)
+
+
+def streams_from(source: np.random.BitGenerator, runs: int) -> Words:
     """The four words of each run's generator. They do not depend on `runs`."""
     runs = padded(runs)
     streams = aligned_zeros((4, runs), np.uint64)
     streams[3] = 1
-    # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
-    words = np.random.PCG64(seed_sequence(seed, block, purpose)).random_raw(3 * runs)
-    streams[:3] = words.reshape(runs, 3).T
+    streams[:3] = source.random_raw(3 * runs).reshape(runs, 3).T
     return streams
 
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from .._base import parsing
 from .._base.arrays import Bools
-from .._base.problem import Problem
+from .._base.problem import Problem, constant_problem
 from .._engine import recording
 from .._engine.block import Setup, block_ranges, running
 from .._engine.history import BACKLOG, IDLE, LAST_OFFERED
@@ -27,10 +27,16 @@ def _runs_within_memory(runs: int, rows: int, kind: str) -> range:
 
 
 def trace(
-    problem: Problem, policy: PolicyLike, *, horizon: int, seed: int = 1, warmup: int = 0
+    problem: Problem,
+    policy: PolicyLike,
+    *,
+    horizon: int | None = None,
+    seed: int = 1,
+    warmup: int = 0,
 ) -> Trace:
     """One run, slot by slot."""
-    setup = prepare(problem, policy, parsing.whole("horizon", horizon, 1, MAX_TRACE), seed, warmup)
+    setup = prepare(problem, policy, horizon, seed, warmup)
+    parsing.whole("horizon", setup.horizon, 1, MAX_TRACE)
     slots = []
     with running(setup, range(1)) as block:
         state, history = block.state, block.history
@@ -50,7 +56,7 @@ def choices(
     problem: Problem,
     policy: PolicyLike,
     *,
-    horizon: int = 10_000,
+    horizon: int | None = None,
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
@@ -109,7 +115,7 @@ def busy_periods(
     warmup: int = 0,
 ) -> BusyPeriods:
     """Follow each run until its first `periods` busy periods are over, or to the horizon."""
-    setup = prepare(problem, policy, horizon, seed, warmup)
+    setup = prepare(constant_problem(problem, "busy_periods"), policy, horizon, seed, warmup)
     rows = parsing.whole("periods", periods, 1, MAX_CELLS)
     blocks = block_ranges(_runs_within_memory(runs, rows, "periods"))
     parts = zip(*(_follow_periods(setup, block, rows) for block in blocks), strict=True)

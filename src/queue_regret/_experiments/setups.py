@@ -18,12 +18,20 @@ class Given(NamedTuple):
     made: Policy
 
 
-def prepare(problem: Problem, policy: PolicyLike, horizon: int, seed: int, warmup: int) -> Setup:
+def horizon_for(problem: Problem, horizon: object) -> int:
+    """The one that is given, or else a table's length, or else 10,000."""
+    own = None if problem.channels is None else problem.channels.length
+    return parsing.horizon((own or 10_000) if horizon is None else horizon)
+
+
+def prepare(
+    problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
+) -> Setup:
     """Check everything, and warn the public function's caller of a broken assumption."""
     setup = Setup(
         checked_problem(problem),
         make(policy),
-        parsing.horizon(horizon),
+        horizon_for(problem, horizon),
         parsing.seed(seed),
         parsing.warmup(warmup),
     )

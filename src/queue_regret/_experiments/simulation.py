@@ -78,7 +78,7 @@ def simulate(
     problem: Problem,
     policy: PolicyLike,
     *,
-    horizon: int = 10_000,
+    horizon: int | None = None,
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
@@ -88,6 +88,7 @@ def simulate(
 ) -> Result:
     """Estimate R(T) = E Σ_{t<T} Q(t) - Q*(t), equation (2), for T up to the horizon.
 
+    The horizon is by default 10,000, or the length of a table of channels.
     No packet arrives in the slots t < `warmup`. The numbers do not depend on `jobs`.
     `first_run`, a multiple of 5,000, gives a later part of the runs, for `merge`.
     """
@@ -105,7 +106,7 @@ def compare(
     problem: Problem,
     policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
     *,
-    horizon: int = 10_000,
+    horizon: int | None = None,
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,

@@ -14,6 +14,7 @@ from .._base.arrays import Floats, Integers
 from .._base.errors import HeavyTailWarning, InputError
 from .._base.files import FilePath, write_text
 from .._base.problem import Problem
+from ..channels._kinds import from_saved, to_saved
 from . import storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named
@@ -172,7 +173,7 @@ class Result:
 
     def save(self, path: FilePath) -> None:
         """Write a file for `queue_regret.load`."""
-        settings = _settings(self) | {"problem": asdict(self.problem)}
+        settings = _settings(self) | {"problem": _saved_problem(self.problem)}
         storage.save(
             settings | {"first_run": self._first_run, "runs": self.runs}, self._totals, path
         )
@@ -196,9 +197,20 @@ class Result:
         return f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}{lacks}"
 
 
+def _saved_problem(problem: Problem) -> dict[str, Any]:
+    if problem.channels is None:
+        return asdict(problem)
+    return {"arrival_rate": problem.arrival_rate, "channels": to_saved(problem.channels)}
+
+
+def _loaded_problem(saved: dict[str, Any]) -> Problem:
+    rates = from_saved(saved["channels"]) if "channels" in saved else saved["service_rates"]
+    return Problem(saved["arrival_rate"], rates)
+
+
 def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
     return Result(
-        problem=Problem(**header["problem"]),
+        problem=_loaded_problem(header["problem"]),
         policy=header["policy"],
         parameters=header["parameters"],
         seed=header["seed"],

@@ -19,4 +19,5 @@ def _breach(policy: object, problem: Problem) -> str | None:
 
 def breaches(policy: Policy, problem: Problem) -> Iterator[str]:
     """How the problem breaks an assumption of the policy, or of one that it holds."""
-    return filter(None, (_breach(item, problem) for item in held_by(policy)))
+    held = held_by(policy) if problem.channels is None else ()  # the theorems know no channels
+    return filter(None, (_breach(item, problem) for item in held))

@@ -1,0 +1,46 @@
+"""Text files as people's programs save them."""
+
+import codecs
+import gzip
+import io
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+from .errors import InputError
+
+_MAX_BYTES = 2**30
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _bytes_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MAX_BYTES + 1)
+        if content.startswith(b"\x1f\x8b"):
+            content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MAX_BYTES + 1)
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError(f"'{path}' is a damaged gzip file. Pack it again.") from None
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
+    if len(content) > _MAX_BYTES:
+        raise InputError(f"'{path}' holds over 1 GiB of text. Use a part of it.")
+    return content
+
+
+def read_text(path: Path, otherwise: str = "utf-8") -> str:
+    """In the encoding that its mark names; else in UTF-8; else in the one given."""
+    content = _bytes_of(path)
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError(f"'{path}' is a workbook or an archive. Save its table as CSV.")
+    marked = [name for mark, name in _MARKS.items() if content.startswith(mark)]
+    for encoding in marked[:1] or ["utf-8-sig", otherwise]:
+        with suppress(UnicodeDecodeError):
+            if "\0" not in (text := content.decode(encoding)):
+                return text.replace("\N{NO-BREAK SPACE}", " ")
+    raise InputError(f"'{path}' is in an encoding that cannot be read. Save it as UTF-8.")

@@ -1,0 +1,49 @@
+"""Many small experiments at once."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from .._base import parsing
+from .._base.arrays import Integers
+from .._base.errors import InputError
+from .._base.problem import Problem, checked_problem
+from .._engine.block import BLOCK_RUNS, running
+from ..policies._registry import PolicyLike
+from .setups import prepare
+
+
+def batch_regrets(
+    problems: Iterable[Problem],
+    policy: PolicyLike,
+    *,
+    horizon: int,
+    runs: int,
+    seed: int = 1,
+    warmup: int = 0,
+) -> Integers:
+    """Each run's regret at the horizon, of shape (problems, runs).
+
+    The problems share blocks of 5,000 runs, which is far faster if each has few. They must
+    have one number of servers. Every run has random numbers of its own, the same for all
+    policies, so only the first problem's equal those of `simulate`.
+    """
+    listed = [checked_problem(problem) for problem in problems]
+    each = parsing.whole("runs", runs, 1, BLOCK_RUNS)
+    if len({problem.servers for problem in listed}) != 1:
+        raise InputError(
+            "These problems cannot share a block. Give some with one number of servers."
+        )
+    setup, together, regrets = (
+        prepare(listed[0], policy, horizon, seed, warmup),
+        BLOCK_RUNS // each,
+        [],
+    )
+    for number, first in enumerate(range(0, len(listed), together)):
+        group = listed[first : first + together]
+        own = range(number * BLOCK_RUNS, number * BLOCK_RUNS + each * len(group))
+        with running(setup, own, group) as block:
+            for _ in range(setup.horizon):
+                block.serve(block.choose())
+        regrets.append(block.totals()["regret"])
+    return np.concatenate(regrets, dtype=np.int64).reshape(len(listed), each)

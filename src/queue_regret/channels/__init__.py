@@ -1,0 +1,7 @@
+"""Service rates that change over time, or between runs. Give one to `Problem` in place of μ."""
+
+from .._base.channels import Channels
+from ._kinds import GilbertElliott, Shuffled, Table
+from ._settings import make
+
+__all__ = ["Channels", "GilbertElliott", "Shuffled", "Table", "make"]

@@ -1,0 +1,64 @@
+"""From the command's flags, or the keys of a panel, to rates or channels."""
+
+from typing import Any
+
+from .._base import parsing
+from .._base.channels import Channels
+from .._base.errors import InputError
+from ._kinds import GilbertElliott, Shuffled, Table
+
+SETTINGS = (
+    "service_rates",
+    "shuffle",
+    "channels",
+    "slots_per_row",
+    "bad_rates",
+    "to_bad",
+    "to_good",
+)
+
+_KINDS = {  # what each needs, and what else it takes
+    "channels": ({"channels"}, {"slots_per_row"}),
+    "markov": ({"service_rates", "bad_rates", "to_bad", "to_good"}, set()),
+    "constant": ({"service_rates"}, {"shuffle"}),
+}
+
+
+def settings_of(rates: Channels | tuple[float, ...]) -> dict[str, Any]:
+    """What `make` needs to make them again."""
+    if isinstance(rates, Table):
+        return {"channels": rates._file, "slots_per_row": rates.slots_per_row}
+    if isinstance(rates, Channels):
+        own = {key: value for key, value in vars(rates).items() if key in SETTINGS}
+        return own | {"shuffle": isinstance(rates, Shuffled)}
+    return {"service_rates": rates}
+
+
+def make(**settings: Any) -> Channels | tuple[float, ...]:
+    """What `Problem` takes, from `service_rates` with `shuffle` or with `bad_rates`, `to_bad` and
+    `to_good`; or from the file `channels` with `slots_per_row`. A setting of None is not given.
+    """
+    given = {key: value for key, value in settings.items() if value is not None}
+    for key in sorted(given.keys() - set(SETTINGS)):
+        raise parsing.refuse("A setting of the channels", key, parsing.suggestion(key, SETTINGS))
+    shuffle = str(given.pop("shuffle", False)).lower()
+    if shuffle not in ("true", "false"):
+        raise parsing.refuse("shuffle", settings["shuffle"], "Give true or false.")
+    keys = given.keys() | ({"shuffle"} if shuffle == "true" else set())
+    kind = "markov" if keys & {"bad_rates", "to_bad", "to_good"} else "constant"
+    kind = "channels" if keys & {"channels", "slots_per_row"} else kind
+    needed, optional = _KINDS[kind]
+    if missing := sorted(needed - keys):
+        raise InputError(f"{missing[0]} is missing. Add it.")
+    if extra := sorted(keys - needed - optional):
+        other = "channels" if kind == "channels" else "bad_rates"
+        raise InputError(f"{extra[0]} does not go with {other}. Leave one of them out.")
+    if kind == "channels":
+        return Table.read(str(given["channels"]), given.get("slots_per_row", 1))
+    if kind == "markov":
+        return GilbertElliott(**given)
+    return (
+        Shuffled(**given)
+        if shuffle == "true"
+        else parsing.rates("service_rates", given["service_rates"])
+    )
