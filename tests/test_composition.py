@@ -78,7 +78,7 @@ def test_in_any_mixture_each_policy_follows_its_rule(first, problem, second, cal
             assert server == t
         elif server == qr.IDLE:
             assert RULES[name](run) is None
-        elif name not in ("thompson", "q-ths"):  # which give every server some chance
+        elif name not in ("thompson", "q-ths", "d-thompson"):  # which give every server some chance
             assert RULES[name](run)[server] > 0
         run.step(server, int(path.offered[t]), path.backlog[t + 1])
 

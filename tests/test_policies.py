@@ -12,10 +12,13 @@ from queue_regret.policies import UCBWE, Pi2, Pi3
 from queue_regret.rules._divergence import kl_shortfalls
 from queue_regret.rules._posterior import beta_draws
 
+STEADY = qr.Problem(0.45, (0.2, 0.7, 0.5))
+CHANGING = qr.Problem(0.45, qr.channels.Table([[0.1, 0.9, 0.5], [0.95, 0.1, 0.4]], 70))
 
-def follows(policy, rule):
+
+def follows(policy, rule, problem=STEADY):
     """Whether every choice is one the rule allows, and random ones have its frequencies."""
-    problem, surplus, variance = qr.Problem(0.45, (0.2, 0.7, 0.5)), 0, 0
+    surplus, variance = 0, 0
     for seed, horizon in enumerate([1_500] + [150] * 20):
         path, run = qr.trace(problem, policy, horizon=horizon, seed=seed), Run(3)
         for server, offered, next_q in zip(
@@ -37,6 +40,11 @@ def follows(policy, rule):
 @pytest.mark.parametrize("name", qr.policies.names())
 def test_each_policy_follows_its_transcription(name):
     assert follows(name, RULES[name])
+
+
+def test_rover_follows_its_transcription_through_changes():
+    assert follows("rover", RULES["rover"], CHANGING)
+    assert not follows("scout", RULES["rover"], CHANGING)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,10 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import rel_entr
 
+from queue_regret.policies._rover import Constants
+
+C = Constants()
+
 
 class Counts:
     def __init__(self, servers):
@@ -23,13 +27,52 @@ class Counts:
         return self.s / np.maximum(self.n, 1)
 
 
+class Roving(Counts):
+    """rover's recent counts, and its two tests for each server."""
+
+    def __init__(self, servers):
+        super().__init__(servers)
+        self.sums, self.alarms = np.zeros((servers, 2)), 0
+
+    def beliefs(self, run):
+        if not self.alarms:
+            return scouts_beliefs(run)
+        long_run = (run.all.s + C.memory_samples * C.prior) / (run.all.n + C.memory_samples)
+        return (self.s + C.prior_samples * long_run) / (
+            self.n + C.prior_samples
+        ), self.n + C.prior_samples
+
+    def step(self, run, server, offered):
+        alarm = False
+        if server >= 0:
+            p, odds = self.beliefs(run)[0][server], np.array([1 / C.drop, C.rise])
+            other = p * odds / (1 - p + p * odds)
+            evidence = np.log(other / p if offered else (1 - other) / (1 - p))
+            sums = self.sums[server] = np.maximum(self.sums[server] + evidence, 0)
+            calm = C.frequent / (C.frequent + self.alarms / (run.t + 2))
+            alarm = sums.max() > C.threshold + calm * (C.first_threshold - C.threshold)
+        self.alarms += alarm
+        self.n, self.s = (
+            x / (1 + C.forgetting * self.alarms / (run.t + 2)) for x in (self.n, self.s)
+        )
+        if server >= 0:
+            self.add(server, offered)
+        if alarm:
+            kept = np.minimum(C.other_samples / np.maximum(self.n, 1e-9), 1)
+            self.n, self.s = kept * self.n, kept * self.s
+            self.n[server], self.s[server] = C.own_samples, C.own_samples * other[sums.argmax()]
+            self.sums[server] = 0
+
+
 class Run:
     """The history of one run, replayed from a trace."""
 
     def __init__(self, servers):
         self.servers, self.t, self.q, self.p, self.age = servers, 0, 0, 1, 0
         self.all, self.probes, self.fresh = Counts(servers), Counts(servers), Counts(servers)
+        self.early_arrivals = 0
         self.arrivals = self.busy_slots = 0  # both from slot N on
+        self.discounted, self.roving = Counts(servers), Roving(servers)
         self.uniform = np.full(servers, 1 / servers)
 
     @property
@@ -41,12 +84,17 @@ class Run:
         return self.timed_out and math.isqrt(self.age - self.p) ** 2 == self.age - self.p
 
     def step(self, server, offered, next_q):
+        self.roving.step(self, server, offered)
+        self.discounted.n *= 0.999
+        self.discounted.s *= 0.999
         if server >= 0:
+            self.discounted.add(server, offered)
             self.all.add(server, offered)
         if self.q == 0 and self.age == 0 and server >= 0:
             self.probes.add(server, offered)
         if self.learner_explores:
             self.fresh.add(server, offered)
+        self.early_arrivals += next_q - max(self.q - offered, 0)
         if self.t >= self.servers:
             self.arrivals += next_q - max(self.q - offered, 0)
             self.busy_slots += self.q > 0
@@ -103,8 +151,9 @@ def kl_ucb(run):
     return largest([*map(kl_bound, run.all.means, levels)])
 
 
-def thompson(run):
-    shapes = run.all.s + 1, run.all.n - run.all.s + 1
+def thompson(run, kind="all"):
+    counts = getattr(run, kind)
+    shapes = counts.s + 1, counts.n - counts.s + 1
     winners = np.random.default_rng(run.t).beta(*shapes, (400, run.servers)).argmax(axis=1)
     return np.maximum(np.bincount(winners, minlength=run.servers) / 400, 1e-9)
 
@@ -117,21 +166,40 @@ def forced(otherwise):
     return rule
 
 
-def scout(run):
-    watched = run.t - run.servers
-    rate = (run.arrivals + 1) / (watched + 2)
+def watched_arrivals(run):
+    """The arrival rate since the opening, and its weight."""
+    if run.t < run.servers:
+        return (run.early_arrivals + 1) / (run.t + 2), run.t + 2
+    return (run.arrivals + 1) / (run.t - run.servers + 2), run.t - run.servers + 2
+
+
+def scouts_beliefs(run):
     w = run.all.n + 3
-    m = (run.all.s + 3 * (0.28 + 0.3 * rate)) / w
+    return (run.all.s + 3 * (0.28 + 0.3 * watched_arrivals(run)[0])) / w, w
+
+
+def scout(run, roving=False):
+    (rate, watched), (m, w) = (
+        watched_arrivals(run),
+        run.roving.beliefs(run) if roving else scouts_beliefs(run),
+    )
     top = m.argmax()
     v = (m + m[top]) / 2 * (1 - (m + m[top]) / 2) / w
     if run.q == 0:
-        settled = (m[top] - m) ** 2 / (v + v[top]) + 2 * np.log(w)
+        settled = (m[top] - m) ** 2 / (v + v[top]) + (C.curiosity if roving else 2) * np.log(w)
         settled[top] = np.inf
         return np.eye(run.servers)[top] if w[top] < w[settled.argmin()] else largest(-settled)
-    safety = np.clip((m[top] - rate) / math.sqrt(v[top] + rate * (1 - rate) / (watched + 2)), -3, 3)
+    safety = np.clip((m[top] - rate) / math.sqrt(v[top] + rate * (1 - rate) / watched), -3, 3)
     scarcity = math.log((run.t + 1) / (run.t + 1 - run.busy_slots))
     optimism = 0.4 * run.q**0.5 + 1.25 * scarcity + 0.25 * math.log(run.t + 1) - 1 - safety
+    if roving:
+        optimism = C.optimism + C.per_root_backlog * run.q**0.5 - C.per_safety * safety
     return largest(m + np.sqrt(max(optimism, 0) * v))
+
+
+def d_ucb(run):
+    n = run.discounted.n
+    return largest(run.discounted.s / n + np.sqrt(math.log(n.sum()) / (2 * n)))
 
 
 _OPENED = {
@@ -144,8 +212,12 @@ _OPENED = {
     "q-ucb": forced(lambda r: largest(r.all.means + math.log(r.t + 1) / np.sqrt(2 * r.all.n))),
     "q-ths": forced(thompson),
     "scout": scout,
+    "rover": lambda run: scout(run, roving=run.roving.alarms > 0),
+    "d-ucb": d_ucb,
+    "d-thompson": lambda run: thompson(run, "discounted"),
 }
 RULES = {name: after_opening(rule) for name, rule in _OPENED.items()} | {
+    "fixed": lambda run: np.eye(run.servers)[0],
     "pi1": theorem_policy(lambda run: largest(run.probes.means)),
     "pi2": theorem_policy(lambda run: run.uniform),
     "pi3": theorem_policy(lambda r: r.uniform if r.learner_explores else largest(r.fresh.means)),

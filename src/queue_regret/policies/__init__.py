@@ -8,9 +8,12 @@ from ._heuristics import UCB1, UCBLE, UCBUE, UCBWE
 from ._theorems import Pi1, Pi2, Pi3
 from ._baselines import KLUCB, QUCB, QThS, Thompson
 from ._scout import Scout
+from ._changing import DUCB, DThompson, Fixed
+from ._rover import Rover
 from ._bayes import BayesOptimal
 
 __all__ = [
+    "DUCB",
     "KLUCB",
     "QUCB",
     "UCB1",
@@ -18,10 +21,13 @@ __all__ = [
     "UCBUE",
     "UCBWE",
     "BayesOptimal",
+    "DThompson",
+    "Fixed",
     "Pi1",
     "Pi2",
     "Pi3",
     "QThS",
+    "Rover",
     "Scout",
     "Thompson",
     "make",

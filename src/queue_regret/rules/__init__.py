@@ -5,6 +5,7 @@ number wins. Scores are in single precision, without fast-math, so that no resul
 on the width of the processor's vectors.
 """
 
+from ._discounted import Discounted
 from ._divergence import kl_ucb
 from ._draws import server_by_mean, sometimes_uniform, uniform_server
 from ._indexes import largest_bound, leader, least_sampled, ucb1
@@ -14,6 +15,7 @@ from ._posterior import thompson
 from ._probes import Probes
 
 __all__ = [
+    "Discounted",
     "Learner",
     "Probes",
     "by_period",

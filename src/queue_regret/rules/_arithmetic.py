@@ -18,6 +18,12 @@ def sample_mean(successes: np.int32, samples: np.int32) -> f32:
 
 
 @inlined
+def faded(count: f32, discount: f32) -> f32:
+    """Flushed to 0 before it becomes subnormal, which would be slow."""
+    return count * discount if count > f32(1e-25) else ZERO
+
+
+@inlined
 def new_contest(runs: int) -> tuple[Singles, Servers]:
     """The best score so far and its server, for `enter` to fill in."""
     return np.full(runs, -np.inf, f32), np.zeros(runs, np.int32)

@@ -56,32 +56,30 @@ def _settle_gamma(count: np.int32, normal: f32, uniform: f32, streams: Words, ru
 
 
 @kernel
-def beta_draws(streams: Words, samples: Counts, successes: Counts) -> Singles:
+def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Singles) -> Singles:
     """A draw from Beta(s + 1, n - s + 1) for each run of one server."""
     runs = samples.size
     normals, uniforms = np.empty((2, runs), f32), np.empty((2, runs), f32)
-    draws = np.empty(runs, f32)
+    draws, failures = np.empty(runs, f32), samples - successes
     for run in range(runs):
         normals[0, run], normals[1, run] = _normal_pair(streams, run)
     for run in range(runs):
         high, low = next_halves(streams, run)
         uniforms[0, run], uniforms[1, run] = _unit(high), _unit(low)
     for run in range(runs):
-        failures = np.int32(samples[run] - successes[run])
         up = _quick_gamma(successes[run], normals[0, run], uniforms[0, run])
-        down = _quick_gamma(failures, normals[1, run], uniforms[1, run])
+        down = _quick_gamma(failures[run], normals[1, run], uniforms[1, run])
         draws[run] = up / (up + down) if min(up, down) > ZERO else _UNDECIDED
     for run in range(runs):
         if draws[run] < ZERO:
-            failures = np.int32(samples[run] - successes[run])
             up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
-            down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
+            down = _settle_gamma(failures[run], normals[1, run], uniforms[1, run], streams, run)
             draws[run] = up / (up + down)
     return draws
 
 
 @kernel
-def _largest_draw(streams: Words, counts: Counts, runs: int) -> Servers:
+def largest_draw(streams: Words, counts: Counts | Singles, runs: int) -> Servers:
     best, winner = new_contest(runs)
     for i in range(counts.shape[1]):
         draws = beta_draws(streams, counts[SAMPLES, i][:runs], counts[SUCCESSES, i][:runs])
@@ -93,4 +91,4 @@ def _largest_draw(streams: Words, counts: Counts, runs: int) -> Servers:
 def thompson(state: State) -> Servers:
     """argmax of one draw from each Beta(s_i + 1, n_i - s_i + 1)."""
     history = history_of(state)
-    return _largest_draw(history.streams_to_draw_from(), history.counts, history.runs)
+    return largest_draw(history.streams_to_draw_from(), history.counts, history.runs)
