@@ -52,7 +52,7 @@ class _Parser(argparse.ArgumentParser):
 def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
     add = parser.add_argument
     add("--arrival-rate", required=required, metavar="RATE", help="packets per slot, in (0, 1]")
-    add("--service-rates", required=required, nargs="+", metavar="RATES", help="such as 0.5,0.6")
+    add("--service-rates", nargs="+", metavar="RATES", help="such as 0.5,0.6")
     add(
         "--policy",
         required=True,
@@ -61,7 +61,13 @@ def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
         help="a name from 'queue-regret policies', or FILE.py:NAME, with any parameters as in "
         "'ucb-we(b=0.5)'; repeat it to compare",
     )
-    add("--horizon", default="10000", help="slots in a run (default: 10000)")
+    add("--shuffle", action="store_true", help="put the servers in a random order for each run")
+    add("--channels", metavar="FILE", help="a CSV table of rates over time, in place of the rates")
+    add("--slots-per-row", metavar="SLOTS", help="how long each of its rows lasts (default: 1)")
+    add("--bad-rates", nargs="+", metavar="RATES", help="each server's rate while it is bad")
+    add("--to-bad", metavar="P", help="the chance per slot that a good server turns bad")
+    add("--to-good", metavar="P", help="the chance per slot that a bad server turns good")
+    add("--horizon", help="slots in a run (default: 10000, or the length of --channels)")
     add("--runs", default="10000", help="independent runs (default: 10000)")
     add("--warmup", default="0", help="opening slots without arrivals (default: 0)")
     add("--seed", default="1", help="fixes all randomness (default: 1)")
@@ -106,7 +112,8 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         nargs="+",
         metavar="NAME=VALUES",
-        help="arrival_rate, load, service_rates, gap or a policy's parameter; repeat it for a grid",
+        help="arrival_rate, load, service_rates, gap, to_bad, to_good, slots_per_row or a "
+        "policy's parameter; repeat it for a grid",
     )
     _add_simulate(sweep, required=False)
     add("policies", help="list the built-in policies")

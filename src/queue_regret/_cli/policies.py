@@ -8,4 +8,4 @@ from ..policies._registry import BUILT_IN
 
 def run(options: Namespace) -> None:
     for name, kind in BUILT_IN.items():
-        print(f"{name:10}{(inspect.getdoc(kind) or '').splitlines()[0]}")
+        print(f"{name:12}{(inspect.getdoc(kind) or '').splitlines()[0]}")

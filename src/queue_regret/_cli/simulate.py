@@ -6,15 +6,18 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from .. import channels
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.files import check_writable
 from .._base.problem import Problem
 from .._experiments.grid import OF_THE_PROBLEM, grid
+from .._experiments.setups import horizon_for
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
+from ..channels._settings import SETTINGS
 from ..policies import Pi2, make
 from ..policies._registry import PolicyLike, policy_file, policy_list
 
@@ -52,10 +55,14 @@ def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     """What a sweep replaces at every point need not be given."""
     if options.arrival_rate is None and not varied.keys() & {"arrival_rate", "load"}:
         raise InputError("--arrival-rate is missing. Give it, or vary arrival_rate or load.")
-    if options.service_rates is None and "service_rates" not in varied:
-        raise InputError("--service-rates is missing. Give it, or vary service_rates.")
-    rate = 1 if options.arrival_rate is None else options.arrival_rate
-    return Problem(rate, " ".join(options.service_rates or ["1", "1"]))
+    given = {key: vars(options)[key] for key in SETTINGS}
+    given = {key: " ".join(v) if isinstance(v, list) else v for key, v in given.items()}
+    stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
+    given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
+    rates = channels.make(**given)
+    if isinstance(rates, channels.Table):
+        print(rates.summary, file=sys.stderr)
+    return Problem(1 if options.arrival_rate is None else options.arrival_rate, rates)
 
 
 def _check_outputs(options: Namespace) -> None:
@@ -64,6 +71,7 @@ def _check_outputs(options: Namespace) -> None:
     for flag, path in paths.items():
         check_writable(flag, path)
     sources = [found[0] for text in _names(options) if (found := policy_file(text))]
+    sources += [Path(options.channels).expanduser()] if options.channels else []
     taken = {source.resolve() for source in sources}
     for flag, path in paths.items():
         if path.resolve() in taken:
@@ -78,7 +86,7 @@ def _check_outputs(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     varied = _varied(options) if options.command == "sweep" else {}
     problem, measure = _problem(options, varied), measure_named(options.measure).name
-    horizon, runs = parsing.horizon(options.horizon), parsing.runs(options.runs)
+    horizon, runs = horizon_for(problem, options.horizon), parsing.runs(options.runs)
     seed, warmup = parsing.seed(options.seed), parsing.warmup(options.warmup)
     _check_outputs(options)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV

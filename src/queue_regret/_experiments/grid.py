@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base import parsing
 from .._base.calls import parse_value
+from .._base.channels import Channels
 from .._base.errors import InputError
 from .._base.problem import Problem, checked_problem
 from .._engine.policy import Policy
@@ -20,7 +21,9 @@ from ..policies._registry import PolicyLike, make
 
 _SEPARATOR = re.compile(r"(?<=[^,;=(\[ ]) +(?=[^,;=)\] ])|;")  # besides the comma
 MAX_POINTS = 10_000
-OF_THE_PROBLEM = ("problem", "arrival_rate", "load", "service_rates", "gap")
+OF_THE_PROBLEM: tuple[str, ...] = ("problem", "arrival_rate", "load", "service_rates", "gap")
+OF_THE_CHANNELS = ("to_bad", "to_good", "slots_per_row")
+OF_THE_PROBLEM += OF_THE_CHANNELS
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,35 @@ def _levels(key: str, given: object) -> list[tuple[Any, Any]]:
     return list(zip(plain, plain, strict=True))
 
 
+def _channels_at(base: Problem, values: Mapping[str, Any]) -> Channels:
+    """The channels made again, with the values that their constructor takes."""
+    channels = base.channels
+    accepted = inspect.signature(type(channels)).parameters if channels else {}
+    changed = {
+        k: v
+        for k, v in values.items()
+        if k in OF_THE_PROBLEM and k not in ("problem", "arrival_rate")
+    }
+    if channels is None or changed.keys() - accepted.keys():
+        wrong = min(
+            (changed.keys() - accepted.keys())
+            & set(OF_THE_CHANNELS if channels is None else changed)
+        )
+        raise InputError(
+            f"{wrong} cannot be varied on {base}. Vary arrival_rate, or another setting."
+        )
+    kept = {name: getattr(channels, name) for name in accepted if hasattr(channels, name)}
+    if not changed:
+        return channels
+    made = type(channels)(**kept | changed)
+    vars(made).update({key: vars(channels)[key] for key in vars(channels).keys() & {"_file"}})
+    return made
+
+
 def _problem_at(base: Problem, values: Mapping[str, Any]) -> Problem:
     base = checked_problem(values.get("problem", base))
+    if base.channels is not None or values.keys() & set(OF_THE_CHANNELS):
+        return Problem(values.get("arrival_rate", base.arrival_rate), _channels_at(base, values))
     rates = values.get("service_rates", base.service_rates)
     if "gap" in values:  # the servers keep their order, and the best one its rate
         places_below = np.argsort(np.argsort(np.negative(rates), kind="stable"))

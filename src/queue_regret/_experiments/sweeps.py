@@ -22,7 +22,7 @@ def sweep(
     policies: PolicyLike | Iterable[PolicyLike] | Mapping[str, PolicyLike],
     vary: Mapping[str, Any],
     *,
-    horizon: int = 10_000,
+    horizon: int | None = None,
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
