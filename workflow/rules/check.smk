@@ -4,7 +4,7 @@ for name, stem in notebooks.items():
         name:
             f"notebook_{name}"
         input:
-            sorted(root.glob("notebooks/*.py")),
+            sorted([*root.glob("notebooks/*.py"), *root.glob("notebooks/*.csv")]),
             script=scripts / "notebook.py",
             settings=lambda w, stem=stem: notebook_settings(stem),
         output:

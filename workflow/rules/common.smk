@@ -44,6 +44,8 @@ with guards.refusing_in_one_line():
         report_sweeps.add_map(plan, gallery["map"])
     with within("studies"):
         studies = report_sweeps.add_studies(plan)
+    with within("links"):
+        links = report_sweeps.plan_links(plan)
     selected = plan.selected([*plan.figures, *PARTS])
 
 results, figures, logs = (plan.outdir / part for part in ("results", "figures", "logs"))

@@ -22,10 +22,17 @@ properties:
       type: object
       description: Give at least an arrival_rate and service_rates.
       additionalProperties: false
-      required: [arrival_rate, service_rates]
+      required: [arrival_rate]
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
         service_rates: {$ref: "#/$defs/numbers"}
+        shuffle: {type: [boolean, string], description: Give true or false.}
+        channels: {$ref: "#/$defs/text"}
+        slots_per_row: {$ref: "#/$defs/number"}
+        bad_rates: {$ref: "#/$defs/numbers"}
+        to_bad: {$ref: "#/$defs/number"}
+        to_good: {$ref: "#/$defs/number"}
+        horizon: {$ref: "#/$defs/number"}
         warmup: {$ref: "#/$defs/number"}
         title: {$ref: "#/$defs/text"}
         policies: {$ref: "#/$defs/policies"}
@@ -54,10 +61,17 @@ properties:
       type: object
       description: Give at least an arrival_rate, service_rates and what to vary.
       additionalProperties: false
-      required: [arrival_rate, service_rates, vary]
+      required: [arrival_rate, vary]
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
         service_rates: {$ref: "#/$defs/numbers"}
+        shuffle: {type: [boolean, string], description: Give true or false.}
+        channels: {$ref: "#/$defs/text"}
+        slots_per_row: {$ref: "#/$defs/number"}
+        bad_rates: {$ref: "#/$defs/numbers"}
+        to_bad: {$ref: "#/$defs/number"}
+        to_good: {$ref: "#/$defs/number"}
+        horizon: {$ref: "#/$defs/number"}
         warmup: {$ref: "#/$defs/number"}
         policies: {$ref: "#/$defs/policies"}
         vary:
@@ -89,6 +103,16 @@ properties:
       policies: {$ref: "#/$defs/policies"}
       panels: {$ref: "#/$defs/panels"}
       random_problems: {$ref: "#/$defs/number"}
+  links:
+    type: object
+    description: Give source, sha256, runs and policies.
+    additionalProperties: false
+    required: [source, sha256, runs, policies]
+    properties:
+      source: {type: string, description: Give an address or a path.}
+      sha256: {type: string, description: Give the hash of the data.}
+      runs: {$ref: "#/$defs/number"}
+      policies: {$ref: "#/$defs/policies"}
 $defs:
   number: {type: [number, string], description: Give one number.}
   numbers:

@@ -1,4 +1,4 @@
-"""The map and the studies of `scout`. Both are sweeps, which the config gives in short."""
+"""The map and the studies, which the config gives in short. All but the links' are sweeps."""
 
 from dataclasses import replace
 from typing import Any
@@ -59,3 +59,13 @@ def add_studies(plan: Any) -> list[str]:
             point = f"studies/{study}/{name}"
             plan.panels[point] = replace(plan.panels[point], title=plan.panels[name].title)
     return list(designs)
+
+
+def plan_links(plan: Any) -> dict[str, Any]:
+    """The settings of the fetch, and of each policy's job under its key."""
+    if not (given := plan.config.get("links")):
+        return {"source": {"source": "", "sha256": ""}, "policies": {}}
+    sizes = {"runs": plan.whole("runs", given["runs"], 2, 5_000), "seed": plan.seed}
+    curves = plan.curves(given["policies"], Problem(0.5, [1] * 16), horizon=1, warmup=0)
+    policies = {curve["key"]: curve | sizes | {"name": name} for name, curve in curves.items()}
+    return {"source": {key: given[key] for key in ("source", "sha256")}, "policies": policies}

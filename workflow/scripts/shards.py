@@ -10,11 +10,11 @@ import queue_regret as qr
 def _shard(folder: Path, curve: dict[str, Any], start: int, stop: int) -> qr.Result:
     file = folder / curve["key"] / f"{start}-{stop}.npz"
     wanted = {key: curve[key] for key in ("horizon", "seed", "warmup")}
-    wanted |= {"problem": qr.Problem(**curve["problem"]), "policy": curve["label"]}
-    wanted |= {"first_run": start, "runs": stop - start}
+    wanted |= {"policy": curve["label"], "first_run": start, "runs": stop - start}
     with suppress(qr.InputError):
         part = qr.load(file)
-        if all(getattr(part, key) == value for key, value in wanted.items()):
+        found = {key: getattr(part, key) for key in wanted}
+        if found == wanted and repr(part.problem) == curve["problem"]:
             return part
     raise qr.InputError(f"'{file}' is damaged, or of other settings. Delete it and run again.")
 

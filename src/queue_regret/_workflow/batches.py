@@ -61,7 +61,7 @@ class Batches:
 
     def minutes(self, batch: str, runs: int) -> int:
         """A generous guess: 100 ns for each slot, run and server, and 50 µs for each slot."""
-        sizes = ((c["horizon"], len(c["problem"]["service_rates"])) for c in self.curves[batch])
+        sizes = ((c["horizon"], c["servers"]) for c in self.curves[batch])
         return 5 + math.ceil(sum(slots * (1e-7 * runs * n + 5e-5) for slots, n in sizes) / 60)
 
     def prune(self) -> int:

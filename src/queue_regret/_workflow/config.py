@@ -1,6 +1,5 @@
 """Reading config files, and checking their shape against the schema."""
 
-import codecs
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,13 +9,7 @@ import yaml
 
 from .._base import parsing
 from .._base.errors import InputError
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from .._base.text import read_text
 
 
 class _Loader(yaml.SafeLoader):
@@ -36,23 +29,9 @@ for _kind in ("int", "float", "bool", "timestamp"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_kind}", lambda _, node: node.value)
 
 
-def _text_of(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-        marked = (name for mark, name in _MARKS.items() if content.startswith(mark))
-        text = content.decode(next(marked, "utf-8-sig"))
-    except OSError as error:
-        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
-    except UnicodeDecodeError:
-        text = "\0"
-    if "\0" in text:
-        raise InputError(f"'{path}' is in an encoding that cannot be read. Save it as UTF-8.")
-    return text.replace("\N{NO-BREAK SPACE}", " ")
-
-
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        settings = yaml.load(_text_of(path), _Loader)
+        settings = yaml.load(read_text(path), _Loader)
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         where = f"'{path}', line {mark.line + 1}," if mark else f"'{path}'"

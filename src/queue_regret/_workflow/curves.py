@@ -16,6 +16,7 @@ from .._base.problem import Problem
 from .._engine.policy import Policy, held_by
 from .._experiments.setups import prepare
 from .._experiments.simulation import VERSIONS
+from ..channels._settings import settings_of
 from ..policies._files import files_behind
 from ..policies._registry import built_in_name, label_of, make, parameters_of, policy_file
 
@@ -81,7 +82,10 @@ def plan_curve(
     policy = prepare(problem, make(text, **parameters), **sizes).policy
     built_in, label = built_in_name(parse_call(text).name), label_of(policy)
     curve = {
-        "problem": vars(problem),
+        "problem": repr(problem),
+        "arrival_rate": problem.arrival_rate,
+        "rates": settings_of(problem.service_rates),
+        "servers": problem.servers,
         "policy": built_in or text,
         "parameters": parameters_of(policy) if built_in else parameters,
         "label": label,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .. import channels
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.files import check_writable
@@ -15,6 +16,7 @@ from .._engine.block import BLOCK_RUNS
 from .._experiments.grid import grid
 from .._experiments.setups import require_distinct
 from .._results.measures import measure_named
+from ..channels._settings import SETTINGS
 from ..policies._registry import label_of, make, policy_list
 from .curves import Curve, plan_curve, read_entry, safe_name, typed
 
@@ -48,6 +50,7 @@ class Plan:
     def __init__(self, config: dict[str, Any], taken: tuple[str, ...] = (), code: str = "") -> None:
         """`taken` are names that the workflow uses itself, and `code` names its own scripts."""
         self._code = code
+        self._made: dict[str, Any] = {}
         self.config, self._taken = config, set(taken)
         self.runs, self.horizon = parsing.runs(config["runs"]), parsing.horizon(config["horizon"])
         self.seed = parsing.seed(config["seed"])
@@ -93,10 +96,23 @@ class Plan:
         if isinstance(panel, str) and panel not in known:
             raise parsing.refuse("A panel", panel, parsing.suggestion(panel, known))
         entry = known[panel] if isinstance(panel, str) else panel
-        problem = Problem(entry["arrival_rate"], entry["service_rates"])
+        problem = Problem(entry["arrival_rate"], self._rates(entry))
         return problem, parsing.warmup(entry.get("warmup", 0))
 
-    def _curves(
+    def _rates(self, entry: Mapping[str, Any]) -> Any:
+        """Each file is read once. A job is told how to make the same channels."""
+        given = {key: entry[key] for key in SETTINGS if key in entry}
+        if (key := repr(given)) not in self._made:
+            self._made[key] = rates = channels.make(**given)
+            if isinstance(rates, channels.Table):
+                print(rates.summary)
+        return self._made[key]
+
+    def _horizon(self, entry: Mapping[str, Any], problem: Problem) -> int:
+        table = problem.channels is not None and problem.channels.length
+        return parsing.horizon(entry.get("horizon", table or self.horizon))
+
+    def curves(
         self,
         policies: Any,
         problem: Problem,
@@ -117,7 +133,12 @@ class Plan:
 
     def _add_panel(self, name: str, like: str, policies: Any) -> None:
         problem, warmup = self.setting_of(like)
-        curves = self._curves(policies, problem, horizon=self.horizon, warmup=warmup)
+        curves = self.curves(
+            policies,
+            problem,
+            horizon=self._horizon(self.config["panels"][like], problem),
+            warmup=warmup,
+        )
         self.panels[name] = Panel(
             str(self.config["panels"][like].get("title", problem)), curves, self.runs
         )
@@ -149,7 +170,15 @@ class Plan:
         problem, warmup = self.setting_of(entry)
         runs = min(self.runs, parsing.runs(entry.get("most_runs", self.runs), "most_runs"))
         policies = entry.get("policies", self.config["policies"])
-        self.add_sweep(name, problem, policies, typed(entry["vary"]), warmup, self.horizon, runs)
+        self.add_sweep(
+            name,
+            problem,
+            policies,
+            typed(entry["vary"]),
+            warmup,
+            self._horizon(entry, problem),
+            runs,
+        )
         self._add_figure(name, entry, [name], titles=None)
 
     def add_sweep(
@@ -172,7 +201,7 @@ class Plan:
                 "horizon": horizon,
                 "warmup": warmup if isinstance(warmup, int) else warmup[point.values["problem"]],
             }
-            curves = self._curves(policies, point.problem, point.parameters, **sizes)
+            curves = self.curves(policies, point.problem, point.parameters, **sizes)
             self.sweeps[name].append(panel := f"{name}/{point.values.get('problem', number)}")
             self.panels[panel] = Panel(str(point.problem), curves, runs, point.values)
 
