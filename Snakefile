@@ -17,6 +17,7 @@ include: "workflow/rules/merge.smk"
 include: "workflow/rules/plot.smk"
 include: "workflow/rules/check.smk"
 include: "workflow/rules/study.smk"
+include: "workflow/rules/links.smk"
 
 
 onstart:

@@ -44,3 +44,19 @@ studies:
     [scout, ucb1, ucb-le, ucb-ue, ucb-we, ucb-le(fallback=thompson), thompson, kl-ucb, q-ucb, q-ths]
   panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
   random_problems: 30
+
+# Also outside it: the target study_links, on measured radio links. The source may be a local copy.
+links:
+  source: https://github.com/pedrohenriquegomes/phd-datasets/archive/87dc6b28c56858ee702c68b3608931d10bde8e78.tar.gz
+  sha256: 570e648208bfc62bd1293f21c3c5e7c334402cfdfd898c09869ee321a384c34e
+  runs: 16
+  policies:
+    - rover
+    - ucb1
+    - ucb-le
+    - thompson
+    - scout
+    - d-thompson(0.998)
+    - d-thompson(0.9995)
+    - d-ucb(0.998)
+    - d-ucb(0.9995)

@@ -16,13 +16,23 @@ MAY_IMPORT = {
     "_engine": {"_base"},
     "rules": {"_base", "_engine"},
     "policies": {"_base", "_engine", "rules", "theory"},
-    "_results": {"_base"},
+    "channels": {"_base", "_engine"},
+    "_results": {"_base", "channels"},
     "_experiments": {"_base", "_engine", "policies", "_results"},
     "theory": {"_base"},
     "plots": {"_base", "_results"},
     "checks": {"_base", "_results"},
-    "_workflow": {"_base", "_engine", "policies", "_results", "_experiments"},
-    "_cli": {"_base", "_engine", "policies", "_results", "_experiments", "plots", "_workflow"},
+    "_workflow": {"_base", "channels", "_engine", "policies", "_results", "_experiments"},
+    "_cli": {
+        "_base",
+        "channels",
+        "_engine",
+        "policies",
+        "_results",
+        "_experiments",
+        "plots",
+        "_workflow",
+    },
 }
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -46,7 +56,7 @@ def test_scripts_and_notebooks_use_only_public_names():
 def test_the_reference_names_everything_public():
     """Built-in policies describe themselves, in `queue-regret policies`."""
     reference = (ROOT / "docs/reference.md").read_text()
-    for module in (qr, qr.rules, qr.theory, qr.plots, qr.checks):
+    for module in (qr, qr.channels, qr.rules, qr.theory, qr.plots, qr.checks):
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert re.search(rf"\b{name}\b", reference), name

@@ -1,0 +1,88 @@
+"""The workflow on channels, and the study of measured links, here on made-up ones."""
+
+import hashlib
+import tarfile
+import threading
+from functools import partial
+from http.server import HTTPServer, SimpleHTTPRequestHandler
+
+import numpy as np
+import pytest
+import yaml
+from support import SNAKEMAKE, rows_of, run
+
+import queue_regret as qr
+
+
+def test_panels_take_channels_and_follow_their_file(project):
+    panels = {
+        "small": {"shuffle": True},
+        "file": {"arrival_rate": 0.4, "channels": "a.csv", "slots_per_row": 7},
+    }
+    panels["markov"] = {
+        "arrival_rate": 0.4,
+        "service_rates": [0.9, 0.8],
+        "bad_rates": [0, 0.1],
+        "to_bad": 0.1,
+        "to_good": 0.2,
+    }
+    (project / "extra.yaml").write_text(yaml.safe_dump({"panels": panels, "only": list(panels)}))
+    command = [
+        *SNAKEMAKE,
+        *(f"results/{name}.csv" for name in panels),
+        "--configfile",
+        "extra.yaml",
+    ]
+    for rows, jobs in (([[0.2, 0.8], [0.9, 0.1]], 3), ([[0.2, 0.8], [0.9, 0.3]], 1)):
+        np.savetxt(project / "a.csv", rows, delimiter=",")
+        printed = run(command, cwd=project)
+        assert (printed.count("Simulating"), printed.count("Read 2 rows of 2 servers")) == (jobs, 1)
+        direct = qr.simulate(qr.Problem(0.4, qr.channels.Table(rows, 7)), "ucb-le", runs=300)
+        assert float(rows_of(project / "results/file.csv")[-1]["regret"]) == pytest.approx(
+            direct.regret[-1]
+        )
+
+
+def test_the_study_fetches_checks_and_tabulates(project, tmp_path):
+    """Only channel 0 works at first, and only channel 1 later. The files are out of order."""
+    (served := tmp_path / "served").mkdir()
+    texts = [
+        f"t=2016-04-12_1{hour}.00.00\n"
+        + "".join(
+            f"l{node},{c}={','.join(str(95 * (c == hour and to != node)) for to in range(3))}\n"
+            for node in range(3)
+            for c in range(16)
+        )
+        for hour in (0, 1)
+    ]
+    with tarfile.open(served / "data.tar.gz", "w:gz") as archive:
+        for number, text in zip((2, 1), texts, strict=True):
+            (served / f"tutornet_phd_0{number}.dat").write_text(text)
+            archive.add(
+                served / f"tutornet_phd_0{number}.dat", f"x/tutornet/tutornet_phd_0{number}.dat"
+            )
+    links = {"sha256": hashlib.sha256("".join(texts).encode()).hexdigest(), "runs": 4}
+
+    def study(source, ok=True, **changes):
+        settings = links | {"source": source, "policies": ["rover", "fixed(0)"]} | changes
+        (project / "extra.yaml").write_text(yaml.safe_dump({"links": settings}))
+        return run(
+            [*SNAKEMAKE, "study_links", "--configfile", "extra.yaml"],
+            cwd=project,
+            ok=ok,
+            env={"no_proxy": "*"},
+        )
+
+    assert "have the hash" in study(str(served), ok=False, sha256="a" * 64)
+    with HTTPServer(
+        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=served)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        study(f"http://127.0.0.1:{server.server_port}/data.tar.gz")
+        server.shutdown()
+    rows = rows_of(project / "results/studies/links.csv")
+    assert [row["held_out"] for row in rows[:6]] == ["False"] * 2 + ["True"] * 2 + ["False"] * 2
+    # From slot 300 of 600, channel 0 serves nothing, and the backlog grows by 0.665 a slot.
+    stuck = np.mean([float(row["regret_per_slot"]) for row in rows[6:]])
+    assert stuck == pytest.approx(0.665 * 300**2 / 2 / 600, rel=0.05)
+    assert (project / "figures/studies/links.png").exists()

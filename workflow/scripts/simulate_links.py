@@ -1,0 +1,26 @@
+"""One policy on all measured links, in shared blocks: the mean backlog beyond the genie's."""
+
+import csv
+import io
+
+import numpy as np
+import tutornet
+from job import job, write
+
+import queue_regret as qr
+
+with job("links", "table") as (files, settings):
+    with np.load(files.links) as links:
+        ends, tables = links["ends"].tolist(), links["tables"]
+    horizon = tables.shape[1] * tutornet.SLOTS_PER_SNAPSHOT
+    sizes = {"horizon": horizon, "runs": settings["runs"], "seed": settings["seed"]}
+    policy = qr.policies.make(settings["policy"], **settings["parameters"])
+    regrets = qr.batch_regrets(map(tutornet.problem_of, tables), policy, **sizes)
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(
+        ["policy", "sender", "receiver", "held_out", "runs", "regret_per_slot", "stderr"]
+    )
+    for (sender, receiver), runs in zip(ends, regrets / horizon, strict=True):
+        numbers = (f"{x:.4g}" for x in (qr.mean(runs).value, qr.mean(runs).stderr))
+        writer.writerow([settings["name"], sender, receiver, sender % 2 == 1, len(runs), *numbers])
+    write(files.table, text.getvalue())
