@@ -89,6 +89,8 @@ def test_it_says_what_it_read(tmp_path):
         (CLEAN.replace("0.8", ""), r"row 2, column 2 \('b'\), is empty.*Fill in"),
         (BARE.replace("0.25", ""), "row 1, column 1, is empty"),
         (BARE.replace("0.25", "O.25"), "row 1, column 1, is empty, or no number"),
+        ("a,b,Time (h)\n0.5,0.6,0\n0.5,0.7,0.25\n", "column 3.*tells the time"),
+        ("a,b,remarks\n0.5,0.6,rain\n", "column 3.*no server, delete it"),
         ("NaN,NaN,NaN\n" + BARE, "row 1, column 1"),
         (CLEAN.replace("0.9,", ""), "row 4, column 3.*ragged: 2 cells, not 3"),
         (CLEAN + "0.1,0.2,0.3,0.4\n", "row 5, column 4.*ragged"),

@@ -185,6 +185,9 @@ def _named_alike(names: list[str], column: int) -> bool:
 
 
 def _require_rates(sheet: _Sheet, skipped: int) -> None:
+    for column, name in list(enumerate(sheet.names or ()))[skipped:]:
+        if re.fullmatch(r"(?i)(time|timestamp|date|index|slot)( *[(\[].*)?", name):
+            raise sheet.refuse(0, column, "tells the time. Move that column first, or delete it.")
     rates = sheet.values[:, skipped:]
     if (valid := (rates >= 0) & (rates <= 1)).all():
         return
@@ -196,7 +199,9 @@ def _require_rates(sheet: _Sheet, skipped: int) -> None:
         fault = f"holds {value:g}, perhaps a signal strength. Give delivery ratios from 0 to 1."
     else:
         fault = f"holds {value:g}. Give rates from 0 to 1, or add % to percentages."
-    hint = " If this column is no server, name it 'time'." * (column == 0)
+    hint = ""
+    if not valid[:, column].any() or (column == 0 and value > 1):
+        hint = " If this column is no server, " + ("delete it." if column else "name it 'time'.")
     raise sheet.refuse(row, skipped + column, fault + hint)
 
 
