@@ -2,7 +2,7 @@
 
 It uses only the links whose sender is even, in stretches of ten hours, so that the constants
 do not rely on a long recording. Made-up changes and constant rates keep them from fitting one
-building. Each generation draws new problems. It takes about eight minutes on two cores.
+building. Each generation draws new problems. It takes about three minutes on two cores.
 """
 
 import sys
@@ -20,9 +20,9 @@ from queue_regret.policies._rover import Constants
 ROOT = Path(__file__).parent.parent
 sys.path.append(str(ROOT / "workflow/scripts"))
 
-GENERATIONS, POPULATION, HORIZON, SNAPSHOTS = 30, 12, 12_000, 40
-START = Constants(5, 5, 10, 5, 0.0002, 4, 30, 1.5, 4, 0.6, 30, 0.5, 0.4, 0.5, 1.5)
-WEIGHTS = {"links": 1.0, "changes": 0.4, "constant": 0.8}
+GENERATIONS, POPULATION, HORIZON, SNAPSHOTS = 24, 12, 12_000, 40
+START = Constants(5, 10, 13, 6, 0.0002, 8, 15, 3, 2.5, 0.4, 12, 0.3, 1, 0.35, 1, 0.012, 100)
+WEIGHTS = {"links": 1.0, "changes": 0.5, "constant": 0.8}
 
 
 def constants_at(point: NDArray[np.float64]) -> Constants:
@@ -35,12 +35,15 @@ def constants_at(point: NDArray[np.float64]) -> Constants:
 
 
 def changing_problem(rng: np.random.Generator, servers: int) -> qr.Problem:
-    """Each server jumps on its own, to a fresh rate or between two, every 100 to 5,000 slots."""
+    """Servers jump to a fresh rate, between two, or to another's, every 100 to 5,000 slots."""
     jumps = rng.random((HORIZON // 50, servers)) < 50 / np.exp(
         rng.uniform(np.log(100), np.log(5_000))
     )
     levels = rng.uniform(0.05, 0.95, (2 if rng.random() < 0.5 else len(jumps), servers))
     rows = np.take_along_axis(levels, jumps.cumsum(axis=0) % len(levels), axis=0)
+    if rng.random() < 0.5:  # one server far ahead, and it moves
+        rates = np.append(rng.uniform(0.7, 0.95), rng.uniform(0.05, 0.6, servers - 1))
+        rows = rates[(jumps[:, :1].cumsum(axis=0) + np.arange(servers)) % servers]
     return qr.Problem(rng.uniform(0.4, 0.8) * rows.max(axis=1).mean(), qr.channels.Table(rows, 50))
 
 
@@ -88,7 +91,7 @@ if __name__ == "__main__":
     even = [table for (sender, _), table in links.items() if sender % 2 == 0]
     options = {"popsize": POPULATION, "seed": 1, "verbose": -9}
     search, pool = (
-        cma.CMAEvolutionStrategy(np.zeros(len(START)), 0.4, options),
+        cma.CMAEvolutionStrategy(np.zeros(len(START)), 0.3, options),
         get_reusable_executor(2),
     )
     for generation in range(GENERATIONS):

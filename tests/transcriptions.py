@@ -27,6 +27,10 @@ class Counts:
         return self.s / np.maximum(self.n, 1)
 
 
+def urgency(run, backlog):
+    return min(backlog, C.longest_queue) ** 0.5 / run.servers
+
+
 class Roving(Counts):
     """rover's recent counts, and its two tests for each server."""
 
@@ -42,7 +46,7 @@ class Roving(Counts):
             self.n + C.prior_samples
         ), self.n + C.prior_samples
 
-    def step(self, run, server, offered):
+    def step(self, run, server, offered, next_backlog):
         alarm = False
         if server >= 0:
             p, odds = self.beliefs(run)[0][server], np.array([1 / C.drop, C.rise])
@@ -52,9 +56,10 @@ class Roving(Counts):
             calm = C.frequent / (C.frequent + self.alarms / (run.t + 2))
             alarm = sums.max() > C.threshold + calm * (C.first_threshold - C.threshold)
         self.alarms += alarm
-        self.n, self.s = (
-            x / (1 + C.forgetting * self.alarms / (run.t + 2)) for x in (self.n, self.s)
+        forgotten = C.forgetting * self.alarms / (run.t + 2) + C.impatience * urgency(
+            run, next_backlog
         )
+        self.n, self.s = (x / (1 + forgotten * (self.alarms > 0)) for x in (self.n, self.s))
         if server >= 0:
             self.add(server, offered)
         if alarm:
@@ -84,7 +89,7 @@ class Run:
         return self.timed_out and math.isqrt(self.age - self.p) ** 2 == self.age - self.p
 
     def step(self, server, offered, next_q):
-        self.roving.step(self, server, offered)
+        self.roving.step(self, server, offered, next_q)
         self.discounted.n *= 0.999
         self.discounted.s *= 0.999
         if server >= 0:
@@ -193,7 +198,7 @@ def scout(run, roving=False):
     scarcity = math.log((run.t + 1) / (run.t + 1 - run.busy_slots))
     optimism = 0.4 * run.q**0.5 + 1.25 * scarcity + 0.25 * math.log(run.t + 1) - 1 - safety
     if roving:
-        optimism = C.optimism + C.per_root_backlog * run.q**0.5 - C.per_safety * safety
+        optimism = C.optimism + C.per_urgency * urgency(run, run.q) - C.per_safety * safety
     return largest(m + np.sqrt(max(optimism, 0) * v))
 
 

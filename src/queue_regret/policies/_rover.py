@@ -1,4 +1,4 @@
-"""`rover`: this project's policy for rates that may change. docs/policies.md has the evidence."""
+"""`rover`: our policy for rates that may change. docs/changing-channels.md has the evidence."""
 
 from typing import NamedTuple
 
@@ -29,28 +29,31 @@ from ._registry import built_in
 
 
 class Constants(NamedTuple):
-    """Found by benchmarks/tune_rover.py. Until the first alarm, only the first four matter."""
+    """Found by benchmarks/tune_rover.py. Until the first alarm, only the first three matter."""
 
-    drop: float = 5.0
+    drop: float = 5.2
     """The test looks for odds of success that have fallen by this factor, or risen by `rise`."""
-    rise: float = 5.0
-    first_threshold: float = 10.0
-    threshold: float = 5.0
+    rise: float = 22.0
+    first_threshold: float = 13.0
+    threshold: float = 5.5
     """It nears this as alarms become frequent: it is halfway at `frequent` alarms per slot."""
-    frequent: float = 0.0002
-    own_samples: float = 4.0
+    frequent: float = 0.00032
+    own_samples: float = 8.3
     """What is left of a server's recent samples after an alarm; the others keep `other_samples`."""
-    other_samples: float = 30.0
-    forgetting: float = 1.5
+    other_samples: float = 8.0
+    forgetting: float = 3.3
     """The share of the recent counts that is forgotten in a slot, over the alarms per slot."""
-    prior_samples: float = 4.0
-    prior: float = 0.6
-    memory_samples: float = 30.0
+    prior_samples: float = 2.1
+    prior: float = 0.3
+    memory_samples: float = 8.0
     """The weight of `prior` against all of a server's samples, in the mean that it returns to."""
-    optimism: float = 0.5
-    per_root_backlog: float = 0.4
-    per_safety: float = 0.5
-    curiosity: float = 1.5
+    optimism: float = 0.22
+    per_urgency: float = 0.69
+    per_safety: float = 0.29
+    curiosity: float = 0.63
+    impatience: float = 0.012
+    """This times the urgency is forgotten too."""
+    longest_queue: float = 180.0
 
 
 _FALLEN, _RISEN = 2, 3  # rows of the recent counts: the two tests' sums
@@ -72,6 +75,10 @@ class Rover(Policy):
     def choose(self, state: State) -> Servers:
         return self._recent.choose(state)
 
+    def believed_rates(self, state: State) -> Singles:
+        """Its estimate of each rate in force, of shape (servers, runs)."""
+        return self._recent.means(state)
+
 
 class _RecentCounts(Memory):
     def __init__(self, state: State, constants: Constants) -> None:
@@ -92,10 +99,24 @@ class _RecentCounts(Memory):
         self._catch_up(state)
         return self._chosen.copy()
 
+    def means(self, state: State) -> Singles:
+        self._catch_up(state)
+        means: Singles = self._beliefs[0].copy()
+        return means
+
 
 @inlined
 def _shifted(mean: f32, odds: f32) -> f32:
     return mean * odds / (ONE - mean + mean * odds)
+
+
+@inlined
+def _urgency(queue: Counts, run: int, t: int, recent: Singles, longest: f32) -> f32:
+    """√Q / N. A long queue hints that another server is better now, and a search costs N.
+
+    Beyond some length it is likelier that no server keeps up, and then searching is a waste.
+    """
+    return f32(min(root_backlog(queue, run, t), np.sqrt(longest)) / f32(recent.shape[1]))
 
 
 @kernel
@@ -134,10 +155,11 @@ def _test(
 def _count(
     queue: Counts, t: int, recent: Singles, found: Singles, alarms: Singles, c: Singles
 ) -> None:
-    own_samples, other_samples, forgetting = c[5], c[6], c[7]
+    own_samples, other_samples, forgetting, impatience, longest = c[5], c[6], c[7], c[15], c[16]
     discount = np.empty(alarms.size, f32)
     for run in range(alarms.size):
-        discount[run] = ONE / (ONE + forgetting * alarms[run] / f32(t + 1))
+        pressure = impatience * _urgency(queue, run, t, recent, longest) * f32(alarms[run] > ZERO)
+        discount[run] = ONE / (ONE + pressure + forgetting * alarms[run] / f32(t + 1))
     for i in range(recent.shape[1]):
         samples, successes = recent[SAMPLES, i], recent[SUCCESSES, i]
         for run in range(alarms.size):
@@ -169,7 +191,7 @@ def _step(
     means, weights, servers, runs = beliefs[0], beliefs[1], counts.shape[1], alarms.size
     _count(queue, t, recent, _test(queue, t, recent, means, alarms, c), alarms, c)
     prior_samples, prior, memory_samples = c[8], c[9], c[10]
-    base, per_root_backlog, per_safety, own_curiosity = c[11], c[12], c[13], c[14]
+    base, per_urgency, per_safety, own_curiosity, longest = c[11], c[12], c[13], c[14], c[16]
     watched = t - servers if t >= servers else t
     arrival_rate, scarcity = watch_queue(queue, after_opening, t, watched, runs)
     for i in range(servers):
@@ -188,7 +210,7 @@ def _step(
     for run in range(runs):
         root, safety = root_backlog(queue, run, t), safety_of(top, run, arrival_rate[run], watched)
         as_scout = floor + (PER_ROOT_BACKLOG * root + PER_SCARCITY * scarcity[run]) - safety
-        own = base + per_root_backlog * root - per_safety * safety
+        own = base + per_urgency * _urgency(queue, run, t, recent, longest) - per_safety * safety
         optimism[run] = max(own if alarms[run] > ZERO else as_scout, ZERO)
         curiosity[run] = own_curiosity if alarms[run] > ZERO else CURIOSITY
     return decide(queue, means, weights, top, leader, optimism, curiosity)
