@@ -2,17 +2,22 @@
 
 import math
 import statistics
+import tempfile
 import time
 import warnings
+from functools import partial
 
+import numpy as np
 from baseline import numpy_regrets
 from timing import FIGURE_10A, against, nanoseconds_per_slot, python, seconds
 
 import queue_regret as qr
+from queue_regret.channels import GilbertElliott, Table
 from queue_regret.rules import by_period, leader, least_sampled, ucb1
 
 ROUNDS = 5
-COSTLY = ("thompson", "kl-ucb", "q-ths", "scout")
+LIMITS = dict.fromkeys(("thompson", "d-thompson", "kl-ucb", "q-ths", "scout"), 20) | {"rover": 10}
+LIMITS["d-ucb"] = 4
 COMMAND = ("-m", "queue_regret", "simulate", "--arrival-rate", "0.4", "--csv", "-")
 COMMAND += ("--service-rates", "0.1,0.3,0.5,0.7")
 
@@ -35,9 +40,9 @@ def policies() -> float:
     print(f"Figure 10a, 10,000 runs of 10,000 slots, one core, best of {ROUNDS}")
     engine, plain, regrets = timed_in_turn()
     for policy, taken in engine.items():
-        ratio, limit = taken / engine["ucb1"], 20 if policy in COSTLY else 2
+        ratio, limit = taken / engine["ucb1"], LIMITS.get(policy, 2)
         verdict = against(f"≤ {limit}", ratio <= limit)
-        print(f"  {policy:9}{taken:6.2f} ns per slot, {ratio:5.2f} × ucb1 {verdict}")
+        print(f"  {policy:11}{taken:6.2f} ns per slot, {ratio:5.2f} × ucb1 {verdict}")
     for policy, taken in plain.items():
         ours, theirs = qr.simulate(FIGURE_10A, policy, warmup=4).at(), regrets[policy]
         z = (ours.value - theirs.value) / math.hypot(ours.stderr, theirs.stderr)
@@ -48,6 +53,28 @@ def policies() -> float:
         if abs(z) >= 4:
             raise SystemExit("The baseline and the engine disagree.")
     return engine["ucb1"]
+
+
+def changing_rates() -> None:
+    rates, rng = FIGURE_10A.service_rates, np.random.default_rng(1)
+    kinds = {
+        "constant": (rates, 1),
+        "a table with a row for each slot": (Table(rng.random((10_000, 4))), 1.2),
+        "Markov": (GilbertElliott(rates, np.divide(rates, 2), 0.01, 0.02), 3),
+    }
+    problems = [qr.Problem(0.4, channels) for channels, _ in kinds.values()]
+    turns = np.array(
+        [[seconds(partial(qr.simulate, p, "ucb1")) for p in problems] for _ in range(ROUNDS)]
+    )
+    for (kind, (_, limit)), ratio in zip(
+        kinds.items(), np.median(turns / turns[:, :1], axis=0), strict=True
+    ):
+        print(
+            f"UCB1 on rates that are {kind}: {ratio:.2f} × {against(f'≤ {limit}', ratio <= limit)}"
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(file := f"{folder}/rates.csv", rng.random((10**6, 16)), "%.3f", ",")
+        print(f"Reading a million rows of 16 servers: {seconds(lambda: Table.read(file)):.1f} s")
 
 
 def single_runs() -> None:
@@ -100,6 +127,7 @@ def two_cores(engine_time: float) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     ucb1_time = policies()
+    changing_rates()
     users_policy()
     decisions()
     single_runs()
