@@ -117,3 +117,15 @@ def exact(function, *arguments, shape=()):
 def mean_where(values, condition):
     """The mean over the runs that meet a condition, or NaN if none does."""
     return qr.mean(values[condition] if condition.any() else [np.nan])
+
+
+def watched(problem, policy, **sizes):
+    """One run, and the rates that the policy believes in before each slot and after the last."""
+    believed = [np.full(problem.servers, np.nan)]
+
+    class Watched(type(qr.policies.make(policy))):
+        def observe(self, state, server, offered):
+            rates = self.believed_rates(state) if hasattr(self, "believed_rates") else state.means
+            believed.append(np.where(state.samples > 0, rates, np.nan)[:, 0])
+
+    return qr.trace(problem, Watched, **sizes), np.array(believed)

@@ -77,7 +77,7 @@ def test_the_examples_run(page, tmp_path):
     options = {"cwd": folder, "env": ACTIVATED | {"MPLBACKEND": "agg"}}
     script = ""
     for language, code in re.findall(r"(?s)```(\w+)\n(.*?)```", page.read_text()):
-        if named := re.match(r"# (\S+\.(?:py|yaml))\n", code):
+        if named := re.match(r"# (\S+\.(?:py|yaml|csv))\n", code):
             (folder / named[1]).write_text(code)
         elif language == "python":
             script += code

@@ -39,7 +39,7 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
     assert len(printed.splitlines()) < 90
 
     out = clone / "my trial"
-    assert {f.name for f in out.glob("figures/*")} == {f.name for f in ROOT.glob("figures/*")}
+    assert {f.name for f in out.glob("figures/*")} == {f.name for f in ROOT.glob("figures/*.*")}
     assert len([*out.glob("results/notebooks/*.html")]) == len([*ROOT.glob("notebooks/*.ipynb")])
     claims = {row["claim"]: row["verdict"] for row in rows_of(out / "results/claims.csv")}
     numbered = [f"Theorem {n}" for n in range(1, 6)] + [f"Lemma {n}" for n in range(1, 11)]

@@ -34,6 +34,9 @@ notebooks:
   09-floor:
     title: Beyond the paper. The floor
     caption: With two close servers, no policy can be much better than the paper's UCB-LE.
+  10-changing:
+    title: Beyond the paper. Rates that change
+    caption: The later a rate falls, the more it costs the paper's policies. rover notices the fall.
 map:
   title: Regret over load and gap
   caption: Regret rises steeply with the load, and at the heaviest UCB-LE can lose to plain UCB1.

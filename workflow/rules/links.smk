@@ -33,8 +33,9 @@ rule simulate_links:
         runtime=30,
     params:
         python=python,
+        name=lambda w: links["policies"][w.policy]["name"],
     message:
-        "Simulating {wildcards.policy} on the measured links"
+        "Simulating {params.name} on the measured links"
     shell:
         "{params.python} {input.script:q} --settings {input.settings:q} --links {input.links:q}"
         " --table {output:q} 2> >(tee {log:q} >&2)"
