@@ -18,6 +18,7 @@ include: "workflow/rules/plot.smk"
 include: "workflow/rules/check.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/links.smk"
+include: "workflow/rules/explorer.smk"
 
 
 onstart:

@@ -45,6 +45,14 @@ studies:
   panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
   random_problems: 30
 
+# Also outside it: the target explorer, which makes the numbers on the site's front page.
+explorer:
+  best_rate: 0.7
+  servers: [2, 4]
+  loads: [0.3, 0.5, 0.7, 0.85]
+  gaps: [0.02, 0.05, 0.1, 0.2]
+  policies: [ucb1, thompson, ucb-le, scout]
+
 # Also outside it: the target study_links, on measured radio links. The source may be a local copy.
 links:
   source: https://github.com/pedrohenriquegomes/phd-datasets/archive/87dc6b28c56858ee702c68b3608931d10bde8e78.tar.gz

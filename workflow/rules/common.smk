@@ -42,6 +42,8 @@ with guards.refusing_in_one_line():
     plan = Plan(given, taken, code=digest([scripts / "simulate.py"]))
     with within("map"):
         report_sweeps.add_map(plan, gallery["map"])
+    with within("explorer"):
+        report_sweeps.add_explorer(plan)
     with within("studies"):
         studies = report_sweeps.add_studies(plan)
     with within("links"):
@@ -58,7 +60,7 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def settings(name, **values):
+def settings(name, /, **values):
     with guards.refusing_in_one_line():
         return settings_file(f"{results}/settings", name, values, planning=workflow.is_main_process)
 

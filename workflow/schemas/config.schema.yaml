@@ -94,6 +94,17 @@ properties:
       loads: {$ref: "#/$defs/numbers"}
       gaps: {$ref: "#/$defs/numbers"}
       policies: {$ref: "#/$defs/policies"}
+  explorer:
+    type: object
+    description: Give best_rate, and lists of servers, loads, gaps and policies.
+    additionalProperties: false
+    required: [best_rate, servers, loads, gaps, policies]
+    properties:
+      best_rate: {$ref: "#/$defs/number"}
+      servers: {type: array, minItems: 1, description: "Give a list, such as [2, 4]."}
+      loads: {$ref: "#/$defs/numbers"}
+      gaps: {$ref: "#/$defs/numbers"}
+      policies: {$ref: "#/$defs/policies"}
   studies:
     type: object
     description: Give policies, panels and random_problems.

@@ -1,4 +1,4 @@
-"""The map and the studies, which the config gives in short. All but the links' are sweeps."""
+"""The map, the explorer and the studies, which the config gives in short. Most are sweeps."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from queue_regret import Problem
+from queue_regret.channels import Shuffled
 
 MAP_RUNS = 2_500
 
@@ -30,6 +31,21 @@ def add_map(plan: Any, words: dict[str, str]) -> None:
         entry = {"arrival_rate": 1, "service_rates": np.linspace(0, best, servers)}
         entry |= {"warmup": servers, "policies": given["policies"], "most_runs": MAP_RUNS, **words}
         plan.sweep("map", entry | {"vary": {"load": given["loads"], "gap": given["gaps"]}})
+
+
+def add_explorer(plan: Any) -> None:
+    """Like the map, but with the servers shuffled, since the floor is an average over orders."""
+    if not (given := plan.config.get("explorer")):
+        return
+    best, cells = Problem(1, [0, given["best_rate"]]).best_rate, {}
+    for servers in (plan.whole("servers", count, 2, 1_000) for count in given["servers"]):
+        base = Problem(1, np.linspace(0, best, servers))
+        for point in plan.grid(base, [], {"load": given["loads"], "gap": given["gaps"]}):
+            shuffled = Problem(point.problem.arrival_rate, Shuffled(point.problem.service_rates))
+            cells["{}_{load}_{gap}".format(servers, **point.values)] = shuffled
+    warmups = {name: problem.servers for name, problem in cells.items()}
+    sizes = warmups, plan.horizon, min(plan.runs, MAP_RUNS)
+    plan.add_sweep("site/curves", shuffled, given["policies"], {"problem": cells}, *sizes)
 
 
 def add_studies(plan: Any) -> list[str]:

@@ -46,6 +46,7 @@ class Plan:
     """A panel's or a sweep's table goes to results/NAME.csv, and a figure to figures/NAME.png."""
 
     whole, listed = staticmethod(parsing.whole), staticmethod(policy_list)
+    grid = staticmethod(grid)
 
     def __init__(self, config: dict[str, Any], taken: tuple[str, ...] = (), code: str = "") -> None:
         """`taken` are names that the workflow uses itself, and `code` names its own scripts."""
