@@ -5,8 +5,9 @@ CORES ?= all
 RUN := .venv/bin/python -P -m
 # Named after the checkout's path, since a moved environment has to be made anew.
 READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
+SITE_READY := .venv/.site-tools
 
-.PHONY: all test test-all lint lab bench notebooks prune requirements
+.PHONY: all test test-all lint lab site links bench notebooks prune requirements
 
 all: $(READY)
 	$(RUN) snakemake --cores $(CORES)
@@ -14,7 +15,7 @@ all: $(READY)
 test: lint
 	$(RUN) pytest -n 2 -m "not slow"
 
-test-all: test
+test-all: test $(SITE_READY)
 	$(RUN) pytest -m slow
 
 lint: $(READY)
@@ -26,6 +27,15 @@ lint: $(READY)
 # The variable puts this environment's kernel ahead of any other named python3.
 lab: $(READY)
 	JUPYTER_PREFER_ENV_PATH=1 $(RUN) jupyterlab notebooks
+
+site: $(SITE_READY)
+	$(RUN) snakemake --cores $(CORES) explorer
+	.venv/bin/python -P website/build.py results/site/explorer.js site
+
+# Runs the study on measured links, and gives its table to the notebook that shows it.
+links: $(READY)
+	$(RUN) snakemake --cores $(CORES) study_links
+	cp results/studies/links.csv notebooks/
 
 bench: $(READY)
 	.venv/bin/python benchmarks/speed.py
@@ -43,9 +53,14 @@ prune: $(READY)
 	$(RUN) queue_regret prune
 
 # Needs uv.
+PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 requirements:
-	uv pip compile --quiet --universal --python-version 3.11 --all-extras \
-		--no-header --no-annotate pyproject.toml --output-file requirements.txt
+	$(PIN) --extra pandas --extra lab --extra cluster --extra dev --output-file requirements.txt
+	$(PIN) --extra site --constraint requirements.txt --output-file website/requirements.txt
+
+$(SITE_READY): $(READY) website/requirements.txt
+	$(RUN) pip install --quiet --requirement website/requirements.txt
+	touch $@
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -I -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'

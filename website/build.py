@@ -1,0 +1,40 @@
+"""Builds the site: `python website/build.py EXPLORER_DATA FOLDER`. `make site` runs it."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+HERE = Path(__file__).resolve().parent
+SOURCES = ["README.md", "LICENSE", "CITATION.cff", "docs/*.md", "notebooks/*.*"]
+SOURCES += ["figures/README.md", "figures/**/*.png", "figures/**/*.pdf"]
+
+
+def gather(source: Path, data: Path) -> None:
+    """The files keep their places, so that the links that work on GitHub work here too."""
+    for file in (file for pattern in SOURCES for file in HERE.parent.glob(pattern)):
+        (copy := source / file.relative_to(HERE.parent)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(file, copy)
+    shutil.copytree(HERE, source, dirs_exist_ok=True)
+    shutil.copy(data, source / "static/data.js")
+
+
+def build(data: Path, folder: Path) -> int:
+    if folder.exists() and any(folder.iterdir()) and not (folder / ".buildinfo").exists():
+        sys.exit(f"error: '{folder}' holds files that are not a built site. Move them away.")
+    with tempfile.TemporaryDirectory() as scratch:
+        source, built = Path(scratch, "source"), Path(scratch, "built")
+        gather(source, data)
+        status = build_main(["-q", "-W", "-d", f"{scratch}/cache", str(source), str(built)])
+        if status == 0:
+            shutil.rmtree(folder, ignore_errors=True)
+            shutil.copytree(built, folder)
+    return status
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    sys.exit(build(Path(sys.argv[1]), Path(sys.argv[2])))
