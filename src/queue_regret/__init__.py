@@ -6,7 +6,7 @@ The names in `__all__` are public. Anything with a leading underscore in its pat
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 if _TYPE_CHECKING:
     from . import channels, checks, plots, policies, rules, theory
