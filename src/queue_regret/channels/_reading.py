@@ -17,7 +17,8 @@ from .._base.files import FilePath
 from .._base.text import read_text
 
 MAX_CELLS = 5 * 10**7
-_CHUNK, _MOST_LEADING, _TELLING_ROWS = 20_000, 4, 8
+_MOST_LEADING, _TELLING_ROWS = 4, 8
+_CHUNK = 300  # rows; many more would live long enough to burden the garbage collector
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
 _MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
