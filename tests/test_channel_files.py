@@ -43,7 +43,7 @@ SAME = {
     "utf-16": CLEAN.encode("utf-16"),
     "code page": CLEAN.replace("a", "é").encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "channel numbers": "11,12,13\n" + BARE,
     "pandas": with_first("", 0, 1, 2, text="0,1,2\n" + BARE),
     "pandas, no index": "0,1,2\n" + BARE,
@@ -105,7 +105,7 @@ def test_it_says_what_it_read(tmp_path):
         ("t,a\n0,0.5\n", "two servers"),
         ("just words\n", "holds no rates"),
         (b"PK\x03\x04", "Save its table as CSV"),
-        (gzip.compress(CLEAN.encode())[:-9], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged gzip"),
     ],
 )
 def test_refusals(content, message, tmp_path):
