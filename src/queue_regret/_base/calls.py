@@ -76,6 +76,8 @@ def parse_call(text: str) -> Call:
     call = Call(whole[:place].strip())
     if whole.count("(") + whole.count("[") > 50:
         raise refuse("policy", text, "It has too many brackets. Set its parameters in Python.")
+    if re.fullmatch(r"\d+,\d+", whole[place + 1 : -1].strip()):
+        raise refuse("policy", text, "Decimals take a point. Between two values, add a space.")
     for item in filter(None, split_at_commas(whole[place + 1 : -1])):
         if keyword := re.fullmatch(r"(?s)(\w+)\s*=(.*)", item):
             if keyword[1] in call.keywords:
