@@ -43,7 +43,7 @@ def test_conda_specs_parse_and_agree_with_the_package():
 
 
 def test_pins_satisfy_the_package_and_name_no_registry():
-    text = (ROOT / "requirements.txt").read_text()
+    text = "".join((ROOT / f"{part}requirements.txt").read_text() for part in ("", "website/"))
     assert "://" not in text
     pins = [Requirement(line) for line in text.splitlines()]
     extras = [text for group in PROJECT["optional-dependencies"].values() for text in group]

@@ -168,6 +168,6 @@ fcntl.flock = flock
     (project / "results").mkdir()
     (project / "results/.lock").touch()
     env = {"PYTHONPATH": str(project / "site"), "NUMBA_CACHE_DIR": str(project / "cache")}
-    assert run(SMALL, env=env).startswith("policy,")
+    assert "\nucb1,200," in run(SMALL, env=env)
     assert run(SNAKEMAKE, cwd=project, env=env).count("cannot be locked") == 1
     assert (project / "figures/small.png").exists()
