@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -93,7 +94,10 @@ def test_a_stopped_notebook_leaves_no_kernel(stop, launch, project):
 
     def kernel_is_busy():
         children = psutil.Process(process.pid).children(recursive=True)
-        return any("ipykernel_launcher" in c.cmdline() and c.cpu_times().user > 2 for c in children)
+        with suppress(psutil.NoSuchProcess):  # a short-lived child may end while it is looked at
+            return any(
+                "ipykernel_launcher" in c.cmdline() and c.cpu_times().user > 2 for c in children
+            )
 
     wait_for(kernel_is_busy)
     stop_and_see_all_end(process, stop)
