@@ -37,7 +37,7 @@ def _normal_pair(streams: Words, run: int) -> tuple[f32, f32]:
 
 
 @inlined
-def _quick_gamma(count: np.int32, normal: f32, uniform: f32) -> f32:
+def _quick_gamma(count: np.int32 | f32, normal: f32, uniform: f32) -> f32:
     d = f32(count) + _OFFSET
     y = normal / np.sqrt(f32(9) * d)
     root = ONE + y
@@ -46,7 +46,9 @@ def _quick_gamma(count: np.int32, normal: f32, uniform: f32) -> f32:
 
 
 @inlined
-def _settle_gamma(count: np.int32, normal: f32, uniform: f32, streams: Words, run: int) -> f32:
+def _settle_gamma(
+    count: np.int32 | f32, normal: f32, uniform: f32, streams: Words, run: int
+) -> f32:
     d = count + 2 / 3
     while True:
         y = normal / math.sqrt(9 * d)
@@ -60,20 +62,22 @@ def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Si
     """A draw from Beta(s + 1, n - s + 1) for each run of one server."""
     runs = samples.size
     normals, uniforms = np.empty((2, runs), f32), np.empty((2, runs), f32)
-    draws, failures = np.empty(runs, f32), samples - successes
+    draws, count = np.empty(runs, f32), samples.dtype.type
     for run in range(runs):
         normals[0, run], normals[1, run] = _normal_pair(streams, run)
     for run in range(runs):
         high, low = next_halves(streams, run)
         uniforms[0, run], uniforms[1, run] = _unit(high), _unit(low)
     for run in range(runs):
+        failures = count(samples[run] - successes[run])
         up = _quick_gamma(successes[run], normals[0, run], uniforms[0, run])
-        down = _quick_gamma(failures[run], normals[1, run], uniforms[1, run])
+        down = _quick_gamma(failures, normals[1, run], uniforms[1, run])
         draws[run] = up / (up + down) if min(up, down) > ZERO else _UNDECIDED
     for run in range(runs):
         if draws[run] < ZERO:
+            failures = count(samples[run] - successes[run])
             up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
-            down = _settle_gamma(failures[run], normals[1, run], uniforms[1, run], streams, run)
+            down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
             draws[run] = up / (up + down)
     return draws
 
