@@ -1,11 +1,13 @@
 """A measure against the settings of a sweep."""
 
 import math
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
@@ -18,7 +20,7 @@ from .._results.measures import measure_named
 from .._results.sweep import Sweep
 from ._style import add_legend, line_styles, literal, new_figure, styled
 
-_COLUMNS = 3
+_COLUMNS, _TITLE_LETTERS = 3, 32
 _MOST_TICKS, _MOST_NUMBERS = 8, 64
 _AXES = {"load": r"Load $\lambda/\mu^*$", "gap": "Gap", "arrival_rate": r"Arrival rate $\lambda$"}
 
@@ -99,31 +101,61 @@ def _heat(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) ->
     ax.grid(False)
 
 
+def _shared_scale(values: Floats) -> LogNorm:
+    positive = values[values > 0]
+    if not positive.size:
+        return LogNorm(1, 2)
+    return LogNorm(positive.min(), max(positive.max(), 2 * positive.min()))
+
+
+def _draw_ratio(ax: Axes, grid: _Grid, names: list[str]) -> None:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = grid.values[0] / grid.values[1:].min(axis=0)
+    _heat(ax, grid, ratio, LogNorm(0.2, 5), "RdBu_r")
+    other = names[1] if len(names) == 2 else "best other"
+    ax.set_title(textwrap.fill(f"{names[0]} ÷ {other}", _TITLE_LETTERS))
+    bar = _add_bar([ax], extend="both")
+    bar.set_ticks([0.2, 0.5, 1, 2, 5], labels=["0.2", "0.5", "1", "2", "5"])
+    bar.minorticks_off()
+
+
+def _add_bar(axes: list[Axes], extend: str = "neither") -> Colorbar:
+    mesh = axes[0].collections[0]
+    aspect = 20 * len(axes)  # so that all bars are about as thick
+    return axes[0].figure.colorbar(mesh, ax=axes, location="bottom", aspect=aspect, extend=extend)
+
+
+def _heading(grid: _Grid) -> str:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        spread = np.nan_to_num(grid.stderr / grid.values).max()
+    if not spread:
+        return grid.title
+    percent = math.ceil(round(100 * spread, 6))  # upwards, or "at most" would be untrue
+    return f"{grid.title}; standard errors are at most {percent}%"
+
+
 def _maps(grid: _Grid) -> Figure:
     """A map for each policy, then the first one's share of the best other's."""
     names = [style["label"] for style in line_styles(grid.policies)]
-    least = grid.values[grid.values > 0].min(initial=np.inf) if (grid.values > 0).any() else 1
-    shared = LogNorm(least, max(np.nan_to_num(grid.values).max(), 2 * least))
-    lines = math.ceil((len(names) + (len(names) > 1)) / _COLUMNS)
-    figure = new_figure(7.6, 0.5 + 2.1 * lines)
-    axes = [figure.add_subplot(lines, _COLUMNS, n + 1, title=name) for n, name in enumerate(names)]
-    for ax, values in zip(axes, grid.values, strict=True):
-        _heat(ax, grid, values, shared, "cividis")
-    top_row = axes[:_COLUMNS]
-    figure.colorbar(axes[0].collections[0], ax=top_row if len(names) >= _COLUMNS else axes[-1])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        spread = np.nan_to_num(grid.stderr / grid.values).max()
-        if len(names) > 1:
-            ax = figure.add_subplot(
-                lines, _COLUMNS, len(names) + 1, title=f"{names[0]} ÷ best other"
-            )
-            _heat(ax, grid, grid.values[0] / grid.values[1:].min(axis=0), LogNorm(0.2, 5), "RdBu_r")
-            bar = figure.colorbar(ax.collections[0], ax=ax, ticks=[0.2, 0.5, 1, 2, 5], format="%g")
-            bar.minorticks_off()
-    for ax in axes[::_COLUMNS]:
-        ax.set_ylabel(grid.names[1])
-    errors = f"; standard errors are at most {spread:.0%}" if spread else ""
-    figure.suptitle(grid.title + errors, size=9)
+    count = len(names) + 1 if len(names) > 1 else 1
+    # The maps are dealt evenly to the rows, and each row fills the width, so there is no hole.
+    rows = np.array_split(np.arange(count), math.ceil(count / _COLUMNS))
+    figure = new_figure(7.6 if count > 1 else 3.8, 0.3 + 2.7 * len(rows))
+    strips = figure.subfigures(len(rows), squeeze=False)[:, 0]
+    scale = _shared_scale(grid.values)
+    for strip, numbers in zip(strips, rows, strict=True):
+        axes = strip.subplots(1, len(numbers), squeeze=False)[0]
+        axes[0].set_ylabel(grid.names[1])
+        on_shared_scale = []
+        for ax, number in zip(axes, numbers, strict=True):
+            if number == len(names):
+                _draw_ratio(ax, grid, names)
+            else:
+                _heat(ax, grid, grid.values[number], scale, "cividis")
+                ax.set_title(textwrap.fill(names[number], _TITLE_LETTERS))
+                on_shared_scale.append(ax)
+        _add_bar(on_shared_scale)
+    figure.suptitle(_heading(grid), size=9)
     return figure
 
 
