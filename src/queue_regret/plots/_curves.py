@@ -57,7 +57,9 @@ def _told_apart(results: list[Result]) -> list[Result]:
     return named
 
 
-def draw_curves(ax: Axes, curves: list[Curve], scale: str, measure: str) -> None:
+def draw_curves(
+    ax: Axes, curves: list[Curve], styles: list[dict[str, Any]], scale: str, measure: str
+) -> None:
     if scale not in _SCALES:
         raise parsing.refuse("scale", scale, parsing.suggestion(str(scale), _SCALES))
     x_scale, y_scale = _SCALES[scale]
@@ -65,7 +67,7 @@ def draw_curves(ax: Axes, curves: list[Curve], scale: str, measure: str) -> None
     first = 0 if x_scale == "linear" else _FIRST_ON_LOG_AXIS if last >= 100 else 1
     if not any((curve.values > 0).any() for curve in curves):
         y_scale = "linear"
-    for curve, style in zip(curves, line_styles(c.policy for c in curves), strict=True):
+    for curve, style in zip(curves, styles, strict=True):
         shown = (curve.horizons >= first) & ((curve.values > 0) | (y_scale == "linear"))
         horizons, regret = curve.horizons[shown], curve.values[shown]
         reach = np.nan_to_num(student_factor(curve.runs) * curve.stderr[shown])
@@ -98,7 +100,8 @@ def regret(
         listed = [replace(result, policy=str(name)) for name, result in results.items()]
     curves = [curve_of(result, measure) for result in _told_apart(listed)]
     ax = axes_or_new(ax)
-    draw_curves(ax, curves, scale, measure)
+    styles = line_styles(curve.policy for curve in curves)
+    draw_curves(ax, curves, styles, scale, measure)
     ax.legend()
     return ax
 

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,15 +16,17 @@ from .._results.measures import measure_named
 from .._results.result import Result
 from .._results.tables import Curve, read_curves
 from ._curves import curve_of, draw_curves
-from ._style import add_legend, literal, new_figure, styled
+from ._style import add_legend, line_styles, literal, new_figure, styled
 
 _COLUMNS = 3
 _PAGE_WIDTH, _COLUMN_WIDTH = 7.16, 3.5  # inches, as in IEEE journals
 
 
-def _draw_close_up(ax: Axes, curves: list[Curve], measure: str) -> None:
+def _draw_close_up(
+    ax: Axes, curves: list[Curve], styles: list[dict[str, Any]], measure: str
+) -> None:
     """A log axis for T, and a range that lets the highest curve leave the frame."""
-    draw_curves(ax, curves, "logx", measure)
+    draw_curves(ax, curves, styles, "logx", measure)
     heights = sorted(float(curve.values[-1]) for curve in curves)
     if measure in ("regret", "bandit_regret") and len(heights) > 2 and heights[-2] > 0:
         ax.set_ylim(0, 1.12 * heights[-2])
@@ -34,6 +37,12 @@ def _curves(source: Mapping[str, Result] | FilePath, measure: str) -> list[Curve
     if isinstance(source, Mapping):
         return [replace(curve_of(r, measure), policy=str(name)) for name, r in source.items()]
     return read_curves(Path(source), measure)
+
+
+def _styles(panels: list[list[Curve]]) -> dict[str, dict[str, Any]]:
+    """The panels share one legend, so a policy must look the same in all of them."""
+    policies = list(dict.fromkeys(curve.policy for curves in panels for curve in curves))
+    return dict(zip(policies, line_styles(policies), strict=True))
 
 
 def panels(
@@ -55,6 +64,7 @@ def panels(
         raise parsing.refuse("results", results, "Give {title: comparison} for each panel.")
     measure = measure_named(measure).name
     panels = [(title, _curves(source, measure)) for title, source in results.items()]
+    style_of = _styles([curves for _, curves in panels])
     columns = min(len(panels), _COLUMNS)
     stack = 2 if scale == "linear" else 1
     rows = stack * math.ceil(len(panels) / columns)
@@ -66,13 +76,14 @@ def panels(
         for number, (title, curves) in enumerate(panels):
             row, column = divmod(number, columns)
             axes = [figure.add_subplot(grid[stack * row + k, column]) for k in range(stack)]
-            draw_curves(axes[0], list(curves), scale, measure)
+            styles = [style_of[curve.policy] for curve in curves]
+            draw_curves(axes[0], curves, styles, scale, measure)
             heading = title.replace(", μ", ",\nμ") if columns == _COLUMNS else title
             wrapped = [textwrap.fill(part, 36, max_lines=2) for part in heading.splitlines()]
             axes[0].set_title(literal("\n".join(wrapped)))
             if stack == 2:
                 axes[0].locator_params(axis="x", nbins=3)
-                _draw_close_up(axes[1], list(curves), measure)
+                _draw_close_up(axes[1], curves, styles, measure)
             for ax in axes if column else ():
                 ax.set_ylabel("")
             lines.update({line.get_label(): line for line in axes[0].lines})
