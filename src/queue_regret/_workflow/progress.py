@@ -31,35 +31,41 @@ def show_progress(workflow: Any) -> None:
             handler.addFilter(shorten)
 
 
-def _verdicts(kind: str, rows: list[dict[str, str]], wanted: str) -> Iterable[str]:
+def _too_small(row: dict[str, str]) -> bool:
+    """Only an inconclusive check can be excused, whatever words a failed one holds."""
+    if row["verdict"] != "inconclusive":
+        return False
+    return "too few runs" in row["in_words"] or "too short" in row["in_words"]
+
+
+def _verdicts(kind: str, rows: list[dict[str, str]], wanted: str) -> list[str]:
     others = [row for row in rows if row["verdict"] != wanted]
-    small = [
-        row for row in others if "too few runs" in row["in_words"] or "too short" in row["in_words"]
-    ]
+    named = [row for row in others if not _too_small(row)]
     words = "hold" if wanted == "holds" else "fail, as they should"
-    yield f"{len(rows) - len(others)} of {len(rows)} {kind} {words}." + (
-        f" For {len(small)}, the run was too small to tell." * bool(small)
-    )
-    yield from (f"  {row['claim']}: {row['in_words']}" for row in others if row not in small)
+    count = f"{len(rows) - len(others)} of {len(rows)} {kind} {words}."
+    if len(named) < len(others):
+        count += f" For {len(others) - len(named)}, the run was too small to tell."
+    return [count, *(f"  {row['claim']}: {row['in_words']}" for row in named)]
 
 
 def summarise(outdir: Path, files: Iterable[str]) -> None:
     """Say where a run's output is, and what its tables show of the claims and of rare runs."""
-    tables = {
-        path: read_csv(path) for path in map(Path, files) if path.suffix == ".csv" and path.exists()
-    }
+    paths = [Path(file) for file in files]
+    tables = {path: read_csv(path) for path in paths if path.suffix == ".csv" and path.exists()}
     lines = []
     heavy = sum(row.get("heavy_tailed") == "True" for rows in tables.values() for row in rows)
     if heavy:
         lines.append(f"Rare runs dominate {heavy} of the means; see the column heavy_tailed.")
     for kind, wanted in (("claims", "holds"), ("controls", "fails")):
-        for rows in (rows for path, rows in tables.items() if path.name == f"{kind}.csv"):
-            lines += _verdicts(kind, rows, wanted)
+        for path, rows in tables.items():
+            if path.name == f"{kind}.csv":
+                lines += _verdicts(kind, rows, wanted)
     text = "".join(f"{line}\n" for line in lines)
     if os.environ.get("QUEUE_REGRET_REPRODUCING"):  # which has yet to copy the files out
         (outdir / "summary.txt").write_text(text, "utf-8")
     elif tables:
-        where = (
-            f"The figures are in {outdir / 'figures'}/, and their tables in {outdir / 'results'}/."
-        )
+        figures, results = outdir / "figures", outdir / "results"
+        where = f"The tables are in {results}/."
+        if any(path.suffix == ".png" for path in paths):
+            where = f"The figures are in {figures}/, and their tables in {results}/."
         print(f"{where}\n{text}", end="", file=sys.stderr)
