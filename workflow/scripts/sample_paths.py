@@ -1,7 +1,5 @@
 """Make the paper's Figures 1, 3, 4 and 6, and a table of the paths in them."""
 
-from itertools import count
-
 from job import job, write
 from matplotlib.figure import Figure
 from system import system_figure
@@ -22,22 +20,41 @@ def shows_everything(path: qr.Trace, periods: int) -> bool:
     return bool(ends_after_periods and path.backlog.max() >= 3 and len({*path.action}) == kinds)
 
 
-with job("table", "pictures+") as (files, settings):
-    plots.use_style()
-    figures, rows = {"fig1": system_figure()}, ["figure,t,backlog,server,period,action"]
-    for name, (problem, policy, slots, periods) in PATHS.items():
-        # The first path, from the seed on, that shows all that its caption tells of.
-        seeds = (seed % (2**64 - 1) for seed in count(settings["seed"]))
-        paths = (qr.trace(problem, policy, horizon=slots, seed=seed) for seed in seeds)
-        path = next(path for path in paths if shows_everything(path, periods))
-        figure = figures[name] = Figure(figsize=(7.16, 2.6))
-        ax = plots.trace(path, figure.add_subplot(), periods=name == "fig3")
-        ax.set_xticks(range(0, slots, 1 if name == "fig3" else 2))
-        figure.suptitle(f"{plots.line_style(policy)['label']} on {problem}", size=9)
-        columns = zip(
-            range(slots), path.backlog, path.server, path.period, path.action, strict=True
-        )
-        rows += [",".join(map(str, (name, *row))) for row in columns]
-    write(files.table, "\n".join(rows) + "\n")
-    for picture in files.pictures:
-        plots.save(figures[picture.stem], picture)
+def first_path(name: str, seed: int) -> qr.Trace:
+    """The first path, from the seed on, that shows all that its caption tells of."""
+    problem, policy, slots, periods = PATHS[name]
+    while True:
+        path = qr.trace(problem, policy, horizon=slots, seed=seed % (2**64 - 1))
+        if shows_everything(path, periods):
+            return path
+        seed += 1
+
+
+def path_figure(name: str, path: qr.Trace) -> Figure:
+    figure = Figure(figsize=(7.16, 2.6))
+    ax = plots.trace(path, figure.add_subplot(), periods=name == "fig3")
+    ax.set_xticks(range(0, len(path.backlog), 1 if name == "fig3" else 2))
+    figure.suptitle(f"{plots.line_style(path.policy)['label']} on {path.problem}", size=9)
+    return figure
+
+
+def illustrations(seed: int) -> tuple[dict[str, Figure], str]:
+    """The figures by name, and the table of their paths."""
+    figures = {"fig1": system_figure()}
+    rows = ["figure,t,backlog,server,period,action"]
+    for name in PATHS:
+        path = first_path(name, seed)
+        figures[name] = path_figure(name, path)
+        slots = zip(path.backlog, path.server, path.period, path.action, strict=True)
+        for t, (backlog, server, period, action) in enumerate(slots):
+            rows.append(f"{name},{t},{backlog},{server},{period},{action}")
+    return figures, "\n".join(rows) + "\n"
+
+
+if __name__ == "__main__":
+    with job("table", "pictures+") as (files, settings):
+        plots.use_style()
+        figures, table = illustrations(settings["seed"])
+        write(files.table, table)
+        for picture in files.pictures:
+            plots.save(figures[picture.stem], picture)

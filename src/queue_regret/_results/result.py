@@ -193,8 +193,10 @@ class Result:
         )
 
     def __str__(self) -> str:
-        lacks = f" (saved without {', '.join(self.missing_measures)})" * bool(self.missing_measures)
-        return f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}{lacks}"
+        text = f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}"
+        if self.missing_measures:
+            text += f" (saved without {', '.join(self.missing_measures)})"
+        return text
 
 
 def _saved_problem(problem: Problem) -> dict[str, Any]:
