@@ -1,16 +1,31 @@
-"""rover on problems that it was not tuned on. docs/changing-channels.md quotes the output."""
+"""rover on problems that it was not tuned on. docs/changing-channels.md quotes the tables."""
 
+import argparse
+import sys
 import warnings
+from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
 import queue_regret as qr
 from queue_regret.channels import GilbertElliott, Table
 
+sys.path.append(str(Path(__file__).parent.parent / "workflow/scripts"))
+
+import evidence
+
 RIVALS = ["ucb1", "ucb-le", "thompson", "scout"]
 RIVALS += [f"{name}({d})" for name in ("d-thompson", "d-ucb") for d in (0.998, 0.9995)]
 HORIZON, FOUR = 20_000, (0.1, 0.3, 0.5, 0.7)
-PAPERS = [(rate, FOUR) for rate in (0.4, 0.5, 0.6)] + [(0.4, (x, 0.6)) for x in (0.5, 0.54, 0.58)]
+PAPERS = {
+    "fig10a": qr.Problem(0.4, FOUR),
+    "fig10b": qr.Problem(0.5, FOUR),
+    "fig10c": qr.Problem(0.6, FOUR),
+    "fig11a": qr.Problem(0.4, (0.5, 0.6)),
+    "fig11b": qr.Problem(0.4, (0.54, 0.6)),
+    "fig11c": qr.Problem(0.4, (0.58, 0.6)),
+}
 
 
 def change_points(rng: np.random.Generator) -> qr.Problem:
@@ -29,39 +44,40 @@ def markov(rng: np.random.Generator) -> qr.Problem:
     )
 
 
-def geometric_mean(ratios: np.ndarray) -> str:
-    logs = qr.mean(np.log(ratios))
-    return f"{np.exp(logs.value):.2f} ± {np.exp(logs.value) * logs.stderr:.2f}"
+def save(file: Path, text: str) -> None:
+    file.write_bytes(text.encode())
+    print(f"{file}\n{text}")
 
 
-def changing() -> None:
-    for name, draw in (("Change points", change_points), ("Markov", markov)):
-        rng = np.random.default_rng(2)
-        problems = [draw(rng) for _ in range(50)]
-        own, *rivals = (
-            qr.batch_regrets(problems, policy, horizon=HORIZON, runs=40).mean(axis=1)
-            for policy in ("rover", *RIVALS)
-        )
-        ratios = own / np.min(rivals, axis=0)
-        print(f"{name}: {geometric_mean(ratios)} × the best rival, worst {ratios.max():.2f}")
+def changing(draw: Callable[[np.random.Generator], qr.Problem], file: Path) -> None:
+    rng = np.random.default_rng(2)
+    problems = {f"problem{number}": draw(rng) for number in range(1, 51)}
+    regrets: dict[str, dict[str, qr.Estimate]] = {name: {} for name in problems}
+    for policy in ("rover", *RIVALS):
+        batch = qr.batch_regrets(problems.values(), policy, horizon=HORIZON, runs=40)
+        for name, runs in zip(problems, batch, strict=True):
+            regrets[name][policy] = qr.mean(runs)
+    save(file, evidence.as_csv(evidence.summary(regrets, drawn=True)))
 
 
-def constant() -> None:
-    ratios = []
-    for rate, rates in PAPERS:
-        problem = qr.Problem(rate, rates)
-        results = qr.compare(problem, ["rover", "scout"], warmup=len(rates), jobs="all")
-        ratios.append(results["rover"].at() / results["scout"].at())
-        share = results["rover"].share_of_worst(1)
-        print(f"{problem}: {ratios[-1]:.3f} × scout; the costliest run has {share:.1%}")
-    mean = np.exp(np.mean([np.log(ratio.value) for ratio in ratios]))
-    # The problems share a seed, so their errors are added as if they moved together.
-    print(
-        f"Geometric mean: {mean:.3f} ± {mean * np.mean([r.stderr / r.value for r in ratios]):.3f}"
-    )
+def constant(folder: Path) -> None:
+    rows = []
+    regrets = {}
+    for name, problem in PAPERS.items():
+        results = qr.compare(problem, ["rover", "scout"], warmup=problem.servers)
+        rows.append(evidence.problem_row(name, results))
+        regrets[name] = evidence.regrets_in(results)
+    summary = evidence.summary(regrets, drawn=False)
+    save(folder / "rover-panels.csv", evidence.as_csv(rows))
+    save(folder / "rover-panels.summary.csv", evidence.as_csv(summary))
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default="results/studies")
+    folder = parser.parse_args().folder
+    folder.mkdir(parents=True, exist_ok=True)
     warnings.simplefilter("ignore", qr.HeavyTailWarning)
-    changing()
-    constant()
+    changing(change_points, folder / "rover-swaps.summary.csv")
+    changing(markov, folder / "rover-markov.summary.csv")
+    constant(folder)

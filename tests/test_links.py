@@ -85,4 +85,11 @@ def test_the_study_fetches_checks_and_tabulates(project, tmp_path):
     # From slot 300 of 600, channel 0 serves nothing, and the backlog grows by 0.665 a slot.
     stuck = np.mean([float(row["regret_per_slot"]) for row in rows[6:]])
     assert stuck == pytest.approx(0.665 * 300**2 / 2 / 600, rel=0.05)
+    # The summary is of the two links whose sender is odd.
+    own, rival = np.reshape([float(row["regret_per_slot"]) for row in rows], (2, 6))
+    ratios = own[2:4] / rival[2:4]
+    best, fixed = rows_of(project / "results/studies/links.summary.csv")
+    assert (best["versus"], best["problems"], best["wins"]) == ("best rival", "2", "2")
+    assert float(fixed["geometric_mean"]) == pytest.approx(np.sqrt(ratios.prod()), rel=1e-5)
+    assert fixed["worst_problem"] == ["1 to 0", "1 to 2"][ratios.argmax()]
     assert (project / "figures/studies/links.png").exists()

@@ -43,12 +43,14 @@ rule simulate_links:
 
 rule study_links:
     input:
+        scripts / "evidence.py",
         parts=[results / f"shards/links/{key}.csv" for key in links["policies"]],
         drawing=root / "notebooks/links.py",
         script=scripts / "plot_links.py",
         settings=lambda w: settings("links/study", policies=list(links["policies"])),
     output:
         table=results / "studies/links.csv",
+        summary=results / "studies/links.summary.csv",
         pictures=pictures("studies/links"),
     log:
         logs / "links/study.log",
@@ -58,5 +60,5 @@ rule study_links:
         "Drawing the study on measured links"
     shell:
         "{params.python} {input.script:q} --settings {input.settings:q} --parts {input.parts:q}"
-        " --drawing {input.drawing:q} --table {output.table:q} --pictures {output.pictures:q}"
-        " 2> >(tee {log:q} >&2)"
+        " --drawing {input.drawing:q} --table {output.table:q} --summary {output.summary:q}"
+        " --pictures {output.pictures:q} 2> >(tee {log:q} >&2)"

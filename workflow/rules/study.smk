@@ -1,12 +1,41 @@
-# The first policy of `studies` against the best other, problem by problem.
-use rule merge_sweep as study with:
+# The first policy of `studies` against the others, problem by problem and in summary.
+
+
+def study_settings(study):
+    problems = {}
+    for name in plan.sweeps[f"studies/{study}"]:
+        panel = plan.panels[name]
+        shards = [(runs.start, runs.stop) for runs in plan.shards(panel)]
+        problems[name.rpartition("/")[2]] = asdict(panel) | {"shards": shards}
+    return settings(f"merge/studies/{study}", problems=problems, drawn=study == "random")
+
+
+rule study:
     input:
-        lambda w: batches.lists(*plan.sweeps[w.sweep]),
+        lambda w: batches.lists(*plan.sweeps[f"studies/{w.study}"]),
         scripts / "shards.py",
+        scripts / "evidence.py",
         script=scripts / "study.py",
-        settings=lambda w: panel_settings(w.sweep, plan.sweeps[w.sweep]),
+        settings=lambda w: study_settings(w.study),
+    output:
+        table=results / "studies/{study}.csv",
+        regrets=results / "studies/{study}.regrets.csv",
+        summary=results / "studies/{study}.summary.csv",
+    log:
+        logs / "merge/studies/{study}.log",
     wildcard_constraints:
-        sweep=one_of(f"studies/{study}" for study in studies),
+        study=one_of(studies),
+    resources:
+        mem_mb=lambda w: megabytes(plan.sweeps[f"studies/{w.study}"]),
+    params:
+        python=python,
+        shards=lambda w: results / "shards",
+    message:
+        "Merging studies/{wildcards.study}"
+    shell:
+        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
+        " --table {output.table:q} --regrets {output.regrets:q} --summary {output.summary:q}"
+        " 2> >(tee {log:q} >&2)"
 
 
 for study in studies:
@@ -16,3 +45,4 @@ for study in studies:
             f"study_{study}"
         input:
             tables(f"studies/{study}", *plan.sweeps[f"studies/{study}"]),
+            tables(f"studies/{study}.regrets", f"studies/{study}.summary"),

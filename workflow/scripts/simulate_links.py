@@ -16,7 +16,8 @@ with job("links", "table") as (files, settings):
     sizes = {"horizon": horizon, "runs": settings["runs"], "seed": settings["seed"]}
     policy = qr.policies.make(settings["policy"], **settings["parameters"])
     regrets = qr.batch_regrets(map(tutornet.problem_of, tables), policy, **sizes)
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
     writer.writerow(
         ["policy", "sender", "receiver", "held_out", "runs", "regret_per_slot", "stderr"]
     )
