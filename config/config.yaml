@@ -25,10 +25,10 @@ figures:
     caption: The closer the servers are, the later the heuristics level off.
     panels: [fig11a, fig11b, fig11c]
   baselines:
-    title: Other policies on the paper's six problems
-    caption: Under a heavy load, plain Thompson sampling beats the paper's heuristics.
+    title: Better bandit policies on the paper's six problems
+    caption: Under the heavy load of (c), Thompson sampling and KL-UCB beat UCB-LE, though they ignore the queue.
     panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
-    policies: [scout, ucb1, ucb-le, ucb-ue, ucb-we, thompson, kl-ucb, q-ucb, q-ths]
+    policies: [ucb1, ucb-le, thompson, kl-ucb]
     scale: log
 
 map:
@@ -36,7 +36,7 @@ map:
   servers: 4
   loads: [0.3, 0.5, 0.7, 0.85, 0.95]
   gaps: [0.02, 0.05, 0.1, 0.2]
-  policies: [scout, ucb-le, ucb-le(fallback=thompson), ucb1, thompson, kl-ucb]
+  policies: [ucb-le, ucb1]
 
 # Outside the default run: the targets study_panels, study_random, study_long and study_tails.
 studies:

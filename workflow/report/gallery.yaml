@@ -38,8 +38,8 @@ notebooks:
     title: Beyond the paper. Rates that change
     caption: The later a rate falls, the more it costs the paper's policies. rover notices the fall.
 map:
-  title: Regret over load and gap
-  caption: Regret rises steeply with the load, and at the heaviest UCB-LE can lose to plain UCB1.
+  title: UCB-LE against UCB1, over load and gap
+  caption: UCB-LE's lead shrinks as the load rises, and at the heaviest load and the narrowest gap it is lost.
 illustrations:
   fig1:
     title: Figure 1. The system
