@@ -16,18 +16,23 @@ def picture(name: str, words: dict[str, str]) -> str:
     return f"### {title}\n\n{caption} ({links})\n\n![{title}]({name}.png)"
 
 
+def table_line(cells: list[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
 def verdicts(kind: str, file: Path) -> str:
-    rows = csv.DictReader(file.read_text("utf-8").splitlines())
-    cells = (
-        (row[key].translate(PLAIN) for key in ("claim", "statement", "in_words")) for row in rows
-    )
-    lines = [(kind, "What it says", "Verdict"), ["---"] * 3, *cells]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    lines = [table_line([kind, "What it says", "Verdict"]), table_line(["---"] * 3)]
+    for row in csv.DictReader(file.read_text("utf-8").splitlines()):
+        cells = [row["claim"], row["statement"], row["in_words"]]
+        lines.append(table_line([cell.translate(PLAIN) for cell in cells]))
+    return "\n".join(lines)
 
 
 with job("claims", "controls", "page") as (files, settings):
     sections = [
         "# Gallery",
+        "Each picture stands under its finding. After the pictures come the verdicts on all "
+        "[claims](#claims), and on their [controls](#controls).",
         "## Pictures",
         *(picture(name, words) for name, words in settings["pictures"].items()),
         "## Claims",
