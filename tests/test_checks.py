@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import TWO
+from support import TWO, rows_of
 
 import queue_regret as qr
 from queue_regret import checks
@@ -133,3 +133,45 @@ def test_a_broken_assumption_takes_the_place_of_a_verdict(capsys):
     printed = capsys.readouterr().out
     assert "It FAILS. Here the count is 3; the claim needs at most 0." in printed
     assert "Inconclusive: Assumption 1 is broken." in printed
+
+
+def sentence_of(check, capsys):
+    checks.Report().claim("A", check)
+    return " ".join(capsys.readouterr().out.split()).removeprefix("Claim, A. ")
+
+
+def test_a_verdict_gives_the_number_that_its_claim_is_about(capsys):
+    level = checks.headline(checks.exactly("the level", 57, high=100))
+    other = checks.headline(checks.exactly("the other level", 170, high=200))
+    close = checks.between("the rest", qr.Estimate(5, 1, 1_000), low=0)
+    missed = checks.between("the rest", qr.Estimate(-5, 1, 1_000), low=0)
+
+    good = checks.all_of([close, checks.all_of([level, close]), other])
+    assert good.estimate.value == 57
+    assert sentence_of(good, capsys) == (
+        "It holds. Here the level is 57; the claim needs at most 100. And the other level is 170; "
+        "the claim needs at most 200. Each of its 4 comparisons holds."
+    )
+    assert sentence_of(checks.all_of([level, missed]), capsys) == (
+        "It FAILS. Here the level is 57; the claim needs at most 100. "
+        "In the worst of 2 comparisons, the rest is -5.0 ± 1.0; the claim needs at least 0."
+    )
+
+
+def test_the_saved_tables_have_each_check_in_its_own_row(tmp_path):
+    report = checks.Report()
+    report.claim("A", checks.between("a", qr.Estimate(5, 1, 1_000), low=0), "one")
+    report.claim("B", checks.between("b", qr.Estimate(9, 0.5, 2_000), high=3), "two")
+    report.control("C", checks.between("c", qr.Estimate(7, 4, 3_000), 6, 8), "three")
+    report.save(tmp_path / "claims.csv", tmp_path / "controls.csv")
+    rows = rows_of(tmp_path / "claims.csv") + rows_of(tmp_path / "controls.csv")
+    assert [list(row.values())[:8] for row in rows] == [
+        ["A", "holds", "a", "5", "1", "1000", "at least 0", "one"],
+        ["B", "fails", "b", "9", "0.5", "2000", "at most 3", "two"],
+        ["C", "inconclusive", "c", "7", "4", "3000", "at least 6 and at most 8", "three"],
+    ]
+    assert rows[1]["in_words"] == "It FAILS. Here b is 9.00 ± 0.50; the claim needs at most 3."
+    shown = repr(report)
+    assert "**Claims that hold: 1 of 2.**" in shown
+    assert "| A | one | holds |\n| B | two | fails |" in shown
+    assert "**Controls that fail, as they should: 0 of 1.**" in shown

@@ -13,7 +13,7 @@ from ._criteria import (
     settles_at,
 )
 from ._report import Report, table
-from ._verdicts import Check, all_of, between, eventually, exactly
+from ._verdicts import Check, all_of, between, eventually, exactly, headline
 
 __all__ = [
     "Check",
@@ -29,6 +29,7 @@ __all__ = [
     "frequency",
     "gains_steadily",
     "grows_linearly",
+    "headline",
     "levels_off",
     "rises",
     "settles_at",

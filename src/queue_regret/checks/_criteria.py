@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .._results.estimate import Estimate, mean
 from .._results.records import BusyPeriods
-from ._verdicts import FAILS, REACH, Check, all_of, between, eventually, in_doubt
+from ._verdicts import FAILS, REACH, Check, all_of, between, eventually, headline, in_doubt
 
 PRECISION = 0.15
 PLATEAU = 0.01
@@ -64,7 +64,7 @@ def levels_off(measured: str, early: Estimate, late: Estimate) -> Check:
 def settles_at(decade_before: Estimate, last: Estimate, limit: float) -> Check:
     """R(T) has levelled off, and agrees with its exact limit."""
     flat = levels_off("the regret that the last nine tenths of the time add", decade_before, last)
-    return all_of([flat, agrees("R(T)", last, limit)])
+    return all_of([flat, headline(agrees("R(T)", last, limit))])
 
 
 def approaches(decade_before: Estimate, last: Estimate, limit: float) -> Check:

@@ -36,20 +36,35 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> object:
     return _Markdown(tables.markdown(header, ([*map(_shown, row)] for row in rows)))
 
 
-def _in_words(check: Check, wanted: str) -> str:
+def _verdict_in_words(check: Check, wanted: str) -> str:
     if check.verdict == INCONCLUSIVE:
-        verdict = f"Inconclusive: {check.reason or 'too noisy to tell'}."
-    elif wanted == HOLDS:
-        verdict = "It holds." if check.verdict == HOLDS else "It FAILS."
-    else:
-        verdict = "It fails, as it should." if check.verdict == FAILS else "It is NOT caught."
-    if math.isnan(check.estimate.value):
-        return verdict
-    among = "closest" if check.verdict == HOLDS else "worst"
-    lead = f"In the {among} of {check._parts} comparisons, " if check._parts > 1 else "Here "
+        return f"Inconclusive: {check.reason or 'too noisy to tell'}."
+    if wanted == HOLDS:
+        return "It holds." if check.verdict == HOLDS else "It FAILS."
+    return "It fails, as it should." if check.verdict == FAILS else "It is NOT caught."
+
+
+def _measurement(check: Check) -> str:
     exact = math.isnan(check.estimate.stderr)
     value = _shown(check.estimate.value) if exact else check.estimate
-    return f"{verdict} {lead}{check.measured} is {value}; the claim needs {check.criterion}."
+    return f"{check.measured} is {value}; the claim needs {check.criterion}."
+
+
+def _in_words(check: Check, wanted: str) -> str:
+    """The verdict, the numbers that the claim is about, and the comparison that decided it."""
+    sentences = [_verdict_in_words(check, wanted)]
+    if math.isnan(check.estimate.value):
+        return sentences[0]
+    headlines = [check if h.estimate is check.estimate else h for h in check._headlines]
+    for number, text in enumerate(dict.fromkeys(map(_measurement, headlines))):
+        sentences.append(f"And {text}" if number else f"Here {text}")
+    if check not in headlines:
+        among = "closest" if check.verdict == HOLDS else "worst"
+        lead = f"In the {among} of {check._parts} comparisons," if check._parts > 1 else "Here"
+        sentences.append(f"{lead} {_measurement(check)}")
+    elif check.verdict == HOLDS and check._parts > len(headlines):
+        sentences.append(f"Each of its {check._parts} comparisons holds.")
+    return " ".join(sentences)
 
 
 class Report:
@@ -74,11 +89,8 @@ class Report:
         (self.claims if wanted == HOLDS else self.controls)[name] = check
         self._statements[name] = says
         kind = "Claim" if wanted == HOLDS else "Control"
-        print(
-            textwrap.fill(
-                f"{kind}, {name}. {_in_words(check, wanted)}", 90, subsequent_indent="    "
-            )
-        )
+        text = f"{kind}, {name}. {_in_words(check, wanted)}"
+        print(textwrap.fill(text, 90, subsequent_indent="    ", break_on_hyphens=False))
 
     def claim(self, name: str, check: Check, says: str = "", *, unless: str | None = None) -> None:
         """Note a check that should hold, with what it `says` in plain words.

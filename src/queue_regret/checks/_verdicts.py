@@ -23,6 +23,7 @@ class Check:
     _margin: float = 0.0
     _parts: int = 1
     _doubt: str = ""
+    _headlines: tuple["Check", ...] = ()
 
     @property
     def reason(self) -> str:
@@ -88,10 +89,21 @@ def eventually(check: Check) -> Check:
     return in_doubt(check, "not converged yet") if check.verdict == FAILS else check
 
 
+def headline(check: Check) -> Check:
+    """Mark the number that a claim is about. A `Report` gives it, whatever else was compared."""
+    return replace(check, _headlines=(replace(check, _headlines=()),))
+
+
 def all_of(parts: Iterable[Check]) -> Check:
-    """The worst verdict of several, shown by its worst part."""
-    checks, order = list(parts), [FAILS, INCONCLUSIVE, HOLDS]
+    """The worst verdict of several, shown by its worst part; if all hold, by their headline."""
+    checks = list(parts)
     if not checks:
         return in_doubt(exactly("the number of comparisons", 0, low=1), "nothing was measured")
-    worst = min(checks, key=lambda check: (order.index(check.verdict), check._margin))
-    return replace(worst, _parts=sum(check._parts for check in checks))
+    headlines: tuple[Check, ...] = ()
+    for check in checks:
+        headlines += check._headlines
+    order = [FAILS, INCONCLUSIVE, HOLDS]
+    shown = min(checks, key=lambda check: (order.index(check.verdict), check._margin))
+    if shown.verdict == HOLDS and headlines:
+        shown = headlines[0]
+    return replace(shown, _parts=sum(check._parts for check in checks), _headlines=headlines)
