@@ -1,17 +1,24 @@
 """The built site, in headless Chromium. `make test-all` installs all but the browser."""
 
 import csv
+import json
 import re
 import shutil
 import sys
+from itertools import product
 
+import numpy as np
 import pytest
-from support import ACTIVATED, PROJECT, SNAKEMAKE, copy_of, run
+from support import ACTIVATED, PROJECT, SNAKEMAKE, copy_of, rows_of, run
+from transcriptions import Run
 
 import queue_regret as qr
 
 pytestmark = pytest.mark.slow
 BUILD = [sys.executable, "website/build.py", "results/site/explorer.js", "site"]
+LABELS = {"ucb1": "UCB1", "thompson": "Thompson", "ucb-le": "UCB-LE", "scout": "scout"}
+LABELS |= {"floor": "The floor", "rover": "rover"}
+STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")  # Sphinx curls them
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
@@ -54,6 +61,123 @@ def tabled(built, **cell):
     rows = csv.DictReader((built / "results/site/curves.csv").read_text().splitlines())
     values = {row["policy"]: float(row["regret"]) for row in rows if cell.items() <= row.items()}
     return pytest.approx(values, rel=0.005)
+
+
+def simulated(servers, load, gap):
+    """The horizons, means and standard errors of a cell's curves, without the workflow."""
+    rate = round(0.7 * load, 12)
+    rates = [round(0.7 - gap * steps, 12) for steps in reversed(range(servers))]
+    problem, curves = qr.Problem(rate, qr.channels.Shuffled(rates)), {}
+    for policy in ("ucb1", "thompson", "ucb-le", "scout"):
+        result = qr.simulate(problem, policy, horizon=500, runs=200, warmup=servers)
+        curves[policy] = np.column_stack([result.horizons, result.regret, result.stderr])
+    if servers == 2:
+        floor = qr.theory.regret_floor(qr.Problem(rate, rates), result.horizons, warmup=2)
+        curves["floor"] = np.column_stack([result.horizons, floor, 0 * floor])
+    return curves
+
+
+def test_the_explorers_files_hold_each_cells_own_curves(built):
+    script = (built / "site/_static/data.js").read_text()
+    assert script == (built / "results/site/explorer.js").read_text()
+    cells = json.loads(script.removeprefix("const EXPLORER = ").removesuffix(";\n"))["cells"]
+    places = [(int(cell["servers"]), float(cell["load"]), float(cell["gap"])) for cell in cells]
+    assert sorted(places) == list(product([2, 4], [0.3, 0.5, 0.7, 0.85], [0.02, 0.05, 0.1, 0.2]))
+    in_table = {}
+    for row in rows_of(built / "results/site/curves.csv"):
+        place = int(row["servers"]), float(row["load"]), float(row["gap"])
+        point = [float(row[key]) for key in ("horizon", "regret", "stderr")]
+        in_table.setdefault(place, {}).setdefault(row["policy"], []).append(point)
+    for (servers, load, gap), cell in zip(places, cells, strict=True):
+        assert cell["curves"] == in_table[servers, load, gap]
+        rates = [float(rate) for rate in cell["service_rates"].split(",")]
+        assert rates == pytest.approx(0.7 - gap * np.arange(servers)[::-1])
+        assert (float(cell["arrival_rate"]), cell["runs"]) == (pytest.approx(0.7 * load), "200")
+        expected = simulated(servers, load, gap)
+        assert list(cell["curves"]) == list(expected)
+        for name, curve in expected.items():
+            shown = np.array(cell["curves"][name])
+            np.testing.assert_allclose(shown[:, :2], curve[:, :2], rtol=1e-4, atol=1e-9)
+            np.testing.assert_allclose(shown[:, 2], curve[:, 2], rtol=0.0051)
+
+
+def number(text):
+    return float(text.replace(",", ""))
+
+
+def assert_estimate(text, point):
+    _, mean, stderr = point
+    shown, _, reach = text.partition(" ± ")
+    assert number(shown) == pytest.approx(mean, rel=0.0051)
+    assert number(reach or "0") == pytest.approx(1.96 * stderr, rel=0.06)
+
+
+def scales_of(svg):
+    """Functions from places to values on linear axes, as a reader gets them from the ticks."""
+    across, up = [], []
+    for text in svg.locator("text").all():
+        if re.fullmatch(r"[\d,]+", text.text_content()):
+            value = number(text.text_content())
+            if text.get_attribute("text-anchor") == "middle":
+                across.append((float(text.get_attribute("x")), value))
+            else:
+                up.append((float(text.get_attribute("y")) - 4, value))  # the text's middle
+    return [np.poly1d(np.polyfit(*np.transpose(ticks), 1)) for ticks in (across, up)]
+
+
+def values_along(shape, x, y):
+    points = np.array([point.split(",") for point in shape.get_attribute("points").split()], float)
+    return np.column_stack([x(points[:, 0]), y(points[:, 1])])
+
+
+@pytest.mark.parametrize(("servers", "load", "gap"), [(4, 0.85, 0.05), (2, 0.3, 0.1)])
+def test_the_finding_the_key_and_the_bands(page, servers, load, gap):
+    page.select_option("[name=servers]", str(servers))
+    page.fill("[name=load]", str([0.3, 0.5, 0.7, 0.85].index(load)))
+    page.fill("[name=gap]", str([0.02, 0.05, 0.1, 0.2].index(gap)))
+    assert page.inner_text("[name=load_shown]") == str(load)
+    assert page.inner_text("[name=gap_shown]") == str(gap)
+    curves = simulated(servers, load, gap)
+
+    sentence = r"After 500 slots, .* UCB1 has a regret of (.*)\. UCB-LE, .* has (.*)\."
+    blind, aware = re.fullmatch(sentence, page.inner_text(".finding")).groups()
+    assert_estimate(blind, curves["ucb1"][-1])
+    assert_estimate(aware, curves["ucb-le"][-1])
+
+    svg = page.locator("#curves > svg")
+    x, y = scales_of(svg)
+    assert page.inner_text("#curves .when") == "At slot 500:"
+    keys = page.locator("#curves .key [data-policy]").all()
+    assert len(keys) == svg.locator("polyline").count() == len(curves)
+    for key, (name, curve) in zip(keys, curves.items(), strict=True):
+        assert_estimate(key.inner_text().strip().removeprefix(LABELS[name]), curve[-1])
+        colour = key.locator("line").get_attribute("stroke")
+        line = values_along(svg.locator(f"polyline[stroke='{colour}']"), x, y)
+        band = values_along(svg.locator(f"polygon[fill='{colour}']"), x, y)
+        horizons, means, stderr = curve.T
+        upper = np.column_stack([horizons, means + 1.96 * stderr])
+        lower = np.column_stack([horizons, np.maximum(means - 1.96 * stderr, 0)])
+        np.testing.assert_allclose(line, curve[:, :2], rtol=1e-3, atol=1e-3)
+        np.testing.assert_allclose(band, [*upper, *lower[::-1]], rtol=5e-3, atol=5e-3)
+
+
+def test_the_gallery_page_has_the_rows_of_its_source(page, built):
+    rows, pictures = [], []
+    for line in (built / "figures/README.md").read_text("utf-8").splitlines():
+        if line.startswith("| ") and not line.startswith("| ---"):
+            cells = line[2:-2].translate(STRAIGHT_QUOTES).split(" | ")
+            cells = [re.sub(r"(?<!\\)\[(.*?)\]\(.*?\)", r"\1", cell) for cell in cells]
+            rows.append([re.sub(r"\\(.)", r"\1", cell) for cell in cells])
+        pictures += re.findall(r"^!\[.*\]\((.*)\)$", line)
+    page.goto((built / "site/figures/README.html").as_uri())
+    shown = []
+    for row in page.locator("article tr").all():
+        cells = row.locator("th, td").all_text_contents()
+        shown.append([cell.strip().translate(STRAIGHT_QUOTES) for cell in cells])
+    assert shown == rows
+    sources = [image.get_attribute("src") for image in page.locator("article img").all()]
+    assert [source.rpartition("/")[2] for source in sources] == pictures
+    assert len({tuple(row) for row in shown}) == len(shown) > 40
 
 
 def test_the_keyboard_moves_the_curves_to_the_tables_values(page, built):
@@ -105,6 +229,69 @@ def test_a_watched_run_is_the_engines(page, scene):
         path = eval(code, names)
         assert f"of {path.backlog[-2]}, it picks server {path.server[-2]}." in panel.inner_text()
         assert f"Regret: {(path.backlog - path.genie_backlog)[:-1].sum():,}." in panel.inner_text()
+
+
+def beliefs_before(path, now):
+    """By the plain transcriptions of the policies, and NaN for a server that is untried."""
+    history = Run(path.problem.servers)
+    for t in range(now):
+        history.step(path.server[t], int(path.offered[t]), path.backlog[t + 1])
+    rates = history.roving.beliefs(history)[0] if path.policy == "rover" else history.all.means
+    return np.where(history.all.n > 0, rates, np.nan)
+
+
+def share_in(element):
+    return float(re.search(r"([\d.]+)%", element.get_attribute("style"))[1]) / 100
+
+
+def assert_bars(panel, beliefs, rates, picked):
+    bars = panel.locator(".server").all()
+    assert len(bars) == len(rates)
+    for server, bar in enumerate(bars):
+        name, _, words = bar.locator("> span").all_text_contents()
+        assert (name, words.endswith("◂")) == (f"Server {server}", server == picked)
+        assert share_in(bar.locator("b")) == pytest.approx(rates[server])
+        if np.isnan(beliefs[server]):
+            assert (words.split()[0], share_in(bar.locator("i"))) == ("untried", 0)
+        else:
+            shown = [float(words.split()[0]), share_in(bar.locator("i"))]
+            assert shown == pytest.approx([beliefs[server]] * 2, abs=0.0051)
+
+
+@pytest.mark.parametrize(
+    ("scene", "arrival_rate", "rows", "policies"),
+    [
+        ("steady", 0.4, [[0.1, 0.3, 0.5, 0.7]], ["ucb1", "ucb-le"]),
+        ("changing", 0.45, [[0.8, 0.6, 0.3], [0.2, 0.6, 0.3]], ["ucb-le", "rover"]),
+    ],
+)
+def test_a_watched_runs_counts_and_bars(page, scene, arrival_rate, rows, policies):
+    problem = qr.Problem(arrival_rate, qr.channels.Table(rows, 600))
+    rates = np.repeat(rows, 600, axis=0)
+    page.select_option("[name=scene]", scene)
+    for now in (1, 333, len(rates) - 1):
+        page.fill("[name=now]", str(now))
+        for policy, panel in zip(policies, page.locator(".runs > div").all(), strict=True):
+            path = qr.trace(problem, policy, horizon=len(rates), warmup=problem.servers)
+            worse = [t for t in range(now + 1) if rates[t, path.server[t]] < rates[t].max()]
+            paid = [t for t in worse if path.backlog[t]]
+            free = [t for t in worse if not path.backlog[t]]
+            regret = sum(path.backlog[: now + 1]) - sum(path.genie_backlog[: now + 1])
+            assert panel.locator("strong").inner_text() == LABELS[policy]
+            assert panel.locator("p").inner_text() == (
+                f"With a backlog of {path.backlog[now]}, it picks server {path.server[now]}. "
+                f"Worse picks so far: {len(paid)} while packets waited, and {len(free)} for free. "
+                f"Regret: {regret:,}."
+            )
+            assert_bars(panel, beliefs_before(path, now), rates[now], path.server[now])
+            x, y = scales_of(panel.locator("svg"))
+            area, red, green = (each.get_attribute("d") for each in panel.locator("path").all())
+            heights = np.array(re.findall(r"V([\d.]+)H", area), float)
+            np.testing.assert_allclose(y(heights), path.backlog[: now + 1], atol=1e-6)
+            for marks, slots in ((red, paid), (green, free)):
+                middles = np.array(re.findall(r"M([\d.]+),", marks), float)
+                np.testing.assert_allclose(x(middles) - 0.5, slots, atol=1e-6)
+            assert panel.locator("path[stroke='#c22']").get_attribute("d") == red
 
 
 def test_every_page_stands_alone_and_fits_a_phone(page, built):

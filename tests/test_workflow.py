@@ -1,3 +1,5 @@
+import base64
+import html
 import io
 import json
 import os
@@ -6,13 +8,18 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 import yaml
+from pictures import illustrations
+from replay import MEASURES, assert_cells, assert_summary, replay
 from support import GREEDY, PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
 
 import queue_regret as qr
 from queue_regret._workflow import guards
+
+MINIATURE = {"runs": 20, "horizon": 100, "seed": 1}
 
 
 def jobs_to_do(folder, *flags, **options):
@@ -21,6 +28,101 @@ def jobs_to_do(folder, *flags, **options):
     rows = (line.split() for line in printed.splitlines())
     counts = {row[0]: int(row[1]) for row in rows if len(row) == 2 and row[1].isdigit()}
     return {rule: count for rule, count in counts.items() if rule not in ("all", "total")}
+
+
+def settings_in(clone):
+    files = ("config/config.yaml", "workflow/report/gallery.yaml")
+    return [yaml.safe_load((clone / file).read_text("utf-8")) for file in files]
+
+
+def assert_panel_tables(stem, panel, policies):
+    """Each curve is its own policy's, on its own problem."""
+    rate, rates = panel["arrival_rate"], tuple(panel["service_rates"])
+    sizes = MINIATURE | {"warmup": panel["warmup"]}
+    curves, summary = rows_of(f"{stem}.csv"), rows_of(f"{stem}.summary.csv")
+    places = [(row["policy"], int(row["horizon"])) for row in curves]
+    assert places == list(product(policies, range(1, 101)))
+    assert [row["policy"] for row in summary] == policies
+    rows = dict(zip(places, curves, strict=True))
+    replays = {policy: replay(rate, rates, policy, **sizes) for policy in ("ucb1", "ucb-le")}
+    assert_summary(summary, replays)
+    for policy, last in zip(policies, summary, strict=True):
+        if policy in replays:
+            for horizon in (37, 100):
+                assert_cells(rows[policy, horizon], replays[policy].columns(horizon))
+        else:
+            direct = qr.simulate(qr.Problem(rate, rates), policy, **sizes)
+            means = {measure: direct.at(measure=measure).value for measure in MEASURES}
+            assert_cells(rows[policy, 100], means)
+            assert_cells(last, means)
+
+
+def assert_tables_say_what_was_simulated(results, config):
+    for name, panel in config["panels"].items():
+        assert_panel_tables(results / name, panel, config["policies"])
+    baselines = config["figures"]["baselines"]
+    for name in baselines["panels"]:
+        panel = config["panels"][name]
+        assert_panel_tables(results / "baselines" / name, panel, baselines["policies"])
+    grid, rows = config["map"], rows_of(results / "map.csv")
+    places = [(row["policy"], float(row["gap"]), float(row["load"])) for row in rows]
+    assert places == list(product(grid["policies"], grid["gaps"], grid["loads"]))
+    for (policy, gap, load), row in zip(places, rows, strict=True):
+        rates = (0.7 - 3 * gap, 0.7 - 2 * gap, 0.7 - gap, 0.7)
+        assert_cells(row, replay(0.7 * load, rates, policy, warmup=4, **MINIATURE).columns())
+
+
+def assert_pictures_show_their_tables(out, config):
+    """test_shown_figures.py reads what these calls draw. Here the files must be those drawings."""
+    figures, table = illustrations(seed=1)
+    assert (out / "results/traces.csv").read_text("utf-8") == table
+    baselines, tables = config["figures"]["baselines"], {}
+    for letter, name in zip("abcdef", baselines["panels"], strict=True):
+        panel = config["panels"][name]
+        title = f"({letter}) λ = {panel['arrival_rate']}, μ = {tuple(panel['service_rates'])}"
+        tables[title] = out / f"results/baselines/{name}.csv"
+    figures["baselines"] = qr.plots.panels(tables, scale="log")
+    figures["map"] = qr.plots.sweep(out / "results/map.csv")
+    for name in ("fig4", "baselines", "map"):  # one from each way of drawing
+        qr.plots.save(figures[name], out / "expected.png")
+        same = (out / "expected.png").read_bytes() == (out / f"figures/{name}.png").read_bytes()
+        assert same, name
+
+
+def assert_the_summary_counts_the_tables(printed, results):
+    for kind, wanted, words in (("claims", "holds", "hold"), ("controls", "fails", "fail")):
+        verdicts = [row["verdict"] for row in rows_of(results / f"{kind}.csv")]
+        assert f"\n{verdicts.count(wanted)} of {len(verdicts)} {kind} {words}" in printed
+    heavy = 0
+    for table in results.rglob("*.csv"):
+        heavy += [row.get("heavy_tailed") for row in rows_of(table)].count("True")
+    assert f"Rare runs dominate {heavy} of the means" in printed
+
+
+def assert_the_report_captions_each_picture(clone, config, gallery):
+    page = (clone / "report.html").read_text("utf-8")
+    entries = json.loads(re.search(r"var results = (\{.*\});", page)[1])
+    captions = {}
+    for path, entry in entries.items():
+        text = html.unescape(re.sub("<.*?>", "", entry["caption"]))
+        captions[entry["filename"]] = " ".join(text.split())
+        if path.endswith(".png"):
+            same = base64.b64decode(entry["data_uri"].split(",")[1]) == (clone / path).read_bytes()
+            assert same, path
+    words = {f"{name}.png": entry for name, entry in config["figures"].items()}
+    words["map.png"] = gallery["map"]
+    for stem, entry in gallery["notebooks"].items():
+        words[f"{stem}.html"] = words[f"{stem.partition('-')[2]}.png"] = entry
+    for file, entry in words.items():
+        assert captions.pop(file) == f"{entry['title']}. {entry['caption']}"
+    for name, panel in config["panels"].items():
+        problem = f"λ = {panel['arrival_rate']}, μ = {tuple(panel['service_rates'])}"
+        assert captions.pop(f"{name}.png") == f"{name}. {problem}"
+    for name in gallery["illustrations"]:
+        assert name.removeprefix("fig") in captions.pop(f"{name}.png")
+    for kind in ("claims", "controls"):
+        assert captions.pop(f"{kind}.csv").startswith(f"The {kind} of all notebooks")
+    assert captions == {}
 
 
 def test_a_miniature_of_the_whole_workflow(tmp_path):
@@ -41,18 +143,22 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
     out = clone / "my trial"
     assert {f.name for f in out.glob("figures/*")} == {f.name for f in ROOT.glob("figures/*.*")}
     assert len([*out.glob("results/notebooks/*.html")]) == len([*ROOT.glob("notebooks/*.ipynb")])
-    claims = {row["claim"]: row["verdict"] for row in rows_of(out / "results/claims.csv")}
+    claims = rows_of(out / "results/claims.csv")
     numbered = [f"Theorem {n}" for n in range(1, 6)] + [f"Lemma {n}" for n in range(1, 11)]
-    assert {*numbered} <= claims.keys()
-    assert set(claims.values()) == {"inconclusive"}
-    direct = qr.simulate(qr.Problem(0.4, (0.5, 0.6)), "ucb-we", horizon=100, runs=20, warmup=2)
-    assert float(rows_of(out / "results/fig11a.csv")[-1]["regret"]) == direct.regret[-1]
+    assert {*numbered} <= {row["claim"] for row in claims}
+    for row in claims:
+        exact = row["runs"] == "0"  # so that even a small run can decide it
+        assert row["verdict"] == "inconclusive" or (exact and row["verdict"] == "holds"), row
+    config, gallery = settings_in(clone)
+    assert_tables_say_what_was_simulated(out / "results", config)
+    assert_pictures_show_their_tables(out, config)
+    assert_the_summary_counts_the_tables(printed, out / "results")
 
     assert jobs_to_do(clone, *small) == {}
     assert outputs_in(clone) == committed[0]
     assert [f.read_bytes() for f in sorted(clone.glob("notebooks/*.ipynb"))] == committed[1]
     run([*SNAKEMAKE, "--report", "report.html", *small], cwd=clone)
-    assert "Four servers under a rising load" in (clone / "report.html").read_text()
+    assert_the_report_captions_each_picture(clone, config, gallery)
 
 
 def test_only_what_an_edit_touches_is_redone(project):
