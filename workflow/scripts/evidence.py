@@ -76,12 +76,13 @@ def _summary_row(policy: str, versus: str, ratios: Mapping[str, qr.Estimate], dr
 
 
 def summary(regrets: Regrets, *, drawn: bool, divide: Divide = operator.truediv) -> list[Row]:
-    """A row for each problem's best rival, and one for each rival. With no rival, there is none."""
+    """A row for each problem's best rival, and one for each rival."""
     if not regrets:
         return []
     policy, *rivals = next(iter(regrets.values()))
-    if not rivals:
-        return []
+    if not rivals:  # there are no ratios, so one row says only what was run
+        runs = min(estimates[policy].runs for estimates in regrets.values())
+        return [{"policy": policy, "problems": len(regrets), "runs": runs}]
     rows = []
     for versus in (BEST_RIVAL, *rivals):
         ratios = {}
