@@ -7,7 +7,7 @@ RUN := .venv/bin/python -P -m
 READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
 SITE_READY := .venv/.site-tools
 
-.PHONY: all test test-all lint lab site links bench notebooks prune requirements
+.PHONY: all test test-all lint lab site studies links bench notebooks prune requirements
 
 all: $(READY)
 	$(RUN) snakemake --cores $(CORES)
@@ -32,10 +32,22 @@ site: $(SITE_READY)
 	$(RUN) snakemake --cores $(CORES) explorer
 	.venv/bin/python -P website/build.py results/site/explorer.js site
 
-# Runs the study on measured links, and gives its table to the notebook that shows it.
+# Runs the studies of scout and rover at the sizes that the manual states, and gives it the tables.
+studies: $(READY)
+	$(RUN) snakemake --cores $(CORES) study_panels
+	$(RUN) snakemake --cores $(CORES) study_random --config runs=2000
+	$(RUN) snakemake --cores $(CORES) study_long study_tails --config runs=1000
+	$(RUN) snakemake --cores $(CORES) study_panels --configfile docs/evidence/hard.yaml
+	cd results/studies && cp panels.csv panels.regrets.csv panels.summary.csv random.csv \
+		random.summary.csv long.csv long.summary.csv tails.csv ../../docs/evidence/
+	cp results/hard/results/studies/panels.csv docs/evidence/hard.csv
+	.venv/bin/python benchmarks/rover_evidence.py docs/evidence
+
+# Runs the study on measured links, and gives its tables to the notebook and the manual.
 links: $(READY)
 	$(RUN) snakemake --cores $(CORES) study_links
 	cp results/studies/links.csv notebooks/
+	cp results/studies/links.summary.csv docs/evidence/
 
 bench: $(READY)
 	.venv/bin/python benchmarks/speed.py
