@@ -153,8 +153,8 @@ def test_a_verdict_gives_the_number_that_its_claim_is_about(capsys):
         "the claim needs at most 200. Each of its 4 comparisons holds."
     )
     assert sentence_of(checks.all_of([level, missed]), capsys) == (
-        "It FAILS. Here the level is 57; the claim needs at most 100. "
-        "In the worst of 2 comparisons, the rest is -5.0 ± 1.0; the claim needs at least 0."
+        "It FAILS. In the worst of 2 comparisons, the rest is -5.0 ± 1.0; the claim needs at "
+        "least 0. And the level is 57; the claim needs at most 100."
     )
 
 
@@ -175,3 +175,24 @@ def test_the_saved_tables_have_each_check_in_its_own_row(tmp_path):
     assert "**Claims that hold: 1 of 2.**" in shown
     assert "| A | one | holds |\n| B | two | fails |" in shown
     assert "**Controls that fail, as they should: 0 of 1.**" in shown
+
+
+def test_a_misused_check_never_passes_in_silence(capsys):
+    early, late = (qr.mean(np.linspace(0, 2 * x, 5_000)) for x in (50, 100))
+    assert not checks.levels_off("R", late, early)
+    assert checks.levels_off("R", late, late)
+    for misuse, mend in (
+        (lambda: checks.between("x", late), "Give low, high or both"),
+        (lambda: checks.exactly("x", late, high=200), "with between"),
+        (lambda: checks.agrees("x", late, early), "ratio of the two"),
+    ):
+        with pytest.raises(qr.InputError, match=mend):
+            misuse()
+    assert "x is 1.0000001;" in sentence_of(checks.exactly("x", 1.0000001, high=1), capsys)
+    on_the_bound = checks.between("x", qr.Estimate(0.99, 0.01, 1_000), low=1, precision=0.1)
+    assert sentence_of(on_the_bound, capsys).endswith("at least 1, within the noise.")
+
+    report = checks.Report()
+    report.claim("A", checks.exactly("x", 2, high=1))
+    with pytest.warns(UserWarning, match="replaces a check whose verdict was 'fails'"):
+        report.claim("A", checks.exactly("x", 0, high=1))

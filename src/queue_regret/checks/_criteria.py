@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._base.errors import InputError
 from .._results.estimate import Estimate, mean
 from .._results.records import BusyPeriods
 from ._verdicts import FAILS, REACH, Check, all_of, between, eventually, headline, in_doubt
@@ -19,6 +20,8 @@ _FALSE_ALARM = math.erfc(REACH / math.sqrt(2)) / 2
 
 def agrees(measured: str, estimate: Estimate, exact: float) -> Check:
     """The interval covers the exact value, and is narrower than ±15% of it."""
+    if isinstance(exact, Estimate) and exact.stderr > 0:
+        raise InputError(f"The target of {measured} is not exact. Hold the ratio of the two to 1.")
     return between(measured, estimate, exact, exact, precision=PRECISION * abs(exact))
 
 
@@ -58,7 +61,9 @@ def rises(measured: str, estimates: Mapping[str, Estimate]) -> Check:
 
 def levels_off(measured: str, early: Estimate, late: Estimate) -> Check:
     """O(1): at most 1% of a total was added after the earlier reading."""
-    return between(f"the share of {measured}", (late - early) / late, high=PLATEAU)
+    added = (late - early) / late
+    low = -PLATEAU if added < 0 else -math.inf  # a total that falls has not levelled off either
+    return between(f"the share of {measured}", added, low, PLATEAU)
 
 
 def settles_at(decade_before: Estimate, last: Estimate, limit: float) -> Check:

@@ -2,6 +2,7 @@
 
 import math
 import textwrap
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -47,7 +48,12 @@ def _verdict_in_words(check: Check, wanted: str) -> str:
 def _measurement(check: Check) -> str:
     exact = math.isnan(check.estimate.stderr)
     value = _shown(check.estimate.value) if exact else check.estimate
-    return f"{check.measured} is {value}; the claim needs {check.criterion}."
+    if exact and check.verdict == FAILS and str(value) in check.criterion.split():
+        value = repr(check.estimate.value)  # it misses by less than six digits show
+    needed = check.criterion
+    if check.verdict == HOLDS and check._margin < 0:
+        needed += ", within the noise"
+    return f"{check.measured} is {value}; the claim needs {needed}."
 
 
 def _in_words(check: Check, wanted: str) -> str:
@@ -55,14 +61,18 @@ def _in_words(check: Check, wanted: str) -> str:
     sentences = [_verdict_in_words(check, wanted)]
     if math.isnan(check.estimate.value):
         return sentences[0]
-    headlines = [check if h.estimate is check.estimate else h for h in check._headlines]
-    for number, text in enumerate(dict.fromkeys(map(_measurement, headlines))):
-        sentences.append(f"And {text}" if number else f"Here {text}")
-    if check not in headlines:
+    # A headline that decided the verdict is given once, with the criterion that decided it.
+    others = [h for h in check._headlines if h.estimate is not check.estimate]
+    is_headline = len(others) < len(check._headlines)
+    if is_headline or check._parts == 1:
+        sentences.append(f"Here {_measurement(check)}")
+    else:
         among = "closest" if check.verdict == HOLDS else "worst"
-        lead = f"In the {among} of {check._parts} comparisons," if check._parts > 1 else "Here"
-        sentences.append(f"{lead} {_measurement(check)}")
-    elif check.verdict == HOLDS and check._parts > len(headlines):
+        sentences.append(f"In the {among} of {check._parts} comparisons, {_measurement(check)}")
+    for text in dict.fromkeys(map(_measurement, others)):
+        if text != _measurement(check):
+            sentences.append(f"And {text}")
+    if check.verdict == HOLDS and is_headline and check._parts > len(check._headlines):
         sentences.append(f"Each of its {check._parts} comparisons holds.")
     return " ".join(sentences)
 
@@ -86,7 +96,11 @@ class Report:
             check = in_doubt(check, unless)
         elif not self._long_enough:
             check = in_doubt(check, "the horizon is too short")
-        (self.claims if wanted == HOLDS else self.controls)[name] = check
+        noted = self.claims if wanted == HOLDS else self.controls
+        if name in noted and noted[name].verdict != check.verdict:
+            message = f"{name!r} replaces a check whose verdict was {noted[name].verdict!r}."
+            warnings.warn(f"{message} To keep both, give each its own name.", stacklevel=3)
+        noted[name] = check
         self._statements[name] = says
         kind = "Claim" if wanted == HOLDS else "Control"
         text = f"{kind}, {name}. {_in_words(check, wanted)}"

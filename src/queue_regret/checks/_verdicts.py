@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from .._base.errors import InputError
 from .._results.estimate import Estimate
 
 REACH = 4  # standard errors; over a hundred comparisons, a false alarm stays under 1%
@@ -29,6 +30,9 @@ class Check:
     def reason(self) -> str:
         """Why the verdict is inconclusive, if it is."""
         return self._doubt
+
+    def __bool__(self) -> bool:
+        return self.verdict == HOLDS
 
     def __repr__(self) -> str:
         doubt = f" ({self._doubt})" if self._doubt else ""
@@ -61,6 +65,8 @@ def between(
     A claim that may sit on its bound needs a `precision`. It then holds if the interval
     touches the bounds, and reaches no further from its centre than that.
     """
+    if (low, high) == (-math.inf, math.inf):
+        raise InputError(f"The check of {measured} has no bound. Give low, high or both.")
     value, reach = estimate.value, REACH * estimate.stderr
     inside = min(value - low, high - value)
     margin = inside / reach if reach > 0 else math.inf if inside >= 0 else -math.inf
@@ -80,6 +86,8 @@ def between(
 
 def exactly(measured: str, value: float, low: float = -math.inf, high: float = math.inf) -> Check:
     """`between` for a number without sampling error: an exact value, or a count of exceptions."""
+    if isinstance(value, Estimate) and value.stderr > 0:
+        raise InputError(f"{measured} has a sampling error. Judge it with between.")
     check = between(measured, Estimate(float(value), 0.0, FEWEST_RUNS), low, high)
     return replace(check, estimate=Estimate(float(value), math.nan, 0))
 
