@@ -326,3 +326,14 @@ def test_the_figure_of_the_study_on_links(tmp_path):
         np.testing.assert_allclose(mean.get_xdata(), [centre / factor, centre, centre * factor])
     assert title_of(right) == "rover ÷ the link's best rival"
     np.testing.assert_allclose(right.lines[0].get_ydata(), [1 / 4, 2 / 3, 8 / 5])
+
+
+def test_a_map_shows_small_values_and_says_if_its_horizons_differ(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "policy,load,gap,horizon,regret,stderr,runs\n"
+        "ucb1,0.1,0.2,200,0.003,0.001,9\n"
+        "ucb1,0.3,0.2,1000,0,0,9\n"
+    )
+    figure = plots.sweep(tmp_path / "a.csv")
+    assert texts_of(figure.axes[0].texts) == ["0.003", "0"]
+    assert "$T$ = 200 to 1,000, by point" in figure.get_suptitle()

@@ -51,14 +51,18 @@ def _grid(source: Sweep | FilePath, measure: str) -> _Grid:
     values, stderr = np.full(
         (2, len(levels[0]), len(levels[2]) if keys[1:] else 1, len(levels[1])), np.nan
     )
+    horizons = {}
     for row in rows:  # the horizon's row comes last
         policy, x, *y = (
             known.index(row[k]) for known, k in zip(levels, ("policy", *keys), strict=True)
         )
         place = policy, y[0] if y else 0, x
         values[place], stderr[place] = (float(row[c] or "nan") for c in tables.columns_of(measure))
+        horizons[place] = int(row["horizon"])
+    shortest, longest = min(horizons.values()), max(horizons.values())
+    when = f"{longest:,}" if shortest == longest else f"{shortest:,} to {longest:,}, by point"
     names = [_AXES.get(key, literal(key)) for key in keys]
-    title = f"{measure_named(measure).axis} at $T$ = {int(rows[-1]['horizon']):,}"
+    title = f"{measure_named(measure).axis} at $T$ = {when}"
     return _Grid(levels[0], names, levels[1:], values, stderr, int(rows[0]["runs"]), title)
 
 
@@ -88,12 +92,20 @@ def _lines(grid: _Grid) -> Figure:
     return figure
 
 
+def _cell_text(value: float) -> str:
+    if not math.isfinite(value):
+        return ""
+    if value >= 10:
+        return f"{value:.0f}"
+    return f"{value:.2f}" if value >= 0.01 else f"{value:.2g}"
+
+
 def _heat(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) -> None:
     mesh = ax.pcolormesh(np.clip(values, norm.vmin, norm.vmax), norm=norm, cmap=colours)
     for (row, column), value in np.ndenumerate(values if values.size <= _MOST_NUMBERS else []):
         red, green, blue, _ = mesh.cmap(norm(np.clip(value, norm.vmin, norm.vmax)))
         ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
-        text = f"{value:.{0 if value >= 10 else 2}f}" if math.isfinite(value) else ""
+        text = _cell_text(value)
         ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=6, color=ink)
     ax.set_xticks(*_ticks(grid.levels[0], 0.5), size=7)
     ax.set_yticks(*_ticks(grid.levels[1], 0.5), size=7)
