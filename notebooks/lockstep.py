@@ -1,20 +1,43 @@
-"""Runs a policy that is written in plain Python beside a built-in one, slot by slot.
+"""Follows the simulator's runs of a built-in policy with one that is written in plain Python.
 
-Both see the same history, and each of the built-in one's choices is compared with what the
-plain one asks for. The histories are contrived, so that they reach what real ones seldom
-do, such as a time-out in busy period 3,000.
+The plain policy lives through each run slot by slot, and keeps its own counts. Every choice
+that the simulator made is compared with what the plain one asks for. The servers slump now
+and then, so that the runs reach what usual ones seldom do, such as a time-out in busy period
+1,000.
 """
 
-import random
 import sys
 from collections import defaultdict
 from contextlib import suppress
 
+import numpy as np
+from instruments import paths
+
 import queue_regret as qr
 from queue_regret import checks
 
-SERVERS = 3
+SERVERS, ARRIVAL_RATE = 5, 0.3
 ROUNDING = 1e-6  # built-in scores have single precision, so closer ones may swap places
+
+
+class Slumps(qr.channels.Channels):
+    """Each run has rates of its own. They slump for a while whenever the time has trebled."""
+
+    servers = SERVERS
+
+    def __init__(self, lowest_rate):
+        self.lowest_rate = lowest_rate
+
+    def start(self, runs, rng):
+        self._usual = rng.uniform(self.lowest_rate, 0.9, (SERVERS, runs))
+        self._phase = rng.random(runs)
+
+    def rates(self, t):
+        slumped = (np.log(t + 1) / np.log(3) + self._phase) % 1 < 0.25
+        return np.where(slumped, 0.15 * self._usual, self._usual)
+
+    def steady_for(self, t):
+        return 1 + t // 50
 
 
 class Tally:
@@ -40,11 +63,11 @@ class _Over(Exception):
 class Queue:
     """Each of `play`, `play_best` and `draw` takes one slot, and returns (server, offered)."""
 
-    def __init__(self, scheduler, rng, lengths, record):
+    def __init__(self, slots, record):
+        """`slots` gives the server, the outcome and the next backlog of each simulated slot."""
         self.t, self.backlog, self.period, self.age = 0, 0, 1, 0
         self.servers, self.arrivals, self.busy_slots, self.seen = SERVERS, 0, 0, Tally()
-        self._scheduler, self._rng, self._lengths, self._record = scheduler, rng, lengths, record
-        self._rates = [rng.uniform(0.3, 0.9) for _ in range(SERVERS)]
+        self._slots, self._record = slots, record
         self._last_draw = 0
 
     def play(self, server):
@@ -63,8 +86,10 @@ class Queue:
 
     def draw(self, weights=(1,) * SERVERS):
         """Use a server drawn at random, with chances in proportion to the weights."""
-        line, chances = sys._getframe(1).f_lineno, [w / sum(weights) for w in weights]
-        leader = self.seen.means.index(max(self.seen.means))
+        line = sys._getframe(1).f_lineno
+        chances = [w / sum(weights) for w in weights]
+        means = self.seen.means
+        leader = means.index(max(means))
         server, offered = self._slot(lambda chosen: chosen != qr.IDLE and chances[chosen] > 0)
         # Counting from the last draw, or from the leader, shows draws that follow a pattern.
         for origin, start in (
@@ -81,32 +106,19 @@ class Queue:
         return server, offered
 
     def _slot(self, allowed):
-        server = self._scheduler.choose(self.backlog)
+        slot = next(self._slots, None)
+        if slot is None:
+            raise _Over
+        server, offered, after = slot
         self._record.slots += 1
         self._record.differences += not allowed(server)
-        offered = server != qr.IDLE and self._rng.random() < self._rates[server]
-        self._scheduler.report(offered)
         self.seen.add(server, offered)
-        self._advance(offered)
-        return server, offered
-
-    def _advance(self, offered):
-        """Arrivals keep each busy period going for its planned length, and then stop."""
-        left, planned = max(self.backlog - offered, 0), self._lengths[self.period - 1]
-        if self.backlog == 0:
-            arrived = self._rng.random() < 0.5
-        else:
-            arrived = self.age < planned and (left == 0 or self._rng.random() < 0.35)
-        after = left + arrived
-        self.arrivals, self.busy_slots = (
-            self.arrivals + arrived,
-            self.busy_slots + (self.backlog > 0),
-        )
+        self.arrivals += after - max(self.backlog - offered, 0)
+        self.busy_slots += self.backlog > 0
         self.period += self.backlog > 0 and after == 0
         self.age = self.age + 1 if (self.backlog == 0) == (after == 0) else 0
         self.t, self.backlog = self.t + 1, after
-        if self.period > len(self._lengths) or self.age > 10 * planned + 1_000:
-            raise _Over
+        return server, offered
 
 
 class _Record:
@@ -115,28 +127,31 @@ class _Record:
         self.draws = defaultdict(lambda: [0, 0.0, 0.0])  # their number, surplus and variance
 
 
-def _plans(rng, runs):
-    """The planned length of each busy period: many short runs, some long, and one very long."""
-    for count, periods, share, beyond in ((runs, 12, 0.3, 60), (runs // 40, 300, 0.03, 500)):
-        for _ in range(count):
-            ages = range(1, periods + 1)
-            yield [p + rng.randrange(beyond) if rng.random() < share else 0 for p in ages]
-    if runs >= 200:
-        yield [2 * p if p % 1_000 == 0 else 0 for p in range(1, 3_001)]
+def _simulated_runs(policy, runs, seed):
+    """Many short runs in which a server may be too slow, some long ones, and one very long."""
+    kinds = [(runs, 150, 0.1), (runs // 40, 4_000, 0.5), (runs // 200, 30_000, 0.5)]
+    for number, (count, horizon, lowest_rate) in enumerate(kinds):
+        if count == 0:
+            continue
+        problem = qr.Problem(ARRIVAL_RATE, Slumps(lowest_rate))
+        own_seed = (3 * seed + number) % 2**64  # else the first runs of all kinds would draw alike
+        found = paths(problem, policy, horizon=horizon + 1, runs=count, seed=own_seed)
+        for run in range(count):
+            columns = found.server[:-1, run], found.offered[:-1, run], found.backlog[1:, run]
+            yield iter(np.transpose(columns).tolist())
 
 
 def follows(plain, policy, *, runs, seed, allowed_share=0):
     """Whether `policy` makes the choices of the function `plain`, and draws with its chances."""
-    rng, record = random.Random(seed), _Record()
-    for lengths in _plans(rng, runs):
-        scheduler = qr.Scheduler(policy, SERVERS, seed=rng.getrandbits(64))
+    record = _Record()
+    for slots in _simulated_runs(policy, runs, seed):
         with suppress(_Over):
-            plain(Queue(scheduler, rng, lengths, record))
+            plain(Queue(slots, record))
     measured = f"the number of differing choices in {record.slots:,} slots"
-    parts = [checks.exactly(measured, record.differences, high=allowed_share * record.slots)]
+    same = checks.exactly(measured, record.differences, high=int(allowed_share * record.slots))
+    parts = [checks.headline(same)]
     for (_, origin, place), (count, surplus, variance) in record.draws.items():
         excess = qr.Estimate(surplus / count, variance**0.5 / count, count)
         measured = f"the error in the share of draws that {origin.format(place)}"
         parts.append(checks.between(measured, excess, 0, 0, precision=0.1))
-    whole = checks.all_of(parts)
-    return parts[0] if whole.verdict == "holds" or parts[0].verdict == "fails" else whole
+    return checks.all_of(parts)
