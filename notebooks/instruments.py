@@ -50,6 +50,12 @@ def straying(problem, policy):
     return Steered(policy, steer)
 
 
+def shunning(problem, policy):
+    """A broken copy, which takes the server before the best one wherever it would take the best."""
+    best = problem.best_server
+    return Steered(policy, lambda _, choices: np.where(choices == best, best - 1, choices))
+
+
 def rescued(problem, policy, age):
     """From this age on, the best server ends a busy period. No run is then lost on the way."""
     best = problem.best_server
@@ -93,16 +99,16 @@ def paths(problem, policy, *, horizon, runs, seed):
     return SimpleNamespace(backlog=backlog, period=period, server=server, offered=offered)
 
 
-def never_behind_the_genie(problem, policy, good_periods, *, horizon, runs, seed):
-    """Whether Q ≤ Q* in every slot of the periods that `good_periods(busy_periods)` picks."""
+def level_with_the_genie(problem, policy, good_periods, *, horizon, runs, seed):
+    """Whether Q = Q* in every slot of the periods that `good_periods(busy_periods)` picks."""
     sizes = {"horizon": horizon, "runs": runs, "seed": seed}
     own, best = paths(problem, policy, **sizes), paths(problem, genie(problem), **sizes)
     good = good_periods(qr.busy_periods(problem, policy, periods=horizon, **sizes))
     watched = np.take_along_axis(good, own.period - 1, axis=0) & (own.backlog > 0)
     if not watched.any():
         return checks.all_of([])
-    measured = f"the number of slots with Q > Q*, among {watched.sum():,} in good periods,"
-    return checks.exactly(measured, (watched & (own.backlog > best.backlog)).sum(), high=0)
+    measured = f"the number of slots with Q ≠ Q*, among {watched.sum():,} in good periods,"
+    return checks.exactly(measured, (watched & (own.backlog != best.backlog)).sum(), high=0)
 
 
 def exact(function, *arguments, shape=()):
@@ -112,6 +118,15 @@ def exact(function, *arguments, shape=()):
     except qr.InputError as error:
         print(f"There is no exact value from {function.__name__}. {error}")
         return np.full(shape, np.nan)[()]
+
+
+def adds_up_to(terms, limit):
+    """Whether positive terms, which fall geometrically in the end, have this infinite sum."""
+    total, measured = terms.sum(), f"the sum over {len(terms)} periods"
+    low, high = limit * (1 - 1e-4), limit * (1 + 1e-4)
+    equal = checks.headline(checks.exactly(measured, total, low, high))
+    rest_is_negligible = terms[len(terms) * 3 // 4 :].sum() < 1e-4 * total
+    return equal if rest_is_negligible or total > high else checks.eventually(equal)
 
 
 def mean_where(values, condition):

@@ -57,13 +57,13 @@ def zero(state):
 BROKEN = {
     "pi3 flips a coin for its learner": (
         where(Pi3, late, uniform_server),
-        {"05-": ["π3's code", "Theorem 4"], "05b": ["Lemma 9"]},
+        {"05-": ["π3's code", "Theorem 4"], "05b": ["Lemma 9", "Lemma 10"]},
     ),
     "pi3 times out at 40": (time_out(Pi3, lambda p: 40), {"05-": ["π3's code", "Theorem 4"]}),
     "pi2 times out at p^1.5": (time_out(Pi2, lambda p: p**1.5), {"03": ["π2's code", "Lemma 7"]}),
     "pi3 times out at p^1.5": (time_out(Pi3, lambda p: p**1.5), {"05b": ["Lemma 8"]}),
     "pi2 times out at p + 1": (time_out(Pi2, lambda p: p + 1), {"04": ["Lemma 6"]}),
-    "pi3 times out at p^2": (time_out(Pi3, lambda p: p**2), {"04": ["Lemma 6"]}),
+    "pi3 times out at p^2": (time_out(Pi3, lambda p: p**2), {"04": ["Lemma 6, for π3"]}),
     "pi1 strays": (where(Pi1, strays, zero), {"02": ["π1's code", "Theorem 2", "Lemma 1"]}),
     "pi2 strays": (where(Pi2, strays, zero), {"03": ["Theorem 3", "Lemma 5"]}),
     "ucb1 looks at the queue": (

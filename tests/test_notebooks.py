@@ -6,7 +6,8 @@ import sys
 import matplotlib.pyplot as plt
 import pytest
 from broken_policies import BROKEN
-from support import ROOT, TWO
+from planted_bugs import BUGS
+from support import ROOT, TWO, copy_of, run
 
 import queue_regret as qr
 
@@ -70,6 +71,26 @@ def test_a_broken_policy_is_noticed(name, monkeypatch):
     for notebook, names in expected.items():
         claims = claims_of(notebook, until=names)
         assert {n: claims[n].verdict for n in names} == dict.fromkeys(names, "fails")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BUGS)
+def test_a_bug_in_the_source_is_noticed(name, tmp_path):
+    file, right, wrong, notebook, claim = BUGS[name]
+    source = copy_of(tmp_path, "src") / "src"
+    text = (source / "queue_regret" / file).read_text()
+    assert text.count(right) == 1
+    (source / "queue_regret" / file).write_text(text.replace(right, wrong))
+    script = f"import test_notebooks; test_notebooks.claims_of({notebook!r}, until=[{claim!r}])"
+    env = {"PYTHONPATH": str(source), "MPLBACKEND": "agg", "NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = run([sys.executable, "-c", script], cwd=ROOT / "tests", env=env)
+    assert f"Claim, {claim}. It FAILS." in printed
+
+
+@pytest.mark.parametrize("name", BUGS)
+def test_each_bug_still_has_its_place(name):
+    file, right, *_ = BUGS[name]
+    assert (ROOT / "src/queue_regret" / file).read_text().count(right) == 1
 
 
 @pytest.mark.slow
