@@ -26,7 +26,7 @@ figures:
     panels: [fig11a, fig11b, fig11c]
   baselines:
     title: Better bandit policies on the paper's six problems
-    caption: Under the heavy load of (c), Thompson sampling and KL-UCB beat UCB-LE, though they ignore the queue.
+    caption: Under the heavier loads, a better bandit policy beats UCB-LE, though it ignores the queue. Thompson sampling does in (b) and (c), and KL-UCB in (c).
     panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
     policies: [ucb1, ucb-le, thompson, kl-ucb]
     scale: log

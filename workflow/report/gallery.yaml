@@ -33,7 +33,7 @@ notebooks:
     caption: scout wins where some servers are slow, ties on two close ones, and loses where none keeps up.
   09-floor:
     title: Beyond the paper. The floor
-    caption: With two close servers, no policy can be much better than the paper's UCB-LE.
+    caption: On Figure 11's problems, the closer the servers are, the less room the paper's UCB-LE leaves above the floor.
   10-changing:
     title: Beyond the paper. Rates that change
     caption: The later a rate falls, the more it costs the paper's policies. rover notices the fall.
