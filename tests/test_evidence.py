@@ -180,7 +180,7 @@ def test_the_evidence_for_scout():
     scouts_panels(page)
     scouts_rare_runs(page)
     scouts_hard_cases(page)
-    assert page.unsourced("## The evidence", "## Where it does not win") == []
+    assert page.unsourced("## The evidence", "## Hard cases") == []
 
 
 def test_the_evidence_for_rover():

@@ -1,0 +1,59 @@
+"""The README's verdicts and findings, against the committed gallery, notebooks and tables."""
+
+import re
+
+from support import ROOT
+from test_evidence import Page, mean_of, ratio_of, summary_of, table, worst_of
+from test_gallery import GALLERY, rows_under
+
+VERDICTS = {name: verdict for name, _, verdict in rows_under("Claims", GALLERY)}
+
+
+def estimates_in(claim):
+    return re.findall(r"is ([\d.]+) ± ([\d.]+);", VERDICTS[claim])
+
+
+def test_it_opens_with_the_workflow():
+    opening = (ROOT / "README.md").read_text("utf-8").split("\n## ")[0]
+    assert "Snakemake workflow" in opening
+    assert "\nsnakemake --cores all\n" in opening
+
+
+def test_each_result_has_the_verdict_of_the_notebook_that_it_links_to():
+    text = (ROOT / "README.md").read_text("utf-8")
+    rows = re.findall(r"(?m)^\| \[(.+?)\]\((notebooks/.+?)\) \|.*\| (.+) \| (\w+) \|$", text)
+    wanted = [f"Theorem {n}" for n in range(1, 6)] + ["Figure 10", "Figure 11"]
+    assert [result for result, *_ in rows] == wanted
+    for result, notebook, checked_on, verdict in rows:
+        claims = [name for name in VERDICTS if name.split(",")[0] == result]
+        assert claims
+        assert ("four servers" in checked_on) == (f"{result}, on four servers" in claims)
+        for name in claims:
+            assert f"Claim, {name}. It {verdict}." in (ROOT / notebook).read_text("utf-8")
+            assert VERDICTS[name].startswith(f"It {verdict}.")
+
+
+def test_each_finding_has_its_source():
+    page = Page.read("README.md")
+    page.says("UCB-LE has {}, {} and {} times the floor on", *estimates_in("Little room"))
+    assert "at the load 0.85 and the gap 0.2 is" in VERDICTS["Much room"]
+    page.says("of 0.85 and servers 0.2 apart, it has {} times", *estimates_in("Much room"))
+    page.says("leaves {} of UCB-LE's regret", *estimates_in("The fallback"))
+    heavy = "UCB-LE has {} times the regret of UCB1 on four close servers at a load of 0.95"
+    page.says(heavy, *estimates_in("A very heavy load"))
+
+    scout, overloaded = summary_of("random"), table("hard")[:2]
+    assert [row["problem"].split(",")[0] for row in overloaded] == ["λ = 0.8", "λ = 1"]
+    best_rival = "has {} times the regret of each problem's best rival, on {} random"
+    page.says(best_rival, mean_of(scout), scout["problems"])
+    page.says("On the worst of them it has {} times", worst_of(scout))
+    page.says("where no server keeps up, it has {} and {} times", *map(ratio_of, overloaded))
+
+    rover = summary_of("links")
+    best_rival = "has {} times the regret of each link's best rival, on {} measured"
+    page.says(best_rival, mean_of(rover), rover["problems"])
+    page.says("On the worst link it has {} times", worst_of(rover))
+
+    page.says("of Figure 11.")
+    page.says("minus ucb1  ± 95%")  # of the example, which is run with the manual's
+    assert page.unsourced("## Beyond the paper") == []
