@@ -170,6 +170,7 @@ def test_the_saved_tables_have_each_check_in_its_own_row(tmp_path):
         ["B", "fails", "b", "9", "0.5", "2000", "at most 3", "two"],
         ["C", "inconclusive", "c", "7", "4", "3000", "at least 6 and at most 8", "three"],
     ]
+    assert [row["control_of"] for row in rows] == ["", "", "B"]
     assert rows[1]["in_words"] == "It FAILS. Here b is 9.00 ± 0.50; the claim needs at most 3."
     shown = repr(report)
     assert "**Claims that hold: 1 of 2.**" in shown

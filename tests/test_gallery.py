@@ -58,7 +58,8 @@ def tabled_statements(kind):
 def test_the_committed_gallery_has_each_verdict_of_the_committed_notebooks_once(kind):
     rows = rows_under(f"{kind}s", GALLERY)
     assert len({name for name, _, _ in rows}) == len(rows)
-    assert [[name, says] for name, says, _ in rows] == tabled_statements(kind)
+    own_words = [[name, re.sub(r"^\*.*?\.\* ", "", says)] for name, says, _ in rows]
+    assert own_words == tabled_statements(kind)
     shown = [letters(f"{name}. {verdict}") for name, _, verdict in rows]
     assert shown == [letters(text) for text in printed_verdicts(kind)]
 
@@ -83,18 +84,21 @@ def test_each_committed_picture_stands_under_its_own_words():
 
 def test_the_script_writes_each_row_that_it_is_given(tmp_path):
     given = {
-        "claims": [["A", "Q* ≤ Q", "It holds."], ["B_1", "x | y", "It FAILS."]],
-        "controls": [["C", "<b>", "It is NOT caught."], ["D", "$5", "Inconclusive."]],
+        "claims": [["A", "Q* ≤ Q", "It holds.", ""], ["B_1", "x | y", "It FAILS.", ""]],
+        "controls": [["C", "<b>", "It is NOT caught.", "B_1"], ["D", "$5", "Inconclusive.", "A"]],
     }
     command = [sys.executable, ROOT / "workflow/scripts/gallery.py", "--page", "page.md"]
     for kind, rows in given.items():
         with (tmp_path / f"{kind}.csv").open("w", encoding="utf-8") as file:
-            csv.writer(file).writerows([["claim", "statement", "in_words"], *rows])
+            csv.writer(file).writerows([["claim", "statement", "in_words", "control_of"], *rows])
         command += [f"--{kind}", f"{kind}.csv"]
     settings = {"pictures": {}, "runs": 1_234, "horizon": 5_678, "seed": 9}
     (tmp_path / "gallery.0.json").write_text(json.dumps(settings))
     run([*command, "--settings", "gallery.0.json"], cwd=tmp_path)
     page = (tmp_path / "page.md").read_text("utf-8")
-    assert rows_under("Claims", page) == given["claims"]
-    assert rows_under("Controls", page) == given["controls"]
+    assert rows_under("Claims", page) == [row[:3] for row in given["claims"]]
+    assert rows_under("Controls", page) == [
+        ["C", "*x | y* <b>", "It is NOT caught."],
+        ["D", "*Q* ≤ Q* $5", "Inconclusive."],
+    ]
     assert "1,234 runs of 5,678 slots, from seed 9" in page

@@ -167,6 +167,7 @@ def test_the_gallery_page_has_the_rows_of_its_source(page, built):
         if line.startswith("| ") and not line.startswith("| ---"):
             cells = line[2:-2].translate(STRAIGHT_QUOTES).split(" | ")
             cells = [re.sub(r"(?<!\\)\[(.*?)\]\(.*?\)", r"\1", cell) for cell in cells]
+            cells = [re.sub(r"(?<!\\)\*", "", cell) for cell in cells]  # the marks of italics
             rows.append([re.sub(r"\\(.)", r"\1", cell) for cell in cells])
         pictures += re.findall(r"^!\[.*\]\((.*)\)$", line)
     page.goto((built / "site/figures/README.html").as_uri())

@@ -20,11 +20,19 @@ def table_line(cells: list[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def verdicts(kind: str, file: Path) -> str:
+def rows_of(file: Path) -> list[dict[str, str]]:
+    return list(csv.DictReader(file.read_text("utf-8").splitlines()))
+
+
+def verdicts(kind: str, file: Path, claims: Path) -> str:
+    statements = {row["claim"]: row["statement"] for row in rows_of(claims)}
     lines = [table_line([kind, "What it says", "Verdict"]), table_line(["---"] * 3)]
-    for row in csv.DictReader(file.read_text("utf-8").splitlines()):
-        cells = [row["claim"], row["statement"], row["in_words"]]
-        lines.append(table_line([cell.translate(PLAIN) for cell in cells]))
+    for row in rows_of(file):
+        says = row["statement"].translate(PLAIN)
+        if claim := statements.get(row["control_of"]):  # to which a control's words refer
+            says = f"*{claim.translate(PLAIN)}* {says}"
+        cells = [row["claim"].translate(PLAIN), says, row["in_words"].translate(PLAIN)]
+        lines.append(table_line(cells))
     return "\n".join(lines)
 
 
@@ -38,10 +46,11 @@ with job("claims", "controls", "page") as (files, settings):
         "## Claims",
         "Simulation is evidence, not proof. A claim holds if its estimate, give or take four "
         "standard errors, meets the criterion. Here a ± b gives one standard error.",
-        verdicts("Claim", files.claims),
+        verdicts("Claim", files.claims, files.claims),
         "## Controls",
-        "A control puts a check to a system of which the claim is false. It should fail.",
-        verdicts("Control", files.controls),
+        "A control puts a check to a system of which the claim is false. It should fail. "
+        "The claim stands first, in italics.",
+        verdicts("Control", files.controls, files.claims),
         "## How this page was made",
         "The workflow wrote it. Regret curves average {runs:,} runs of {horizon:,} slots, from "
         "seed {seed}. Bands are pointwise 95% intervals. Each notebook states its own sizes. The "

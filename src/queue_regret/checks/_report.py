@@ -12,7 +12,7 @@ from .._results import tables
 from ._verdicts import FAILS, HOLDS, INCONCLUSIVE, Check, in_doubt
 
 _COLUMNS = ["claim", "verdict", "measured", "estimate", "stderr", "runs", "criterion"]
-_COLUMNS += ["statement", "in_words"]
+_COLUMNS += ["statement", "in_words", "control_of"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,6 +89,7 @@ class Report:
         self.controls: dict[str, Check] = {}
         self._long_enough = long_enough
         self._statements: dict[str, str] = {}
+        self._controlled: dict[str, str] = {}
         plain_warnings()
 
     def _note(self, wanted: str, name: str, check: Check, says: str, unless: str | None) -> None:
@@ -117,7 +118,11 @@ class Report:
     def control(
         self, name: str, check: Check, says: str = "", *, unless: str | None = None
     ) -> None:
-        """Note the same check on a system of which the claim is false. It should fail."""
+        """Note the same check on a system of which the claim is false. It should fail.
+
+        It belongs to the claim that was noted last.
+        """
+        self._controlled[name] = next(reversed(self.claims), "")
         self._note(FAILS, name, check, says, unless)
 
     def save(self, claims: FilePath, controls: FilePath) -> None:
@@ -130,7 +135,8 @@ class Report:
             for name, check in checks.items():
                 numbers = check.estimate.value, check.estimate.stderr, check.estimate.runs
                 words = check.criterion, self._statements.get(name, ""), _in_words(check, wanted)
-                rows.append([name, check.verdict, check.measured, *numbers, *words])
+                claim = self._controlled.get(name, "") if wanted == FAILS else ""
+                rows.append([name, check.verdict, check.measured, *numbers, *words, claim])
             write_atomically(path, tables.csv_text(_COLUMNS, rows))
 
     def _repr_markdown_(self) -> str:
