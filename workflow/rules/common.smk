@@ -73,6 +73,15 @@ def panel_settings(name, panels):
     )
 
 
+def study_settings(study):
+    problems = {}
+    for name in plan.sweeps[f"studies/{study}"]:
+        panel = plan.panels[name]
+        shards = [(runs.start, runs.stop) for runs in plan.shards(panel)]
+        problems[name.rpartition("/")[2]] = asdict(panel) | {"shards": shards}
+    return settings(f"merge/studies/{study}", problems=problems, drawn=study == "random")
+
+
 def megabytes(panels):
     curves = (plan.panels[name] for name in panels)
     return 500 + sum(panel.runs * (len(panel.curves) + 2) for panel in curves) // 3_000

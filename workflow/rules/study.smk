@@ -1,15 +1,6 @@
 # The first policy of `studies` against the others, problem by problem and in summary.
 
 
-def study_settings(study):
-    problems = {}
-    for name in plan.sweeps[f"studies/{study}"]:
-        panel = plan.panels[name]
-        shards = [(runs.start, runs.stop) for runs in plan.shards(panel)]
-        problems[name.rpartition("/")[2]] = asdict(panel) | {"shards": shards}
-    return settings(f"merge/studies/{study}", problems=problems, drawn=study == "random")
-
-
 rule study:
     input:
         lambda w: batches.lists(*plan.sweeps[f"studies/{w.study}"]),
