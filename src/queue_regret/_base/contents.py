@@ -1,0 +1,207 @@
+"""All that an object holds: its attributes, its code, and the variables that its code reads.
+
+Installed code is known by its name. A user's own is followed to the last value.
+"""
+
+import dis
+import functools
+import hashlib
+import os
+import random
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from types import CodeType, FunctionType, MappingProxyType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .arguments import Remembering
+from .origins import is_installed_file, is_installed_name, is_users_module
+
+Opened = tuple[str, list[Any]]  # what kind of thing it is, and its parts
+
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
+_GLOBAL_GENERATORS = (np.random.mtrand._rand, random._inst)
+
+
+def _installed_name(value: object) -> str | None:
+    """The name under which an installed module has this very function or class."""
+    module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
+    if not (isinstance(name, str) and module in sys.modules):
+        return None
+    home: object = sys.modules[module]
+    if is_users_module(home):
+        return None
+    for part in name.split("."):
+        home = getattr(home, part, None)
+    return f"{module}.{name}" if home is value else None
+
+
+@functools.lru_cache(maxsize=1_000)
+def _names_read(code: CodeType) -> tuple[list[str], list[tuple[str, Any, int]]]:
+    """The global variables that some code reads, and its imports with their names and level."""
+    variables, imports = [], []
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for place, step in enumerate(steps):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            variables.append(step.argval)
+        elif step.opname == "IMPORT_NAME":
+            imports.append((step.argval, steps[place - 1].argval, steps[place - 2].argval))
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            variables += _names_read(inner)[0]
+            imports += _names_read(inner)[1]
+    return sorted(set(variables)), imports
+
+
+def importer_of(function: Any) -> Any:
+    return function.__builtins__.get("__import__")
+
+
+def _open_function(function: FunctionType) -> Opened:
+    code, scope = function.__code__, function.__globals__
+    parts: list[Any] = [function.__defaults__, function.__kwdefaults__]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # a variable that has no value yet
+            parts.append(cell.cell_contents)
+    if is_installed_file(code.co_filename):
+        return f"function {scope.get('__name__')}.{code.co_qualname}", parts
+    variables, imports = _names_read(code)
+    parts += [code, vars(function), {name: scope[name] for name in variables if name in scope}]
+    for name, wanted, level in imports:
+        if level or not is_installed_name(name.partition(".")[0]):
+            with suppress(ImportError):
+                parts.append(importer_of(function)(name, scope, None, wanted, level))
+    return "function", parts
+
+
+def _members(owner: object) -> list[tuple[str, Any]]:
+    """Of a class or a module, without what Python keeps there for itself."""
+    members = []
+    for name, value in sorted(vars(owner).items()):
+        is_code = isinstance(value, FunctionType | classmethod | staticmethod)
+        if is_code or not (name.startswith("__") or name == "_abc_impl"):
+            members.append((name, value))
+    return members
+
+
+def _files_of(made: Remembering) -> list[bytes]:
+    """The contents of the files that it declares, or names in an attribute."""
+    declared = getattr(made, "data_files", ())
+    names = [declared] if isinstance(declared, str | os.PathLike) else list(declared)
+    names += [value for key, value in vars(made).items() if key not in made._incidental]
+    contents = []
+    for name in names:
+        with suppress(OSError, ValueError):
+            if isinstance(name, str | os.PathLike) and Path(name).is_file():
+                with Path(name).open("rb") as file:
+                    contents.append(hashlib.file_digest(file, "sha256").digest())
+    return contents
+
+
+class _Aside:
+    """A part that is held, but says nothing of what its holder is."""
+
+    def __init__(self, part: object) -> None:
+        self.part = part
+
+
+def _open_instance(value: Any) -> Opened:
+    """As `pickle` would take it apart."""
+    reduced = value.__reduce_ex__(4)
+    if isinstance(reduced, str):
+        return f"global {reduced}", [getattr(value, "__wrapped__", None)]
+    parts: list[Any] = [list(part) if isinstance(part, Iterator) else part for part in reduced]
+    if isinstance(value, Remembering):
+        if len(parts) > 2 and isinstance(parts[2], dict):
+            parts[2] = {key: parts[2][key] for key in parts[2] if key not in value._incidental}
+        parts.append(_files_of(value))
+    elif type(value).__module__.startswith("scipy.") and hasattr(value, "_random_state"):
+        # Every law of SciPy holds NumPy's global generator, which differs between processes.
+        parts[2] = parts[2] | {"_random_state": _Aside(value._random_state)}
+    return "instance", parts
+
+
+def _open(value: Any) -> Opened:
+    kind = type(value)
+    if kind in (tuple, list):
+        return kind.__name__, list(value)
+    if kind in (dict, MappingProxyType):
+        return "dict", list(value.items())
+    if kind in (set, frozenset):
+        return "set", sorted(value, key=lambda item: fingerprint(item) or "")
+    if kind is np.ndarray:
+        return f"array {value.dtype} {value.shape}", [*value.flat] if value.dtype.hasobject else []
+    if isinstance(value, np.dtype | np.generic):
+        return repr(value), []
+    if any(value is generator for generator in _GLOBAL_GENERATORS):
+        return f"the global {kind.__name__}", []
+    if isinstance(value, ModuleType):
+        return ("module", _members(value)) if is_users_module(value) else (value.__name__, [])
+    if isinstance(value, type) and issubclass(value, Remembering):  # a user may have changed ours
+        return f"class {value.__name__}", [value.__bases__, _members(value)]
+    if name := _installed_name(value):
+        return name, []
+    if isinstance(value, type):
+        return f"class {value.__name__}", [value.__bases__, _members(value)]
+    if isinstance(value, FunctionType):
+        return _open_function(value)
+    if isinstance(value, CodeType):
+        return "code", [value.co_code, value.co_consts, value.co_names, value.co_exceptiontable]
+    if isinstance(value, property):
+        return "property", [value.fget, value.fset]
+    if isinstance(value, classmethod | staticmethod):
+        return kind.__name__, [value.__func__]
+    if isinstance(value, functools.cached_property):
+        return "property", [value.func]
+    if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
+        return "compiled", [value.py_func]
+    return _open_instance(value)
+
+
+def _walk(root: object, *, with_asides: bool = False) -> Iterator[tuple[object, str | None]]:
+    """Each part with a label, which is None for one that cannot be looked into."""
+    seen: dict[int, tuple[int, object]] = {}  # it keeps the parts alive, so that no id is reused
+    waiting = [root]
+    while waiting:
+        value = waiting.pop()
+        if type(value) in _PLAIN:
+            yield value, repr(value)
+            continue
+        if type(value) is _Aside:
+            waiting += [value.part] if with_asides else []
+            continue
+        if id(value) in seen:
+            yield None, f"part {seen[id(value)][0]} again"
+            continue
+        try:
+            label, parts = _open(value)
+        except Exception:  # an open file, a lock, or whatever else refuses to be pickled
+            yield value, None
+            continue
+        # It matters whether two equal lists are one list, but not for what cannot change.
+        if not isinstance(value, tuple | frozenset | CodeType | np.dtype | np.generic):
+            seen[id(value)] = len(seen), value
+        yield value, f"{label} of {len(parts)}"
+        waiting += reversed(parts)
+
+
+def reachable(root: object) -> Iterator[object]:
+    return (value for value, _ in _walk(root, with_asides=True))
+
+
+def fingerprint(root: object) -> str | None:
+    """A name that two objects share only if they act alike, also in separate processes.
+
+    It is None if some part cannot be looked into. Such an object is not known to equal any other.
+    """
+    total = hashlib.sha256()
+    for value, label in _walk(root):
+        if label is None:
+            return None
+        total.update(label.encode(errors="backslashreplace") + b"\n")
+        if type(value) is np.ndarray and not value.dtype.hasobject:
+            total.update(np.ascontiguousarray(value).reshape(-1).view(np.uint8).data)
+    return total.hexdigest()[:32]
