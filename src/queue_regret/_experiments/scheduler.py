@@ -1,20 +1,18 @@
 """Any policy, in charge of a queue that lives in the user's own program."""
 
-import pickle
-from numbers import Integral
+from numbers import Real
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
-from .._base import parsing
+from .._base import parsing, pickling
 from .._base.errors import InputError
 from .._engine.controller import Controller
 from .._engine.history import BACKLOG, IDLE
 from .._engine.reports import LARGEST_COUNT, record_slot
 from ..policies._registry import PolicyLike, label_of, make
 
-PICKLE_VERSION = 1
+PICKLE_VERSION = 2  # in which code says which Python it is for
 
 
 class Scheduler:
@@ -62,7 +60,7 @@ class Scheduler:
         """Whether the chosen server offered service, also if no packet was there to take it."""
         if self._chosen is None or self._offered is not None:
             raise InputError("report has no choice to report on. Call choose(backlog) first.")
-        if np.ndim(offered) or offered not in (0, 1):
+        if np.ndim(offered) or not _is_true_or_false(offered):
             raise parsing.refuse("offered", offered, "Give True or False.")
         if offered and self._chosen == IDLE:
             raise parsing.refuse("offered", offered, "No server was chosen, so give False.")
@@ -74,19 +72,25 @@ class Scheduler:
         return f"<Scheduler: {self._label} on {history.servers} servers, after {slots:,} slots>"
 
     def __getstate__(self) -> tuple[int, bytes]:
-        # cloudpickle also takes policies from a file or a notebook, which have no importable name.
-        return PICKLE_VERSION, cloudpickle.dumps(vars(self))
+        return PICKLE_VERSION, pickling.dumps(vars(self))
 
     def __setstate__(self, saved: tuple[int, bytes]) -> None:
-        if saved[0] != PICKLE_VERSION:
+        if saved[0] > PICKLE_VERSION:
             raise InputError("This scheduler is from a later release. Upgrade queue-regret.")
-        vars(self).update(pickle.loads(saved[1]))
+        vars(self).update(pickling.loads(saved[1]))
+
+
+def _is_true_or_false(value: object) -> bool:
+    try:
+        return value in (0, 1)
+    except TypeError:  # pandas' missing value is neither
+        return False
 
 
 def _packets(backlog: Any) -> int:
     if type(backlog) is int and backlog >= 0:
         return backlog
-    whole = isinstance(backlog, Integral) or (isinstance(backlog, float) and backlog.is_integer())
-    if isinstance(backlog, bool) or not whole or backlog < 0:
+    is_number = isinstance(backlog, Real) and not isinstance(backlog, bool)
+    if not (is_number and backlog >= 0 and backlog % 1 == 0):
         raise parsing.refuse("backlog", backlog, "Give the number of waiting packets, from 0 up.")
     return int(backlog)

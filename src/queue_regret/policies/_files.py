@@ -1,17 +1,12 @@
 """Policies that live in a user's own file."""
 
 import ast
-import importlib.util
-import sys
 from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
-
-import cloudpickle
 
 from .._base import parsing
-from .._base.errors import PolicyError
-from .._base.files import digest
+from .._base.errors import InputError, PolicyError
+from .._base.importer import Importer
 from .._engine import faults
 from .._engine.policy import Policy
 
@@ -42,25 +37,15 @@ def files_behind(path: Path) -> list[Path]:
     return found
 
 
-def _run(path: Path) -> ModuleType:
-    source = path.read_bytes()  # never a .pyc, which can miss an edit in the same second
-    name = f"_user_policy_{digest([str(path.resolve()), source])}"
-    spec = importlib.util.spec_from_file_location(name, path)
-    module = sys.modules[name] = importlib.util.module_from_spec(spec) if spec else ModuleType(name)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
-    exec(compile(source, str(path), "exec"), vars(module))
-    cloudpickle.register_pickle_by_value(module)  # workers cannot import it by name
-    return module
-
-
 def load_class(path: Path, name: str) -> type[Policy]:
     """The subclass of `Policy` that a file defines under this name."""
     if not path.is_file():
         mend = "There is no such file. Give FILE.py:NAME, from the current folder."
         raise parsing.refuse("policy", f"{path}:{name}", mend)
     try:
-        module = _run(path)
+        module = Importer([str(path.resolve().parent)]).run(path.resolve())
+    except InputError as error:
+        raise PolicyError(f"{path} cannot be loaded. {error}") from error
     except (Exception, SystemExit) as error:
         cause = faults.describe(error)
         raise PolicyError(f"{path} cannot be loaded: {cause}. Mend the file.") from error

@@ -1,0 +1,133 @@
+"""Runs a user's file with its own copies of the modules beside it, read afresh.
+
+Python keeps one module for each name. So two folders that each have a settings.py would
+share the first, and an edit to it would go unseen.
+"""
+
+import builtins
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import resolve_name
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+import psutil
+
+from .contents import fingerprint
+from .errors import InputError
+from .files import digest
+from .origins import is_installed_name
+
+
+class Importer:
+    """Stands in for `__import__`, in one file and in the modules that it gets from its folder."""
+
+    def __init__(self, folders: Sequence[str]) -> None:
+        self._folders = list(folders)
+        self._modules: dict[str, ModuleType] = {}
+        self._usual_path: list[str] | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[list[str]]]:
+        return Importer, (self._folders,)
+
+    @property
+    def builtins(self) -> dict[str, Any]:
+        return vars(builtins) | {"__import__": self}
+
+    def run(self, file: Path) -> ModuleType:
+        with self._folder_on_the_path():
+            return self._execute(file.stem, ModuleSpec(file.stem, None, origin=str(file)))
+
+    def __call__(
+        self, name: str, scope: Any = None, _: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        if level:
+            name = resolve_name("." * level + name, scope.get("__package__"))
+        top = name.partition(".")[0]
+        if top not in self._modules and (is_installed_name(top) or not self._find(top)):
+            return __import__(name, fromlist=fromlist or ())
+        module = self._module(name)
+        for item in fromlist or ():
+            if not hasattr(module, item) and self._find(f"{name}.{item}"):
+                self._module(f"{name}.{item}")
+        return module if fromlist else self._module(top)
+
+    @contextmanager
+    def _folder_on_the_path(self) -> Iterator[None]:
+        """For what bypasses `__import__`, such as `importlib`. Nothing of it stays behind."""
+        self._usual_path, known = list(sys.path), set(sys.modules)
+        sys.path += self._folders
+        try:
+            yield
+        finally:
+            self._folders = self._search_path()
+            sys.path[:], self._usual_path = self._usual_path, None
+            for name in sys.modules.keys() - known:
+                if not is_installed_name(name.partition(".")[0]) and self._find(name, quick=True):
+                    del sys.modules[name]
+
+    def _search_path(self) -> list[str]:
+        """The file's folder, and those that it has added to `sys.path`."""
+        if self._usual_path is None:
+            return self._folders
+        added = [folder for folder in sys.path if folder not in self._usual_path]
+        return list(dict.fromkeys([*added, *self._folders]))
+
+    def _find(self, name: str, quick: bool = False) -> ModuleSpec | None:
+        """A source file or a package in these folders. If `quick`, its outermost package."""
+        parent, _, last = name.rpartition(".")
+        if quick:
+            parent, last = "", name.partition(".")[0]
+        folders = getattr(self._module(parent), "__path__", []) if parent else self._search_path()
+        PathFinder.invalidate_caches()
+        spec = PathFinder.find_spec(last, list(folders))
+        return spec if spec and (spec.origin is None or spec.origin.endswith(".py")) else None
+
+    def _module(self, name: str) -> ModuleType:
+        if name not in self._modules:
+            spec = self._find(name)
+            if spec is None:
+                raise ModuleNotFoundError(f"No module named {name!r}", name=name)
+            self._modules[name] = self._shared_or_own(name, spec)
+            parent, _, last = name.rpartition(".")
+            if parent:
+                setattr(self._modules[parent], last, self._modules[name])
+        return self._modules[name]
+
+    def _shared_or_own(self, name: str, spec: ModuleSpec) -> ModuleType:
+        """If the user's program has imported the same file, what it has set there must count."""
+        theirs = sys.modules.get(name)
+        file = getattr(theirs, "__file__", None)
+        if not (theirs and file and spec.origin and Path(file).resolve() == Path(spec.origin)):
+            return self._execute(name, spec)
+        if Path(file).stat().st_mtime < psutil.Process().create_time():
+            return theirs
+        own = self._execute(name, spec)
+        if spec.submodule_search_locations is None and fingerprint(own) != fingerprint(theirs):
+            raise InputError(
+                f"Your program's module {name} differs from '{file}'. Reload it if you have edited "
+                "the file. If you have set its values, import the policy's class and give that."
+            )
+        return own
+
+    def _execute(self, name: str, spec: ModuleSpec) -> ModuleType:
+        module = ModuleType(f"_user_policy_{digest([self._folders[-1], name])}")
+        module.__package__ = name.rpartition(".")[0]
+        if spec.submodule_search_locations is not None:
+            module.__package__, module.__path__ = name, list(spec.submodule_search_locations)
+        vars(module)["__builtins__"] = self.builtins
+        self._modules[name] = sys.modules[module.__name__] = module
+        cloudpickle.register_pickle_by_value(module)  # no other process could import it
+        if spec.origin is not None:
+            module.__file__ = spec.origin
+            source = Path(spec.origin).read_bytes()  # a .pyc can miss an edit in the same second
+            try:
+                exec(compile(source, spec.origin, "exec", dont_inherit=True), vars(module))
+            except BaseException:
+                del self._modules[name]
+                raise
+        return module
