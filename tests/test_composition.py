@@ -224,9 +224,13 @@ def test_a_stated_opening_wins_over_that_of_the_policies_inside():
     assert regrets(Holder) == regrets(UCBLE)
 
 
-def test_pi1_offers_no_time_out():
-    assert hasattr(Pi2, "time_out")
-    assert not hasattr(Pi1, "time_out")
+def test_pi1_tells_the_usual_time_out_but_never_times_out():
+    class Asks(Pi1):
+        def choose(self, state):
+            assert (self.time_out(state) == state.period).all()  # as in release 1.0
+            return super().choose(state)
+
+    assert regrets(Asks) == regrets(Pi1)
     with pytest.warns(UserWarning, match="never times out"):
         regrets(type("Hopeful", (Pi1,), {"time_out": lambda self, state: 3}))
 

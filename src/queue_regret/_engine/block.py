@@ -8,13 +8,12 @@ import numpy as np
 
 from .._base.arrays import Counts, Integers, Servers, aligned_zeros, padded
 from .._base.problem import Problem
-from . import dynamics, streams
+from . import dynamics, randomness, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA
 from .environment import Environment
 from .history import BACKLOG, SUCCESSES
 from .policy import Policy
-from .randomness import WatchedGenerator, warn_of_unseeded, watching_global_generators
 
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
@@ -44,7 +43,7 @@ class Block:
         """Several `problems` share the runs equally, in place of the setup's."""
         size, number, problem = len(runs), runs.start // BLOCK_RUNS, setup.problem
         self.controller = Controller(
-            setup.policy, problem.servers, size, setup.seed, number, WatchedGenerator
+            setup.policy, problem.servers, size, setup.seed, number, watched=True
         )
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose
@@ -52,7 +51,7 @@ class Block:
         self._warmup = setup.warmup
         problems = problems or [problem]
         sizes = [size // len(problems)] * len(problems)
-        self._environment = Environment(problems, sizes, setup.seed, number)
+        self.environment = Environment(problems, sizes, setup.seed, number)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
         self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
         self._areas = np.zeros((2, size), np.int64)
@@ -85,7 +84,7 @@ class Block:
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
-        history, environment = self.history, self._environment
+        history, environment = self.history, self.environment
         if history.t >= environment.next_change:
             environment.update(history.t)
         if history.t >= self._next_transfer:
@@ -107,9 +106,25 @@ class Block:
 
 @contextmanager
 def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
-    """A block whose policy is watched, from its start to the end, for what spoils a result."""
-    with watching_global_generators(setup.policy, channels=setup.problem.channels is not None):
+    """A block whose policy and channels are watched, to the end, for what spoils a result."""
+    given = [problem.channels for problem in problems or [setup.problem]]
+    who = type(setup.policy).__name__
+    if any(channels is not None for channels in given):
+        who += ", or its channels,"
+    unused = randomness.own_generators([setup.policy, given], setup.seed)
+    unused |= randomness.own_generators(
+        randomness.global_bits(), setup.seed
+    )  # copies of NumPy's own
+    with randomness.watching_unseeded_sources(who):
         block = Block(setup, runs, problems)
         yield block
-    block.controller.finish()
-    warn_of_unseeded(block.controller.policy)
+    controller, parts = block.controller, block.environment.parts
+    controller.finish()
+    for owner in (controller.policy, *(part.channels for part in parts)):
+        if randomness.own_generators(owner, setup.seed) - unused:
+            randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
+    if controller.draws.are_shared():
+        randomness.warn_of_shared_draws(controller.policy, "size=state.runs")
+    for part in parts:
+        if part.shares_its_draws():
+            randomness.warn_of_shared_draws(part.channels, "size=(servers, runs)")

@@ -14,6 +14,7 @@ from . import faults, streams
 from .history import LAST_OFFERED, LAST_SERVER, History
 from .hooks import Audit, unaudited
 from .policy import Policy
+from .randomness import Draws, WatchedGenerator
 from .state import State, frozen
 
 
@@ -27,10 +28,14 @@ class Controller:
         runs: int,
         seed: int,
         block: int = 0,
-        generator: type[np.random.Generator] = np.random.Generator,
+        watched: bool = False,
     ) -> None:
         self.history, self.policy = History(servers, runs, seed, block), policy
-        rng = generator(np.random.PCG64(streams.seed_sequence(seed, block, streams.POLICY_NUMPY)))
+        bits = np.random.PCG64(streams.seed_sequence(seed, block, streams.POLICY_NUMPY))
+        rng = np.random.Generator(bits)
+        if watched:
+            self.draws = Draws(self.history, runs, servers)
+            rng = WatchedGenerator(bits, self.draws)
         try:
             own = self.policy = copy.deepcopy(policy)
             self._observes = getattr(own.observe, "__func__", None) is not Policy.observe
@@ -100,3 +105,4 @@ class Controller:
 
     def finish(self) -> None:
         self._audit.require_observations(self.history.t, finished=True)
+        self._audit.note_missing_observations(self.history.t)

@@ -13,7 +13,7 @@ from .._base.errors import InputError
 from .._base.parsing import MAX_HORIZON
 from .._base.problem import Problem
 from . import faults, streams
-from .randomness import WatchedGenerator
+from .randomness import Draws, WatchedGenerator
 
 BEST, ARRIVAL = -2, -1  # the rows of `thresholds` that follow the servers'
 
@@ -45,11 +45,13 @@ class _Part:
     """One problem's channels, in some of a block's runs."""
 
     def __init__(self, channels: Channels, runs: range, sequence: np.random.SeedSequence) -> None:
-        self.runs, self.next_change, self._channels = runs, 0, channels
+        self.runs, self.next_change, self.channels = runs, 0, channels
         self._steady = _knows_when_it_changes(type(channels))
+        self.t, self._runs_differ = -1, False
+        self._draws = Draws(self, len(runs), channels.servers)
         try:
-            self._channels = copy.deepcopy(channels)
-            self._channels.start(len(runs), WatchedGenerator(np.random.PCG64(sequence)))
+            self.channels = copy.deepcopy(channels)
+            self.channels.start(len(runs), WatchedGenerator(np.random.PCG64(sequence), self._draws))
         except Exception as error:
             self._blame(error, 0)
 
@@ -59,11 +61,16 @@ class _Part:
         raise self.fault(t, f"raised {faults.describe(error)}. Mend their code.") from error
 
     def fault(self, t: int, what: str) -> InputError:
-        return InputError(f"The channels {type(self._channels).__name__}, in slot {t}, {what}")
+        return InputError(f"The channels {type(self.channels).__name__}, in slot {t}, {what}")
+
+    def shares_its_draws(self) -> bool:
+        all_alike = self._draws.any and not self._runs_differ and len(self.runs) > 1
+        return all_alike or self._draws.are_shared()
 
     def rates(self, t: int) -> Floats:
         """Of shape (servers, runs), or (servers, 1) for all runs alike."""
-        channels, runs = self._channels, len(self.runs)
+        channels, runs = self.channels, len(self.runs)
+        self.t = t
         try:
             rates = np.ascontiguousarray(channels.rates(t), np.float64)
             self.next_change = t + (int(channels.steady_for(t)) if self._steady else 1)
@@ -74,6 +81,7 @@ class _Part:
         if rates.shape != (channels.servers, runs):
             wanted = f"({channels.servers},) or ({channels.servers}, {runs})"
             raise self.fault(t, f"gave the shape {rates.shape}. Return rates of shape {wanted}.")
+        self._runs_differ = True
         return rates
 
 
@@ -90,7 +98,7 @@ class Environment:
         self._each: Bits = aligned_zeros((rows, padded(runs)), np.uint32)
         self._one_column, self._mixed = self._shared[:, 0], len(problems) > 1
         self.thresholds: Any = self._each if self._mixed else self._one_column
-        self._parts, self.next_change, first = [], 0, 0
+        self.parts, self.next_change, first = [], 0, 0
         sequences = streams.seed_sequence(seed, block, streams.CHANNELS).spawn(len(problems))
         for problem, size, sequence in zip(problems, sizes, sequences, strict=True):
             own, first = range(first, first + size), first + size
@@ -99,7 +107,7 @@ class Environment:
             if problem.channels is None:
                 self._enter(np.array(problem.service_rates)[:, np.newaxis], own)
             else:
-                self._parts.append(_Part(problem.channels, own, sequence))
+                self.parts.append(_Part(problem.channels, own, sequence))
 
     def _enter(self, rates: Floats, runs: range) -> bool:
         if self._mixed or rates.shape[1] > 1:
@@ -111,7 +119,7 @@ class Environment:
     def update(self, t: int) -> None:
         """Call this whenever t has reached `next_change`."""
         self.next_change = MAX_HORIZON
-        for part in self._parts:
+        for part in self.parts:
             if part.next_change <= t and not self._enter(part.rates(t), part.runs):
                 raise part.fault(t, "gave a rate that is not from 0 to 1. Clip the rates.")
             self.next_change = min(self.next_change, part.next_change)

@@ -1,11 +1,11 @@
 """Turns whatever a policy does wrong into one clear error."""
 
-import inspect
 import traceback
 from collections.abc import Mapping
 
 import numpy as np
 
+from .._base.arguments import signature_of
 from .._base.arrays import Servers
 from .._base.errors import PolicyError
 from .._base.files import PACKAGE
@@ -58,7 +58,7 @@ def describe(error: BaseException) -> str:
 
 def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
     """The mend, if a parameter whose default is one number was given a list."""
-    for name, entry in inspect.signature(kind).parameters.items():
+    for name, entry in signature_of(kind).parameters.items():
         if isinstance(entry.default, int | float) and isinstance(
             parameters.get(name), list | tuple
         ):

@@ -5,13 +5,16 @@ from __future__ import annotations
 import functools
 import inspect
 import uuid
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import FunctionType, MethodType
 from typing import Any, cast
 
+import numpy as np
+
 from .._base.errors import PolicyError
-from .history import Follower
+from .history import LAST_OFFERED, LAST_SERVER, Follower
 
 HOOKS = ("start", "choose", "observe")
 OPENING = "samples_each_server_first"
@@ -30,6 +33,9 @@ class Calls:
     observed: bool = False
     first_choice: int | None = None
     opens: bool = True
+    last_observed: int | None = None
+    """The slot, for a policy that learns from the engine and not from `observe`."""
+    warned: bool = False
     inner: list[Calls] = field(default_factory=list)
     followers: list[Follower] = field(default_factory=list)
 
@@ -40,6 +46,16 @@ def _defines(policy: object, hook: str) -> bool:
 
 def _states_its_opening(policy: object) -> bool:
     return sum(OPENING in vars(owner) for owner in (policy, *type(policy).__mro__)) > 1
+
+
+def _warn_of_unused(calls: Calls, what: str) -> None:
+    if not calls.warned:
+        calls.warned = True
+        warnings.warn(
+            f"A {calls.name} is given {what}, but does not use them: it learns each true outcome "
+            "from the engine, at once. To try that, write a policy that counts in its own observe.",
+            stacklevel=1,
+        )
 
 
 class Audit:
@@ -66,6 +82,7 @@ class Audit:
             return
         followers[:] = [f for f in followers if f not in calls.followers]  # it is starting over
         calls.started, calls.inner, earlier = True, [], list(followers)
+        calls.last_observed = None
         if self._starting:
             self._starting[-1].inner.append(calls)
         self._starting.append(calls)
@@ -93,6 +110,28 @@ class Audit:
             if t - (calls.first_choice or 0) >= (1 if finished else self._patience):
                 raise self._forgotten(calls, "observe", "state, server, offered")
 
+    def note_altered_observation(self, policy: Any, state: Any, server: Any, offered: Any) -> None:
+        played = np.array_equal(server, state._history.row(LAST_SERVER))
+        if not (played and np.array_equal(offered, state._history.row(LAST_OFFERED))):
+            _warn_of_unused(self.calls_to(policy), "late or altered observations")
+
+    def note_unused_observation(self, policy: Any, state: Any, server: Any, offered: Any) -> None:
+        """A wrapper has called `Policy.observe` itself, which does nothing."""
+        self.note_altered_observation(policy, state, server, offered)
+        calls = self.calls_to(policy)
+        if _defines(policy, "observe"):  # through super()
+            return
+        if calls.last_observed not in (None, state.t - 1):
+            _warn_of_unused(calls, "observations in only some slots, or several in one")
+        calls.last_observed = state.t
+
+    def note_missing_observations(self, t: int) -> None:
+        waiting = list(self.calls_to(self.outer).inner)
+        for calls in waiting:
+            waiting += calls.inner
+            if calls.last_observed not in (None, t):
+                _warn_of_unused(calls, "observations in only some slots")
+
     def _forgotten(self, calls: Calls, hook: str, arguments: str) -> PolicyError:
         return PolicyError(
             f"The policy {type(self.outer).__name__} asks a {calls.name} to choose, but has not "
@@ -101,6 +140,8 @@ class Audit:
 
 
 def _audited(hook: str, method: Method, needed: bool) -> Method:
+    built_in = method.__module__.startswith("queue_regret.policies.")
+
     @functools.wraps(method)
     def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
         state: Any = arguments[0] if arguments else keywords.get("state")
@@ -109,6 +150,8 @@ def _audited(hook: str, method: Method, needed: bool) -> Method:
             pass
         elif hook == "choose":
             audit.choose(self, state.t)
+            if built_in and type(state).__module__ != "queue_regret._engine.state":
+                _warn_of_unused(audit.calls_to(self), "the counts of a stand-in for the state")
         elif hook == "observe":
             audit.calls_to(self).observed = True
         else:

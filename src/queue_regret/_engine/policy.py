@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Remembering
 from .._base.arrays import Bools, Integers
 from .hooks import audit_hooks
 from .state import State
@@ -13,7 +14,7 @@ from .state import State
 Choice = NDArray[np.integer[Any]]
 
 
-class Policy:
+class Policy(Remembering):
     """Subclass this and write `choose`. Each block of runs gets a fresh copy of the object.
 
     A policy that holds others forwards `start` and `observe` to each of them. It may ask
@@ -42,6 +43,11 @@ class Policy:
 
     def observe(self, state: State, server: Integers, offered: Bools) -> None:
         """Called after each slot with u(t) as played and D(t). `state` shows the next slot."""
+        audit = getattr(state, "_audit", None)
+        if audit is not None and self is not audit.outer:
+            audit.note_unused_observation(self, state, server, offered)
+        elif audit is not None:  # through super(), which a subclass need not call in every slot
+            audit.note_altered_observation(self, state, server, offered)
 
 
 audit_hooks(Policy, needed=False)

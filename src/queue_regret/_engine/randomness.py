@@ -1,73 +1,142 @@
-"""Warnings for the ways in which a policy's own randomness spoils a result."""
+"""Warnings for the ways in which the randomness of a policy, or of channels, spoils a result."""
 
+import math
+import pickle
 import random
+import sys
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from .._base.parsing import MAX_SEED
-from .policy import Policy, held_by
+from .._base.contents import reachable
+from .._base.origins import is_installed_file
+
+
+class UnseededWarning(UserWarning):
+    """Some draws do not follow from the seed."""
+
+
+class Clock(Protocol):
+    t: int
+
+
+class Draws:
+    """What each line of a user's code has drawn, other than arrays with an axis for the runs."""
+
+    def __init__(self, clock: Clock, runs: int, servers: int) -> None:
+        self._clock, self._runs, self._servers = clock, runs, servers
+        self._latest: dict[object, tuple[int, int, int]] = {}  # a line's slot, calls and numbers
+        self._earlier: dict[object, set[tuple[int, int]]] = defaultdict(set)
+        self.any = False
+
+    def note(self, line: object, shape: tuple[int, ...]) -> None:
+        self.any, size = True, math.prod(shape)
+        if self._runs in shape or size in (0, self._runs * self._servers):
+            return
+        t, calls, numbers = self._latest.get(line, (self._clock.t, 0, 0))
+        if t != self._clock.t:
+            self._earlier[line].add((calls, numbers))
+            calls = numbers = 0
+        self._latest[line] = self._clock.t, calls + 1, numbers + size
+
+    def are_shared(self) -> bool:
+        """A line that draws for some of the runs varies its amount. A loop over all calls often."""
+        for line, (_, calls, numbers) in self._latest.items():
+            if calls < self._runs and self._earlier[line] <= {(calls, numbers)}:
+                return True
+        return False
 
 
 class WatchedGenerator(np.random.Generator):
-    """A NumPy generator that warns of a single draw, which all runs would share."""
+    """A NumPy generator that notes the shape of each draw."""
+
+    def __init__(self, bits: np.random.BitGenerator, draws: Draws) -> None:
+        super().__init__(bits)
+        self.draws = draws
+
+    def spawn(self, n_children: int) -> list[np.random.Generator]:
+        return [WatchedGenerator(bits, self.draws) for bits in self.bit_generator.spawn(n_children)]
 
 
 def _watched(method: Callable[..., Any]) -> Callable[..., Any]:
-    def draw(self: np.random.Generator, *arguments: Any, **keywords: Any) -> Any:
+    def draw(self: WatchedGenerator, *arguments: Any, **keywords: Any) -> Any:
         drawn = method(self, *arguments, **keywords)
-        if np.isscalar(drawn):
-            warnings.warn(
-                "A single number was drawn from state.rng, or the channels' rng. If the runs share "
-                "it, the intervals are too narrow. Draw for each run, as with size=state.runs.",
-                stacklevel=2,
-            )
+        caller = sys._getframe(1)
+        if caller.f_code is not draw.__code__:  # else one method of NumPy's is using another
+            shuffled = arguments[0] if drawn is None and arguments else drawn
+            shape = (len(shuffled),) if isinstance(shuffled, list) else np.shape(shuffled)
+            self.draws.note((id(caller.f_code), caller.f_lasti), shape)
         return drawn
 
     return draw
 
 
 for _name, _method in vars(np.random.Generator).items():
-    if callable(_method) and not _name.startswith("_"):
+    if callable(_method) and not _name.startswith("_") and _name != "spawn":
         setattr(WatchedGenerator, _name, _watched(_method))
 
 
-def _global_state() -> int:
-    key = np.random.get_state(legacy=False)["state"]  # noqa: NPY002
-    # Compiled code has generators of its own, which Numba shows in no public way.
-    compiled_random = import_module("numba._helperlib")
-    compiled = (
-        compiled_random.rnd_get_state(pointer)
-        for pointer in (
-            compiled_random.rnd_get_np_state_ptr(),
-            compiled_random.rnd_get_py_state_ptr(),
-        )
+def warn_of_shared_draws(owner: object, mend: str) -> None:
+    warnings.warn(
+        f"{type(owner).__name__} draws numbers that are not one for each run. If the runs share "
+        f"them, the intervals are too narrow. Draw for each run, as with {mend}.",
+        stacklevel=1,
     )
-    words = [(place, *key) for place, key in compiled]
-    return hash((key["key"].tobytes(), key["pos"], random.getstate(), *words))
 
 
-def _warn(policy: Policy, source: str) -> None:
-    message = f"{type(policy).__name__} uses {source}, which the seed does not fix. Use state.rng."
-    warnings.warn(message, stacklevel=1)
+def _global_state() -> bytes:
+    # Compiled code has generators of its own, which Numba shows in no public way.
+    compiled = import_module("numba._helperlib")
+    pointers = compiled.rnd_get_np_state_ptr(), compiled.rnd_get_py_state_ptr()
+    states = [compiled.rnd_get_state(pointer) for pointer in pointers]
+    numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
+    return pickle.dumps([numpy_state, random.getstate(), states])
+
+
+def warn_of_unseeded(who: str, source: str) -> None:
+    message = f"{who} uses {source}, which the seed does not fix."
+    warnings.warn(f"{message} Use state.rng, or in channels start's rng.", UnseededWarning, 1)
 
 
 @contextmanager
-def watching_global_generators(policy: Policy, *, channels: bool) -> Iterator[None]:
-    before = _global_state()
-    yield
+def watching_unseeded_sources(who: str) -> Iterator[None]:
+    """The global generators, and any new one that asks the operating system for its seed."""
+    seeding: Any = np.random.bit_generator
+    before, system_bits, requests = _global_state(), seeding.randbits, []
+
+    def noted_bits(count: int) -> int:
+        if not is_installed_file(sys._getframe(1).f_code.co_filename):  # copying one asks too
+            requests.append(count)
+        return int(system_bits(count))
+
+    seeding.randbits = noted_bits
+    try:
+        yield
+    finally:
+        seeding.randbits = system_bits
     if _global_state() != before:
-        _warn(policy, "np.random or random" + ", or its channels do" * channels)
+        warn_of_unseeded(who, "np.random or random")
+    elif requests:
+        warn_of_unseeded(who, "a generator of its own")
 
 
-def warn_of_unseeded(policy: Policy) -> None:
-    """Of a generator that the policy keeps, if the operating system's 128 bits seeded it."""
-    for item in held_by(policy):
-        if isinstance(item, np.random.Generator):
-            entropy = getattr(item.bit_generator.seed_seq, "entropy", None)
-            if isinstance(entropy, int) and entropy > MAX_SEED:
-                _warn(policy, "a generator of its own")
+def own_generators(owner: object, seed: int) -> set[bytes]:
+    """The states of the generators that it holds, apart from those that come from the seed."""
+    states = set()
+    for item in reachable(owner):
+        if isinstance(item, np.random.BitGenerator):
+            origin: Any = item.seed_seq
+            if not (getattr(origin, "spawn_key", None) and origin.entropy == seed):
+                states.add(pickle.dumps(item.state))
+        elif type(item) is random.Random and item is not random._inst:
+            states.add(pickle.dumps(item.getstate()))
+    return states
+
+
+def global_bits() -> object:
+    return np.random.get_bit_generator()  # type: ignore[attr-defined]

@@ -18,18 +18,20 @@ class _OneSamplePerPeriod(Policy):
     def start(self, state: State) -> None:
         self._probes = Probes(state)
 
-
-class _WithTimeOut(_OneSamplePerPeriod):
     def time_out(self, state: State) -> Choice | int:
-        """How many slots the leader is given: p in busy period p. Override it to experiment."""
+        """How many slots π2 and π3 give the leader: p in period p. Override it to experiment."""
         return state.period
 
+    def _has_the_usual_time_out(self) -> bool:
+        return getattr(self.time_out, "__func__", None) is _OneSamplePerPeriod.time_out
+
+
+class _WithTimeOut(_OneSamplePerPeriod):
     def start(self, state: State) -> None:
         super().start(state)
         # To the rules, None also means p, and saves them a copy of it in every slot.
         # So the method above is called only through an override: editing it changes nothing.
-        usual = getattr(self.time_out, "__func__", None) is _WithTimeOut.time_out
-        self._time_out = None if usual else self.time_out
+        self._time_out = None if self._has_the_usual_time_out() else self.time_out
 
 
 @built_in("pi1")
@@ -41,7 +43,7 @@ class Pi1(_OneSamplePerPeriod):
 
     def start(self, state: State) -> None:
         super().start(state)
-        if hasattr(self, "time_out") and type(self).choose is Pi1.choose:
+        if not self._has_the_usual_time_out() and type(self).choose is Pi1.choose:
             warnings.warn("Pi1 never times out. For a time_out, subclass Pi2 or Pi3.", stacklevel=1)
 
     def choose(self, state: State) -> Servers:
