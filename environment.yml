@@ -17,6 +17,8 @@ dependencies:
   - nbformat >=5.10
   - numba >=0.61
   - numpy >=2.0
+  - openpyxl >=3.1
+  - pandas >=2.2
   - platformdirs >=4.0
   - psutil >=5.9
   - pyyaml >=6.0

@@ -1,26 +1,33 @@
 """Tables of rates, as people save them."""
 
 import gzip
+import io
 
+import numpy as np
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import queue_regret as qr
+from queue_regret._cli.main import main
 from queue_regret.channels import Table
 
 ROWS = [[0.25, 0.8, 1], [0.573, 0, 0.5], [0.9, 0.1, 0.5]]
 BARE = "0.25,0.8,1\n0.573,0,0.5\n0.9,0.1,0.5\n"
 CLEAN = "a,b,c\n" + BARE
+BACKWARDS = "".join(BARE.splitlines(keepends=True)[::-1])
 
 
 def with_first(*cells, text=CLEAN):
     return "".join(f"{cell},{line}\n" for cell, line in zip(cells, text.splitlines(), strict=True))
 
 
-def read(content, folder):
+def read(content, folder, **options):
     (file := folder / "rates.csv").write_bytes(
         content.encode() if isinstance(content, str) else content
     )
-    return Table.read(file)
+    return Table.read(file, **options)
 
 
 SAME = {
@@ -53,10 +60,35 @@ SAME = {
     "dates": with_first("when", "2016-04-12 16:00", "2016-04-12 16:15", "2016-04-12 16:30"),
     "dates, no header": with_first("16:00", "16:15", "16:30", text=BARE),
     "index and time": with_first("", 1, 2, 3, text=with_first("t", 0, 0.1, 0.2)),
+    "NumPy's savetxt": "# 11,12,13\n" + BARE,
+    "NumPy's savetxt, with spaces": "# a b c\n" + BARE.replace(",", " ") + "# the end\n",
+    "compass": "N,S,E\n" + BARE,
+    "operators": "T Mobile,Verizon,ATT\n" + BARE,
+    "frequencies": with_first("time", 0, 1, 2, text="868.1,868.3,868.5\n" + BARE),
+    "channels out of order": with_first("time", 0, 1, 2, text="15,25,20\n" + BARE),
+    "frequencies, no time": "2.412,2.437,2.462\n" + BARE,
+    "time last": "a,b,c,Time (h)\n0.25,0.8,1,0\n0.573,0,0.5,0.25\n0.9,0.1,0.5,0.5\n",
+    "remarks": "a,b,c,remarks\n0.25,0.8,1,rain\n0.573,0,0.5,\n0.9,0.1,0.5,dry\n",
+    "a row of maxima": with_first("t", 0, 1, 2) + "max,0.9,0.8,1\n",
+    "a separator in quotes": with_first('"x;1"', '"x;2"', '"x;3"', text=BARE),
+    "excel's hint of a colon": "sep=:\n" + CLEAN.replace(",", ":"),
+    "backwards": with_first("time", 2, 1, 0, text="a,b,c\n" + BACKWARDS),
+    "backwards, by the clock": with_first("00:15", "00:00", "23:45", text=BACKWARDS),
+    "past midnight": with_first("23:45", "00:00", "00:15", text=BARE),
+    "hours past midnight": with_first("hour", 23, 0, 1),
+    "day first": with_first("date", "31/01/2024", "01/02/2024", "02/02/2024"),
+    "day or month first": with_first("date", "01/02/2024", "01/03/2024", "01/04/2024"),
+    "clock and date": with_first(
+        "00:15",
+        "00:00",
+        "23:45",
+        text=with_first(*["2024-01-02"] * 2, "2024-01-01", text=BACKWARDS),
+    ),
     "time and channel numbers": with_first("time", 0, 900, 1800, text="11,12,13\n" + BARE),
 }
 
 
+@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SAME)
 def test_the_same_table(name, tmp_path):
     assert read(SAME[name], tmp_path).rows.tolist() == ROWS
@@ -89,21 +121,30 @@ def test_it_says_what_it_read(tmp_path):
         (CLEAN.replace("0.8", ""), r"row 2, column 2 \('b'\), is empty.*Fill in"),
         (BARE.replace("0.25", ""), "row 1, column 1, is empty"),
         (BARE.replace("0.25", "O.25"), "row 1, column 1, is empty, or no number"),
-        ("a,b,Time (h)\n0.5,0.6,0\n0.5,0.7,0.25\n", "column 3.*tells the time"),
-        ("a,b,remarks\n0.5,0.6,rain\n", "column 3.*no server, delete it"),
         ("NaN,NaN,NaN\n" + BARE, "row 1, column 1"),
-        (CLEAN.replace("0.9,", ""), "row 4, column 3.*ragged: 2 cells, not 3"),
-        (CLEAN + "0.1,0.2,0.3,0.4\n", "row 5, column 4.*ragged"),
+        (CLEAN.replace("0.9,", ""), "row 4, column 3.*is empty"),
+        (CLEAN + "0.1,0.2,0.3,0.4\n", "row 5 is ragged"),
         ("a,b\n25,80\n57,10\n12,40\n", r"row 2, column 1 \('a'\), holds 25.*add %"),
         ("a,b,c\n25,80,1\n57,10,1\n", "add %"),
         ("t,a,b\n0,-71,-80\n", "row 2, column 2.*signal strength"),
         ("a,b,c\n0.2,0.5,0.5\n0.5,0.5,0.5\n1.5,0.5,0.5\n", "row 4, column 1.*holds 1.5"),
-        ("0,0.5,0.6\n1,0.7,0.2\n", "could start an index or a server.*header"),
-        ("x,fast,slow\n0,0.5,0.6\n0.1,0.7,0.2\n0.2,0.7,0.2\n", "could start an index or a server"),
+        ("0,0.5,0.6\n1,0.7,0.2\n", "time_column to column 1 or to none"),
+        ("x,fast,slow\n0,0.5,0.6\n0.1,0.7,0.2\n0.2,0.7,0.2\n", "time_column to 'x' or to none"),
         ("0,1\n0.5,0.6\n0.7,0.2\n", "could start a header or rates"),
-        (with_first("t", 0, 1, "Mean"), "row 4.*summary"),
+        ("time,channel,ack\n0,0,1\n0,1,0\n1,0,1\n1,1,1\n", "a log.*server_column"),
+        ("time,channel,ack\n0,11,1\n0,15,0\n0,26,1\n", "a log.*server_column"),
+        ("t,k,y\n0,0,1\n0,1,0\n1,0,1\n1,1,1\n", "a log.*times repeat"),
+        ("frequency,pdr\n11,10.1\n12,8.6\n", "a log.*server_column"),
+        ("channel,09:00,09:15\nch11,0.9,0.9\nch12,0.2,0.3\n", "Set transposed"),
+        (",0,1,2\nnorth,0.9,0.9,1\nsouth,0.2,0.3,1\n", "Set transposed"),
+        ("a,b,mean\n0.5,0.7,0.6\n", "column 3.*rate_columns"),
+        ("time,a,b\n0.2,1,0\n0,0,1\n0.1,1,1\n", "time_column to 'time' or to none"),
+        ("time,a,b\n09:00,,\n09:15,0.5,0.6\n", "row 2, column 2.*carry_forward"),
+        ("date,a,b\n01/02/2024,1,0\n02/01/2024,0,1\n01/01/2024,1,1\n", "Set time_format"),
+        ("slot,a,b\n0,1,0\n5,0,1\n5,1,1\n", "row 4.*repeats"),
+        ("ch1,ch2,ch3\n0.5,0.6,down\n", "column 3.*no number"),
         ("t,a\n0,0.5\n", "two servers"),
-        ("just words\n", "holds no rates"),
+        ("just words\n", "no rates"),
         (b"PK\x03\x04", "Save its table as CSV"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "damaged gzip"),
     ],
@@ -111,3 +152,173 @@ def test_it_says_what_it_read(tmp_path):
 def test_refusals(content, message, tmp_path):
     with pytest.raises(qr.InputError, match=message):
         read(content, tmp_path)
+
+
+LOG = "time,channel,ack\n0,11,1\n1,2,0\n2,11,0\n3,2,0\n10,2,1\n11,11,1\n"
+AS_A_LOG = {"time_column": "time", "server_column": "channel", "outcome_column": "ack"}
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "rows"),
+    [
+        ("0,1\n1,0\n1,1\n", {"header": True}, [[1, 0], [1, 1]]),
+        ("0,1\n0.5,0.6\n", {"header": False}, [[0, 1], [0.5, 0.6]]),
+        ("0,0.5,0.6\n1,0.7,0.2\n", {"time_column": "column 1"}, [[0.5, 0.6], [0.7, 0.2]]),
+        ("0,0.5,0.6\n1,0.7,0.2\n", {"time_column": "none"}, [[0, 0.5, 0.6], [1, 0.7, 0.2]]),
+        ("a,b,mean\n0.5,0.7,0.6\n", {"rate_columns": "b,a"}, [[0.7, 0.5]]),
+        ("ch,09:00,09:15\nx,0.9,0.8\ny,0.2,0.3\n", {"transposed": True}, [[0.9, 0.2], [0.8, 0.3]]),
+        ("a,b\n25,80\n57,10\n", {"percent": True}, [[0.25, 0.8], [0.57, 0.1]]),
+        ("a,b\n0.5,0.6\n,0.7\n", {"carry_forward": True}, [[0.5, 0.6], [0.5, 0.7]]),
+        (LOG, AS_A_LOG | {"row_length": 10}, [[0, 0.5], [1, 1]]),
+        (LOG, AS_A_LOG | {"row_length": 5, "carry_forward": True}, [[0, 0.5], [0, 0.5], [1, 1]]),
+        (LOG, AS_A_LOG | {"time_column": "none"}, [[1 / 3, 2 / 3]]),
+        (
+            "t,a,b\n09:00,1,0\n09:05,0,0\n09:30,1,1\n",
+            {"row_length": "15min", "carry_forward": "true"},
+            [[0.5, 0], [0.5, 0], [1, 1]],
+        ),
+        ("t,a,b\n0.1,1,0\n0.2,0,1\n0.3,1,1\n", {"row_length": 0.1}, [[1, 0], [0, 1], [1, 1]]),
+        ("d,a,b\n01/02/24,1,0\n02/01/24,0,1\n", {"time_format": "%d/%m/%y"}, [[0, 1], [1, 0]]),
+    ],
+)
+def test_the_user_can_say_what_a_table_is(content, options, rows, tmp_path, capsys):
+    assert read(content, tmp_path, **options).rows.tolist() == rows
+    flags = [f"--{key.replace('_', '-')}={value}" for key, value in options.items()]
+    flags += ["--arrival-rate=0.4", "--policy=ucb1", "--runs=9", "--horizon=50", "--csv=-"]
+    assert main(["simulate", f"--channels={tmp_path}/rates.csv", *flags]) == 0
+    direct = qr.compare(qr.Problem(0.4, Table(rows)), ["ucb1"], runs=9, horizon=50)
+    direct.to_csv(expected := io.StringIO())
+    assert capsys.readouterr().out == expected.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"row_length": 5}, "server 2 has no value in row 2 of 3.*carry_forward"),
+        ({"row_length": 1, "carry_forward": True}, "no earlier value"),
+        ({}, "row_length is missing"),
+        ({"row_length": "15min"}, "unknown unit"),
+        ({"row_length": 5, "time_column": None}, "time_column is missing"),
+        ({"row_length": 5, "outcome_column": "acks"}, "Give one of 'time', 'channel', 'ack'"),
+        ({"row_length": 5, "outcome_column": "time"}, "named twice"),
+        ({"row_lenght": 5}, "Did you mean 'row_length'"),
+    ],
+)
+def test_a_log_that_cannot_be_read_so(options, message, tmp_path):
+    with pytest.raises(qr.InputError, match=message):
+        read(LOG, tmp_path, **AS_A_LOG | options)
+
+
+@pytest.mark.parametrize(("times", "fault"), [("0 5 5", "repeat"), ("0 5 90", "long gap")])
+def test_uneven_times_are_warned_of(times, fault, tmp_path):
+    with pytest.warns(UserWarning, match=f"{fault}.*row_length"):
+        assert read(with_first("time", *times.split()), tmp_path).rows.tolist() == ROWS
+
+
+def test_slots_are_change_points(tmp_path):
+    content = "slot,a,b\n0,1,0\n1000,1,1\n900,0,1\n"
+    problem = qr.Problem(1, read(content, tmp_path))
+    assert problem.channels.length == 1_100
+    offered = qr.trace(problem, "fixed(1)", horizon=3_000).offered
+    assert offered.tolist() == [0] * 900 + [1] * 2_100
+    result = qr.simulate(problem, "fixed", runs=2)
+    assert result.at(measure="bandit_regret").value == 100
+    result.save(tmp_path / "saved.npz")
+    assert qr.simulate(qr.load(tmp_path / "saved.npz").problem, "fixed", runs=2) == result
+    with pytest.raises(qr.InputError, match="does not go with change points"):
+        read(content, tmp_path, slots_per_row=300)
+
+
+def test_a_name_of_two_lines_keeps_its_break(tmp_path):
+    assert read('"north\nroof",b,c\n' + BARE, tmp_path).names == ["north\nroof", "b", "c"]
+
+
+def test_frames_and_arrays_go_the_way_of_a_file():
+    frame = pd.DataFrame({"time": [0.39, 0.2, 0], "north": [0.5, 0.6, 0.7], "south": [1, 0, 1]})
+    for same in (frame, frame.set_index("time"), frame.to_records(index=False)):
+        table = Table(same)
+        assert (table.names, table.rows[:, 0].tolist()) == (["north", "south"], [0.7, 0.6, 0.5])
+    masked = np.ma.masked_equal(ROWS, 0.1)
+    for make in (Table, Table.read):
+        with pytest.raises(qr.InputError, match=r"carry.*forward"):
+            make(masked)
+    assert Table.read(masked, carry_forward=True).rows[2].tolist() == [0.9, 0, 0.5]
+    for table in (frame, np.array(ROWS), ROWS, "rates.csv", io.StringIO(CLEAN)):
+        with pytest.raises(qr.InputError, match=r"Table\.read"):
+            qr.Problem(0.3, table)
+
+
+def test_a_workbook_with_two_sheets_asks_which(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame(ROWS, columns=[11, 12, 13]).to_excel(book, sheet_name="May", startcol=1)
+        pd.DataFrame(ROWS[:1]).to_excel(book, sheet_name="June")
+    with pytest.raises(qr.InputError, match="Set sheet to one of May, June"):
+        Table.read(tmp_path / "a.xlsx")
+    assert Table.read(tmp_path / "a.xlsx", sheet="May").rows.tolist() == ROWS
+
+
+NAMES = [["a", "b", "c"], ["N", "S", "E"], ["11", "26", "15"], ["T Mobile", "id", "min 2"]]
+TIMES = {
+    "time": lambda n: np.arange(n) * 0.25,
+    "seconds": lambda n: 5 + np.arange(n) * 900,
+    "when": lambda n: pd.date_range("2024-01-31 23:30", periods=n, freq="15min"),
+}
+
+
+@st.composite
+def frames(draw):
+    """Rates, and a frame with them and a column of times, in any order of rows and columns."""
+    servers, rate = draw(st.integers(2, 3)), st.sampled_from([0, 1, 0.25, 0.5, 0.573])
+    row = st.lists(rate, min_size=servers, max_size=servers)
+    rows = draw(st.lists(row, min_size=1, max_size=9))
+    frame = pd.DataFrame(rows, columns=draw(st.sampled_from(NAMES))[:servers])
+    time = draw(st.sampled_from(list(TIMES)))
+    frame.insert(draw(st.integers(0, servers)), time, TIMES[time](len(rows)))
+    return rows, time, frame.iloc[draw(st.permutations(range(len(rows))))]
+
+
+def written(frame, way):
+    if way == "frame":
+        return frame
+    if way == "xlsx":
+        frame.to_excel(file := io.BytesIO(), index=False)
+        return io.BytesIO(file.getvalue())
+    return io.StringIO(frame.to_csv(index=False, sep=way, decimal="," if way == ";" else "."))
+
+
+ways = st.sampled_from([",", ";", "\t", "frame", "xlsx"])
+
+
+@given(frames(), ways, st.booleans())
+def test_with_nothing_said_a_table_comes_back_or_is_refused(drawn, way, on_its_side):
+    rows, time, frame = drawn
+    if on_its_side:
+        frame = frame.set_index(time).rename(columns="ch {}".format).T.reset_index(names="server")
+    try:
+        table = Table.read(written(frame, way))
+    except qr.InputError:
+        return
+    assert table.rows.tolist() == rows
+
+
+@given(frames(), ways, st.sampled_from(["plain", "on its side", "log"]))
+def test_with_its_layout_said_a_table_comes_back(drawn, way, layout):
+    rows, time, frame = drawn
+    names = [name for name in frame if name != time]
+    options = {"time_column": time, "header": True, "rate_columns": names}
+    if layout == "on its side" and way != "frame":
+        frame = frame.set_index(time).T.reset_index(names=time)
+        options["transposed"] = True
+    if layout == "log":
+        frame = frame.melt(time, var_name="radio", value_name="share")
+        length = {"time": 0.25, "seconds": 900, "when": "15min"}[time]
+        options = {"time_column": time, "server_column": "radio", "outcome_column": "share"}
+        options["row_length"] = length
+    table = Table.read(written(frame, way), **options)
+    assert table.rows[:, [table.names.index(name) for name in names]].tolist() == rows
+
+
+@given(frames())
+def test_a_saved_array_comes_back(drawn):
+    np.save(file := io.BytesIO(), drawn[0])
+    assert Table.read(io.BytesIO(file.getvalue()), time_column="none").rows.tolist() == drawn[0]

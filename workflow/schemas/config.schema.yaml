@@ -26,9 +26,21 @@ properties:
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
         service_rates: {$ref: "#/$defs/numbers"}
-        shuffle: {type: [boolean, string], description: Give true or false.}
+        shuffle: {$ref: "#/$defs/switch"}
         channels: {$ref: "#/$defs/text"}
         slots_per_row: {$ref: "#/$defs/number"}
+        header: {$ref: "#/$defs/switch"}
+        transposed: {$ref: "#/$defs/switch"}
+        sheet: {$ref: "#/$defs/text"}
+        time_column: {$ref: "#/$defs/text"}
+        time_format: {$ref: "#/$defs/text"}
+        slot_column: {$ref: "#/$defs/text"}
+        rate_columns: {$ref: "#/$defs/names"}
+        server_column: {$ref: "#/$defs/text"}
+        outcome_column: {$ref: "#/$defs/text"}
+        row_length: {$ref: "#/$defs/text"}
+        carry_forward: {$ref: "#/$defs/switch"}
+        percent: {$ref: "#/$defs/switch"}
         bad_rates: {$ref: "#/$defs/numbers"}
         to_bad: {$ref: "#/$defs/number"}
         to_good: {$ref: "#/$defs/number"}
@@ -65,9 +77,21 @@ properties:
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
         service_rates: {$ref: "#/$defs/numbers"}
-        shuffle: {type: [boolean, string], description: Give true or false.}
+        shuffle: {$ref: "#/$defs/switch"}
         channels: {$ref: "#/$defs/text"}
         slots_per_row: {$ref: "#/$defs/number"}
+        header: {$ref: "#/$defs/switch"}
+        transposed: {$ref: "#/$defs/switch"}
+        sheet: {$ref: "#/$defs/text"}
+        time_column: {$ref: "#/$defs/text"}
+        time_format: {$ref: "#/$defs/text"}
+        slot_column: {$ref: "#/$defs/text"}
+        rate_columns: {$ref: "#/$defs/names"}
+        server_column: {$ref: "#/$defs/text"}
+        outcome_column: {$ref: "#/$defs/text"}
+        row_length: {$ref: "#/$defs/text"}
+        carry_forward: {$ref: "#/$defs/switch"}
+        percent: {$ref: "#/$defs/switch"}
         bad_rates: {$ref: "#/$defs/numbers"}
         to_bad: {$ref: "#/$defs/number"}
         to_good: {$ref: "#/$defs/number"}
@@ -131,6 +155,8 @@ $defs:
     minItems: 1
     description: Give a list, such as [0.5, 0.6].
   text: {type: [string, number], description: Give some text.}
+  switch: {type: [boolean, string], description: Give true or false.}
+  names: {type: [array, string], description: Give a list of columns.}
   panels:
     type: array
     minItems: 1

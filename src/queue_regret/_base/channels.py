@@ -1,11 +1,12 @@
 """The interface of an environment whose rates change, or differ between runs."""
 
-import json
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .arguments import Remembering
+from .contents import fingerprint
 from .files import digest
 
 
@@ -25,7 +26,7 @@ def _as_data(value: object) -> Any:
     return f"<{getattr(value, '__name__', type(value).__name__)}>"
 
 
-class Channels:
+class Channels(Remembering):
     """Subclass this, set `servers` and write `rates`. Each block of runs gets a fresh copy.
 
     Give the object to `Problem` in place of the service rates. Server i offers service in
@@ -50,19 +51,27 @@ class Channels:
         return 1
 
     def _description(self) -> dict[str, Any]:
-        """What a saved result keeps. Channels with the same description count as equal."""
+        """What a saved result keeps, for a person to read."""
         public = {key: value for key, value in vars(self).items() if key[0] != "_"}
         return {"kind": type(self).__name__, "servers": self.servers, **_as_data(public)}
 
+    def _fingerprint(self) -> str | None:
+        return fingerprint(self)
+
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Channels) and repr(self) == repr(other))
+        """Only if they are known to be the same."""
+        if self is other:
+            return True
+        if not isinstance(other, Channels):
+            return NotImplemented
+        own = self._fingerprint()
+        return own is not None and own == other._fingerprint()
 
     def __hash__(self) -> int:
-        return hash(repr(self))
+        return hash(self.servers)
 
     def __repr__(self) -> str:
-        description = self._description()
-        return f"<{description['kind']} {digest([json.dumps(description, sort_keys=True)])}>"
+        return f"<{self._description()['kind']} {(self._fingerprint() or 'unknown')[:16]}>"
 
     def __str__(self) -> str:
         return f"{self._description()['kind']} channels"

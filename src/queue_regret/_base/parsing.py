@@ -14,6 +14,7 @@ MAX_RUNS = 10**7
 MAX_HORIZON = 10**9  # counters are 32-bit, and a run's regret must stay below 2^60
 MAX_SEED = 2**64 - 1
 MAX_JOBS = 1_024
+MAX_CELLS = 5 * 10**7  # of a table
 
 _COMMA_MEND = "Write decimals with a point, as in 0.5, and no comma in thousands."
 
@@ -79,6 +80,13 @@ def rate(setting: str, value: object) -> float:
     if not 0 <= parsed <= 1:
         raise refuse(setting, value, "Give a probability from 0 to 1, not a percentage.")
     return parsed
+
+
+def switch(setting: str, value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "false", "yes", "no"):
+        raise refuse(setting, value, "Give true or false.")
+    return word in ("true", "yes")
 
 
 def refuse_decimal_commas(setting: str, text: str) -> None:

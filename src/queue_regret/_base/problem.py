@@ -1,5 +1,8 @@
 """An instance (λ, μ) of the model in Section II of the paper."""
 
+import io
+import os
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -27,6 +30,11 @@ class Problem:
             raise parsing.refuse("arrival_rate", arrival_rate, mend)
         if isinstance(service_rates, Channels):
             services: Channels | tuple[float, ...] = _checked_channels(service_rates)
+        elif _is_a_table(service_rates):
+            raise InputError(
+                "service_rates is one rate for each server, and not a table or a file. "
+                "Give queue_regret.channels.Table.read(it) for rates that change."
+            )
         elif len(services := parsing.rates("service_rates", service_rates)) < 2:
             mend = "Give at least two servers, such as 0.5,0.6."
             raise parsing.refuse("service_rates", service_rates, mend)
@@ -59,6 +67,14 @@ class Problem:
             return f"λ = {self.arrival_rate:g}, {self.channels}"
         rates = ", ".join(f"{rate:g}" for rate in self.service_rates)
         return f"λ = {self.arrival_rate:g}, μ = ({rates})"
+
+
+def _is_a_table(rates: object) -> bool:
+    if isinstance(rates, str):
+        return re.search(r"\.[A-Za-z]{2,}$", rates) is not None
+    if isinstance(rates, list | tuple):
+        return bool(rates) and isinstance(rates[0], list | tuple)
+    return isinstance(rates, os.PathLike | io.IOBase) or getattr(rates, "ndim", 1) > 1
 
 
 def _checked_channels(channels: Channels) -> Channels:

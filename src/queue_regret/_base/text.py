@@ -18,29 +18,35 @@ _MARKS = {
 }
 
 
-def _bytes_of(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        if content.startswith(b"\x1f\x8b"):
+def unpacked(content: bytes, source: str) -> bytes:
+    if content.startswith(b"\x1f\x8b"):
+        try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MAX_BYTES + 1)
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(f"'{path}' is a damaged gzip file. Pack it again.") from None
-    except OSError as error:
-        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise InputError(f"{source} is a damaged gzip file. Pack it again.") from None
     if len(content) > _MAX_BYTES:
-        raise InputError(f"'{path}' holds over 1 GiB of text. Use a part of it.")
+        raise InputError(f"{source} holds over 1 GiB. Use a part of it.")
     return content
 
 
-def read_text(path: Path, otherwise: str = "utf-8") -> str:
+def bytes_of(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return unpacked(file.read(_MAX_BYTES + 1), f"'{path}'")
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
+
+
+def decoded(content: bytes, source: str, otherwise: str = "utf-8") -> str:
     """In the encoding that its mark names; else in UTF-8; else in the one given."""
-    content = _bytes_of(path)
-    if content.startswith(b"PK\x03\x04"):
-        raise InputError(f"'{path}' is a workbook or an archive. Save its table as CSV.")
     marked = [name for mark, name in _MARKS.items() if content.startswith(mark)]
     for encoding in marked[:1] or ["utf-8-sig", otherwise]:
         with suppress(UnicodeDecodeError):
-            if "\0" not in (text := content.decode(encoding)):
+            text = content.decode(encoding)
+            if "\0" not in text:
                 return text.replace("\N{NO-BREAK SPACE}", " ")
-    raise InputError(f"'{path}' is in an encoding that cannot be read. Save it as UTF-8.")
+    raise InputError(f"{source} is in an encoding that cannot be read. Save it as UTF-8.")
+
+
+def read_text(path: Path) -> str:
+    return decoded(bytes_of(path), f"'{path}'")

@@ -62,7 +62,7 @@ def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
         "'ucb-we(b=0.5)'; repeat it to compare",
     )
     add("--shuffle", action="store_true", help="put the servers in a random order for each run")
-    add("--channels", metavar="FILE", help="a CSV table of rates over time, in place of the rates")
+    add("--channels", metavar="FILE", help="a table or a log, in place of the rates")
     add("--slots-per-row", metavar="SLOTS", help="how long each of its rows lasts (default: 1)")
     add("--bad-rates", nargs="+", metavar="RATES", help="each server's rate while it is bad")
     add("--to-bad", metavar="P", help="the chance per slot that a good server turns bad")
@@ -81,6 +81,24 @@ def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
     )
     add("--csv", metavar="FILE", help="write the curves; '-' prints them instead of the table")
     add("--plot", metavar="FILE", help="draw the curves, as .png, .pdf or .svg")
+    _add_layout(parser)
+
+
+def _add_layout(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what the file of --channels is").add_argument
+    switch: dict[str, Any] = {"nargs": "?", "const": "true", "metavar": "true|false"}
+    add("--header", **switch, help="whether it has a row of names")
+    add("--transposed", **switch, help="whether it has a row for each server")
+    add("--sheet", metavar="NAME", help="which sheet of a workbook")
+    add("--time-column", metavar="NAME", help="a name, a place as in 'column 1', or none")
+    add("--time-format", metavar="FORMAT", help="of its dates, as in '%%d/%%m/%%Y %%H:%%M'")
+    add("--slot-column", metavar="NAME", help="the slots at which its rows come into force")
+    add("--rate-columns", nargs="+", metavar="NAMES", help="the columns that are servers")
+    add("--server-column", metavar="NAME", help="in a log: which server was measured")
+    add("--outcome-column", metavar="NAME", help="in a log: 0 or 1, or a delivery ratio")
+    add("--row-length", metavar="TIME", help="the time that a row covers, as in 900 or 15min")
+    add("--carry-forward", **switch, help="fill each gap with the last value")
+    add("--percent", **switch, help="its rates are percentages without a %% sign")
 
 
 def _add_reproduce(parser: argparse.ArgumentParser) -> None:
@@ -112,8 +130,8 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         nargs="+",
         metavar="NAME=VALUES",
-        help="arrival_rate, load, service_rates, gap, to_bad, to_good, slots_per_row or a "
-        "policy's parameter; repeat it for a grid",
+        help="arrival_rate, load, service_rates, gap, or an argument of the channels or of a "
+        "policy; repeat it for a grid",
     )
     _add_simulate(sweep, required=False)
     add("policies", help="list the built-in policies")

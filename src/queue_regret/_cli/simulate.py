@@ -56,7 +56,9 @@ def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     if options.arrival_rate is None and not varied.keys() & {"arrival_rate", "load"}:
         raise InputError("--arrival-rate is missing. Give it, or vary arrival_rate or load.")
     given = {key: vars(options)[key] for key in SETTINGS}
-    given = {key: " ".join(v) if isinstance(v, list) else v for key, v in given.items()}
+    for key, value in given.items():
+        if isinstance(value, list):
+            given[key] = ("," if key == "rate_columns" else " ").join(value)
     stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
     given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
     rates = channels.make(**given)
@@ -93,7 +95,8 @@ def run(options: Namespace) -> None:
         policies = _policies(options)
         curves = len(policies) * (len(grid(problem, policies, varied)) if varied else 1)
         default_jobs = "all" if horizon * runs * curves >= _SLOTS_WORTH_WORKERS else 1
-        sizes: dict[str, Any] = {"horizon": horizon, "runs": runs, "seed": seed, "warmup": warmup}
+        sizes: dict[str, Any] = {"runs": runs, "seed": seed, "warmup": warmup}
+        sizes["horizon"] = options.horizon  # if it is None, each point of a sweep has its own
         sizes["jobs"] = parsing.jobs(default_jobs if options.jobs is None else options.jobs)
         sizes["progress"] = sys.stderr.isatty()
         results = (

@@ -1,7 +1,8 @@
 """Service rates that change over time, or between runs. Give one to `Problem` in place of μ."""
 
 from .._base.channels import Channels
-from ._kinds import GilbertElliott, Shuffled, Table
+from ._kinds import GilbertElliott, Shuffled
 from ._settings import make
+from ._table import Table
 
 __all__ = ["Channels", "GilbertElliott", "Shuffled", "Table", "make"]

@@ -5,7 +5,9 @@ from typing import Any
 from .._base import parsing
 from .._base.channels import Channels
 from .._base.errors import InputError
-from ._kinds import GilbertElliott, Shuffled, Table
+from .._reading.layout import OPTIONS
+from ._kinds import GilbertElliott, Shuffled
+from ._table import Table
 
 SETTINGS = (
     "service_rates",
@@ -15,10 +17,11 @@ SETTINGS = (
     "bad_rates",
     "to_bad",
     "to_good",
+    *OPTIONS,
 )
 
 _KINDS = {  # what each needs, and what else it takes
-    "channels": ({"channels"}, {"slots_per_row"}),
+    "channels": ({"channels"}, {"slots_per_row", *OPTIONS}),
     "markov": ({"service_rates", "bad_rates", "to_bad", "to_good"}, set()),
     "constant": ({"service_rates"}, {"shuffle"}),
 }
@@ -27,7 +30,7 @@ _KINDS = {  # what each needs, and what else it takes
 def settings_of(rates: Channels | tuple[float, ...]) -> dict[str, Any]:
     """What `make` needs to make them again."""
     if isinstance(rates, Table):
-        return {"channels": rates._file, "slots_per_row": rates.slots_per_row}
+        return rates._file | {"slots_per_row": rates.slots_per_row}
     if isinstance(rates, Channels):
         own = {key: value for key, value in vars(rates).items() if key in SETTINGS}
         return own | {"shuffle": isinstance(rates, Shuffled)}
@@ -36,17 +39,17 @@ def settings_of(rates: Channels | tuple[float, ...]) -> dict[str, Any]:
 
 def make(**settings: Any) -> Channels | tuple[float, ...]:
     """What `Problem` takes, from `service_rates` with `shuffle` or with `bad_rates`, `to_bad` and
-    `to_good`; or from the file `channels` with `slots_per_row`. A setting of None is not given.
+    `to_good`; or from the file `channels` with the options of `Table.read`.
+
+    A setting of None is not given.
     """
     given = {key: value for key, value in settings.items() if value is not None}
     for key in sorted(given.keys() - set(SETTINGS)):
         raise parsing.refuse("A setting of the channels", key, parsing.suggestion(key, SETTINGS))
-    shuffle = str(given.pop("shuffle", False)).lower()
-    if shuffle not in ("true", "false"):
-        raise parsing.refuse("shuffle", settings["shuffle"], "Give true or false.")
-    keys = given.keys() | ({"shuffle"} if shuffle == "true" else set())
+    shuffle = parsing.switch("shuffle", given.pop("shuffle", False))
+    keys = given.keys() | ({"shuffle"} if shuffle else set())
     kind = "markov" if keys & {"bad_rates", "to_bad", "to_good"} else "constant"
-    kind = "channels" if keys & {"channels", "slots_per_row"} else kind
+    kind = "channels" if keys & {"channels", "slots_per_row", *OPTIONS} else kind
     needed, optional = _KINDS[kind]
     if missing := sorted(needed - keys):
         raise InputError(f"{missing[0]} is missing. Add it.")
@@ -54,11 +57,9 @@ def make(**settings: Any) -> Channels | tuple[float, ...]:
         other = "channels" if kind == "channels" else "bad_rates"
         raise InputError(f"{extra[0]} does not go with {other}. Leave one of them out.")
     if kind == "channels":
-        return Table.read(str(given["channels"]), given.get("slots_per_row", 1))
+        return Table.read(str(given.pop("channels")), **given)
     if kind == "markov":
         return GilbertElliott(**given)
-    return (
-        Shuffled(**given)
-        if shuffle == "true"
-        else parsing.rates("service_rates", given["service_rates"])
-    )
+    if shuffle:
+        return Shuffled(**given)
+    return parsing.rates("service_rates", given["service_rates"])

@@ -1,0 +1,55 @@
+"""From the text in cells to numbers."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from .._base.arrays import Floats
+
+Cells = NDArray[Any]  # one column, of text or of numbers
+
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
+
+
+def number(cell: str) -> float:
+    """NaN for what is no number."""
+    text = re.sub(r"\s", "", cell).lower().replace("\N{MINUS SIGN}", "-").replace(",", ".")
+    if text in _TRUTH:
+        return _TRUTH[text]
+    try:
+        return math.nan if "_" in text else float(re.sub(r"%$", "e-2", text))
+    except ValueError:
+        return math.nan
+
+
+def numbers(cells: Cells) -> Floats:
+    try:
+        if cells.dtype.kind != "O" or "_" not in cells[0]:  # to Python, 1_2 is 12
+            return cells.astype(np.float64)
+    except ValueError:
+        pass
+    codes, texts = pd.factorize(cells)
+    found: Floats = np.array([number(text) for text in texts])[codes]
+    return found
+
+
+def is_rate(cell: str) -> bool:
+    return 0 <= number(cell) <= 1
+
+
+def is_value(cell: str) -> bool:
+    """A number, or a mark for one that is missing."""
+    return not math.isnan(number(cell)) or cell.strip().lower() in _MISSING
+
+
+def is_word(cell: str) -> bool:
+    return bool(cell.strip()) and not is_value(cell)
+
+
+def is_date_or_clock(cell: str) -> bool:
+    return re.match(r"\s*(\d+:\d\d|\d+[-/.]\w+[-/.]\d+|\d{4}-\d\d)", cell) is not None

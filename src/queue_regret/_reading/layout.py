@@ -1,0 +1,58 @@
+"""What a user can say of a table, in Python, in flags and in the config."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from .._base import parsing
+from .._base.errors import InputError
+
+Column = str | int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """None is for what the user has not said."""
+
+    header: bool | None = None
+    transposed: bool | None = None
+    sheet: str | None = None
+    time_column: Column | None = None
+    time_format: str | None = None
+    slot_column: Column | None = None
+    rate_columns: Iterable[Column] | None = None
+    server_column: Column | None = None
+    outcome_column: Column | None = None
+    row_length: float | str | None = None
+    carry_forward: bool | None = None
+    percent: bool | None = None
+
+    @property
+    def is_log(self) -> bool:
+        return self.server_column is not None or self.outcome_column is not None
+
+
+OPTIONS = tuple(field.name for field in fields(Layout))
+SWITCHES = ("header", "transposed", "carry_forward", "percent")
+_EXCLUSIVE = [
+    ("slot_column", "time_column"),
+    ("slot_column", "time_format"),
+    ("slot_column", "row_length"),
+    ("slot_column", "server_column"),
+    ("rate_columns", "server_column"),
+]
+
+
+def layout_from(options: Mapping[str, Any]) -> Layout:
+    given = {key: value for key, value in options.items() if value is not None}
+    for key in given:
+        if key not in OPTIONS:
+            raise parsing.refuse("An option of the table", key, parsing.suggestion(key, OPTIONS))
+        if key in SWITCHES:
+            given[key] = parsing.switch(key, given[key])
+    for one, other in _EXCLUSIVE:
+        if one in given and other in given:
+            raise InputError(f"{one} does not go with {other}. Leave one of them out.")
+    if isinstance(given.get("rate_columns"), str):
+        given["rate_columns"] = [name.strip() for name in given["rate_columns"].split(",")]
+    return Layout(**given)

@@ -1,0 +1,190 @@
+"""From a sheet to rates: of a table with a column for each server, or of a log."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._base.arrays import Floats, Integers
+from .._base.errors import InputError
+from .._base.parsing import MAX_CELLS
+from . import cells, order, times
+from .layout import Layout
+from .roles import SUMMARY, Role, has_no_time, roles_of
+from .sheet import Sheet
+from .sources import open_sheet
+
+
+@dataclass
+class Rates:
+    rows: Floats
+    names: list[str] | None
+    starts: Integers | None = None
+    """From a column of slots."""
+    notes: list[str] = field(default_factory=list)
+
+
+def _fault_of(value: float) -> str:
+    if np.isnan(value):
+        return "is empty, or no number. Fill in a rate from 0 to 1, or set carry_forward."
+    if value < 0:
+        return f"holds {value:g}, perhaps a signal strength. Give delivery ratios from 0 to 1."
+    return f"holds {value:g}. Give rates from 0 to 1. For percentages, add % or set percent."
+
+
+def _rates_in(sheet: Sheet, column: int, layout: Layout) -> Floats:
+    """NaN is left only where a cell is empty, and may be filled from before."""
+    values, texts = sheet.numbers(column), sheet.columns[column]
+    if layout.percent:
+        if any("%" in str(text) for text in texts[:100]):
+            raise sheet.refuse(0, column, "starts cells that have % already. Leave percent out.")
+        values = values / 100
+    wrong = ~((values >= 0) & (values <= 1))
+    if layout.carry_forward:
+        gaps = np.flatnonzero(np.isnan(values))
+        wrong[gaps] = [cells.is_word(str(text)) for text in texts[gaps]]
+    if wrong.any():
+        row = int(wrong.argmax())
+        fault = _fault_of(values[row])
+        if wrong.all() and not layout.is_log:
+            fault += " If this column is no server, list the servers in rate_columns."
+        raise sheet.refuse(row, column, fault)
+    return values
+
+
+def _bins(sheet: Sheet, column: int, layout: Layout) -> Integers:
+    if layout.row_length is None:
+        raise InputError(
+            "row_length is missing. Give the time that a row covers: in seconds or as in 15min "
+            "for dates, and else in the unit of the time column."
+        )
+    has_unit = not isinstance(layout.row_length, int | float) and not cells.is_value(
+        str(layout.row_length)
+    )
+    if has_unit and layout.time_format is None and not np.isnan(sheet.numbers(column)[0]):
+        mend = "Give row_length as a plain number, in that unit."
+        raise sheet.refuse(0, column, f"starts times in an unknown unit. {mend}")
+    length = times.duration("row_length", layout.row_length)
+    return times.bins_of(times.exact_times(sheet, column, layout.time_format), length, "row_length")
+
+
+def _without_gaps(sheet: Sheet, means: pd.DataFrame, layout: Layout) -> Rates:
+    """`means` has a column for each server, and lacks the rows in which nothing was measured."""
+    if (means.index.max() + 1) * means.shape[1] > MAX_CELLS:
+        raise InputError(f"That makes over {MAX_CELLS:,} cells. Raise row_length.")
+    means = means.reindex(range(means.index.max() + 1))
+    gaps = int(means.isna().to_numpy().sum())
+    filled = means.ffill() if layout.carry_forward else means
+    if filled.isna().to_numpy().any():
+        row, column = np.argwhere(filled.isna().to_numpy())[0]
+        mend = "Raise row_length, or set carry_forward."
+        if row == 0:
+            mend = "There is no earlier value to carry forward. Start later, or raise row_length."
+        place = f"server {means.columns[column]} has no value in row {row + 1:,} of {len(means):,}"
+        raise InputError(f"In {sheet.source}, {place}. {mend}")
+    rates = Rates(filled.to_numpy(np.float64), [str(name) for name in means.columns])
+    if gaps:
+        rates.notes.append(f"{gaps:,} of the {means.size:,} cells are carried forward.")
+    return rates
+
+
+def _in_natural_order(name: str) -> list[Any]:
+    parts = re.split(r"(\d+(?:\.\d+)?)", name)
+    return [float(part) if place % 2 else part for place, part in enumerate(parts)]
+
+
+def _server_names(sheet: Sheet, column: int) -> pd.Series:
+    values = sheet.numbers(column)
+    if np.isfinite(values).all():  # so that 11 and 11.0 are one server
+        codes, distinct = pd.factorize(values)
+        return pd.Series(np.array([f"{value:.15g}" for value in distinct], object)[codes])
+    names = pd.Series(sheet.columns[column]).fillna("").astype(str).str.strip()
+    if (names == "").any():
+        raise sheet.refuse(int((names == "").argmax()), column, "names no server. Fill it in.")
+    return names
+
+
+def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
+    for option in ("time_column", "server_column", "outcome_column"):
+        if getattr(layout, option) is None:
+            hint = ", or none for a single row" if option == "time_column" else ""
+            raise InputError(f"{option} is missing. A log needs it: give its name{hint}.")
+    server = sheet.find("server_column", str(layout.server_column))
+    outcome = sheet.find("outcome_column", str(layout.outcome_column))
+    time = None if has_no_time(layout) else sheet.find("time_column", str(layout.time_column))
+    if len({server, outcome, time}) < 3:
+        raise InputError("One column is named twice in the options. Give each column one part.")
+    if time is None and layout.row_length is not None:
+        raise InputError("row_length needs a time_column. Leave it out, or name that column.")
+    bins = np.zeros(len(sheet.rows), int) if time is None else _bins(sheet, time, layout)
+    outcomes = pd.Series(_rates_in(sheet, outcome, layout))
+    means = outcomes.groupby([bins, _server_names(sheet, server)]).mean().unstack()
+    rates = _without_gaps(sheet, means[sorted(means, key=_in_natural_order)], layout)
+    rates.notes.insert(0, f"Its cells are the means of {outcomes.count():,} measurements.")
+    return rates
+
+
+def _without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
+    """Leaves out the last rows, if they start with a word such as mean."""
+    first, count = sheet.columns[0], len(sheet.rows)
+    while count > 1 and SUMMARY.fullmatch(str(first[count - 1])):
+        count -= 1
+    columns = [column[:count] for column in sheet.columns]
+    left_out = [f"the row {str(word).strip()!r}" for word in first[count:]]
+    return Sheet(sheet.source, sheet.names, columns, sheet.rows[:count]), left_out
+
+
+def _refuse_a_possible_header(sheet: Sheet) -> None:
+    """0,1 above fractions is how pandas names two columns."""
+    first_row = [str(column[0]).strip() for column in sheet.columns]
+    below = sheet.columns[0][1:]
+    if first_row == ["0", "1"] and len(below) and all("." in cell for cell in below):
+        raise sheet.refuse(0, 0, "could start a header or rates. Set header to true or false.")
+
+
+def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
+    sheet, summaries = _without_summaries(sheet)
+    if sheet.names is None and layout.header is None:
+        _refuse_a_possible_header(sheet)
+    roles = roles_of(sheet, layout)
+    servers, clocks, slots = (
+        [column for column in roles if roles[column] is role]
+        for role in (Role.RATES, Role.TIME, Role.SLOT)
+    )
+    checked = [_rates_in(sheet, column, layout) for column in servers]
+    if len(servers) < 2:
+        count = len(servers)
+        raise InputError(f"{sheet.source} has {count} columns of rates. Give two servers or more.")
+    values = np.column_stack(checked)
+    names = [sheet.name(column) or str(place) for place, column in enumerate(servers)]
+    starts = None
+    if layout.row_length is not None:
+        if len(clocks) != 1:
+            raise InputError("row_length needs one column of times. Set time_column.")
+        means = pd.DataFrame(values, columns=names).groupby(_bins(sheet, clocks[0], layout)).mean()
+    else:
+        if slots:
+            places, starts = order.change_points(sheet, slots[0])
+        else:
+            places = order.order_in_time(sheet, clocks, layout, values)
+        means = pd.DataFrame(values[places], columns=names)
+    rates = _without_gaps(sheet, means, layout)
+    rates.names, rates.starts = names if sheet.names else None, starts
+    if layout.row_length is None and (np.diff(places) < 0).any():
+        rates.notes.append("The rows were put in order of time.")
+    left_out = [sheet.label(n) for n in range(len(sheet.columns)) if n not in servers] + summaries
+    if left_out:
+        rates.notes.append(f"Left out: {', '.join(left_out)}.")
+    return rates
+
+
+def read_rates(source: object, layout: Layout) -> Rates:
+    """Its first note says what was read."""
+    sheet = open_sheet(source, layout)
+    rates = _from_a_log(sheet, layout) if layout.is_log else _from_a_table(sheet, layout)
+    rows, servers = rates.rows.shape
+    names = f" ({', '.join(rates.names)})" if rates.names else ", with no header,"
+    rates.notes.insert(0, f"Read {rows:,} rows of {servers} servers{names} from {sheet.source}.")
+    return rates

@@ -1,0 +1,53 @@
+"""A table's columns and their names, wherever it came from."""
+
+import re
+from dataclasses import dataclass, field
+
+from .._base import parsing
+from .._base.arrays import Floats, Integers
+from .._base.errors import InputError
+from . import cells
+from .cells import Cells
+from .layout import Column
+
+
+@dataclass
+class Sheet:
+    source: str
+    """As a message names it."""
+    names: list[str] | None
+    columns: list[Cells]
+    rows: Integers
+    """The number of each row in the source."""
+    _numbers: dict[int, Floats] = field(default_factory=dict)
+
+    def numbers(self, column: int) -> Floats:
+        if column not in self._numbers:
+            self._numbers[column] = cells.numbers(self.columns[column])
+        return self._numbers[column]
+
+    def name(self, column: int) -> str:
+        return self.names[column] if self.names else ""
+
+    def label(self, column: int) -> str:
+        """As an option names it."""
+        return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
+
+    def find(self, option: str, wanted: Column) -> int:
+        """A column by its name, or as "column 3", counted from 1."""
+        text, count = str(wanted).strip(), len(self.columns)
+        named = [n for n in range(count) if self.name(n) == text]
+        named = named or [n for n in range(count) if self.name(n).lower() == text.lower()]
+        if len(named) == 1:
+            return named[0]
+        place = re.fullmatch(r"(?i)column *(\d+)", text)
+        if place and 1 <= int(place[1]) <= count:
+            return int(place[1]) - 1
+        known = ", ".join(self.label(n) for n in range(min(count, 20)))
+        mend = f"Give one of {known}; or its place, as in 'column 1'."
+        raise parsing.refuse(option, wanted, mend)
+
+    def refuse(self, row: int, column: int, fault: str) -> InputError:
+        name = f" ({self.name(column)!r})" if self.name(column) else ""
+        place = f"row {self.rows[row]:,}, column {column + 1}{name}"
+        return InputError(f"In {self.source}, {place}, {fault}")

@@ -1,0 +1,119 @@
+"""Opens a path, an open file, a workbook, an array or a data frame as a sheet."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._base import parsing
+from .._base.errors import InputError
+from .._base.text import bytes_of, decoded, unpacked
+from .cells import Cells
+from .delimited import sheet_from_text
+from .layout import Layout
+from .sheet import Sheet
+
+
+def _cells_of(series: pd.Series) -> Cells:
+    if series.dtype.kind == "m":
+        series = series.dt.total_seconds()
+    if series.dtype.kind in "biuf":
+        return np.asarray(series.to_numpy(np.float64, na_value=np.nan))
+    return np.asarray(series.astype(str).where(series.notna(), ""), object)
+
+
+def _from_frame(source: str, frame: pd.DataFrame, layout: Layout) -> Sheet:
+    if layout.transposed:
+        frame = frame.T.infer_objects()
+    named = not isinstance(frame.columns, pd.RangeIndex)
+    if layout.header is not None and layout.header != named:
+        mend = "A data frame's header is its column labels, and an array has none. Leave it out."
+        raise parsing.refuse("header", layout.header, mend)
+    names = [str(name).strip() if named else "" for name in frame.columns]
+    columns = [_cells_of(frame.iloc[:, place]) for place in range(frame.shape[1])]
+    # An index of whole numbers with no name only counts the rows.
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        index = frame.index.to_frame(index=False)
+        unnamed = "time" if frame.index.dtype.kind in "fmM" else ""
+        names = [str(name or unnamed) for name in frame.index.names] + names
+        columns = [_cells_of(index[level]) for level in index] + columns
+    if frame.empty:
+        raise InputError(f"There are no rates in {source}. Give a row for each time.")
+    return Sheet(source, names if any(names) else None, columns, np.arange(len(frame)))
+
+
+def _from_array(source: str, array: Any, layout: Layout) -> Sheet:
+    if array.dtype.names is None and array.ndim != 2:
+        mend = "Give a row for each time, and a column for each server."
+        raise parsing.refuse(f"The shape of {source}", array.shape, mend)
+    frame = pd.DataFrame(array)  # which turns masked cells into missing ones
+    if array.dtype.kind in "USO" or layout.header:
+        text = frame.to_csv(header=False, index=False)
+        return sheet_from_text(source, f"sep=,\n{text}", layout.header, bool(layout.transposed))
+    return _from_frame(source, frame, layout)
+
+
+def _text_of_workbook(source: str, content: bytes, wanted: str | None) -> str:
+    try:
+        sheets = pd.read_excel(
+            io.BytesIO(content), None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+        )
+    except Exception:  # an archive can fail to be a workbook in many ways
+        raise InputError(f"{source} is no .xlsx workbook. Save its table as CSV.") from None
+    filled = [name for name, frame in sheets.items() if not frame.empty]
+    if wanted is None and len(filled) > 1:
+        raise InputError(f"{source} has several sheets. Set sheet to one of {', '.join(filled)}.")
+    if wanted is not None and str(wanted) not in sheets:
+        raise parsing.refuse("sheet", wanted, parsing.suggestion(str(wanted), sheets))
+    frame = sheets[str(wanted) if wanted is not None else (filled or list(sheets))[0]]
+    frame = frame.loc[:, (frame != "").any()]
+    return str(frame.to_csv(header=False, index=False))
+
+
+def _from_content(source: str, content: bytes | str, layout: Layout) -> Sheet:
+    is_workbook = isinstance(content, bytes) and content.startswith(b"PK\x03\x04")
+    if layout.sheet is not None and not is_workbook:
+        raise parsing.refuse("sheet", layout.sheet, f"{source} is no workbook. Leave it out.")
+    if isinstance(content, str):
+        text = content.removeprefix("\N{BYTE ORDER MARK}")
+    elif is_workbook:
+        text = "sep=,\n" + _text_of_workbook(source, content, layout.sheet)
+    elif content.startswith(b"\x93NUMPY"):
+        try:
+            array = np.load(io.BytesIO(content), allow_pickle=False)
+        except (ValueError, EOFError):
+            raise InputError(f"{source} is damaged, or holds objects. Save numbers.") from None
+        return _from_array(source, array, layout)
+    else:
+        text = decoded(content, source, otherwise="cp1252")
+    return sheet_from_text(source, text, layout.header, bool(layout.transposed))
+
+
+def open_sheet(given: Any, layout: Layout) -> Sheet:
+    if isinstance(given, str | os.PathLike):
+        source = f"'{given}'"
+        return _from_content(source, bytes_of(Path(given).expanduser()), layout)
+    if hasattr(given, "read"):
+        try:
+            content = given.read()
+        except (OSError, ValueError) as error:
+            raise InputError(f"The open file cannot be read: {error}. Give its path.") from None
+        if isinstance(content, bytes):
+            content = unpacked(content, "The open file")
+        return _from_content("the open file", content, layout)
+    if layout.sheet is not None:
+        raise parsing.refuse("sheet", layout.sheet, "Only a workbook has sheets. Leave it out.")
+    if isinstance(given, pd.DataFrame):
+        return _from_frame("the data frame", given, layout)
+    if hasattr(given, "columns"):  # a frame of another library
+        return _from_frame(
+            "the data frame", pd.DataFrame({c: given[c] for c in given.columns}), layout
+        )
+    try:
+        array = np.asanyarray(given)
+    except ValueError:
+        raise parsing.refuse("The table", given, "Give rows that are all of one length.") from None
+    return _from_array("the array", array, layout)

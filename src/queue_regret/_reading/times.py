@@ -1,0 +1,131 @@
+"""From a column of numbers, clock times or dates to times that can be ordered and subtracted."""
+
+import math
+import warnings
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.api import guess_datetime_format
+
+from .._base import parsing
+from .._base.arrays import Floats, Integers
+from .._base.errors import InputError
+from .._base.parsing import MAX_CELLS
+from .sheet import Sheet
+
+_DAY = 86_400
+_CYCLES = {"hour": 24, "hours": 24, "minute": 60, "minutes": 60, "second": 60, "seconds": 60}
+
+
+def is_monotonic(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def is_clock(sheet: Sheet, column: int) -> bool:
+    first = pd.Series([str(sheet.columns[column][0]).strip()])
+    return bool(first.str.fullmatch(r"(?i)\d+:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?")[0])
+
+
+def _seconds_on_the_clock(texts: pd.Series) -> Floats:
+    parts = texts.str.extract(r"(?i)^(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?$")
+    hours, half = parts[0].astype(float), parts[3].str.lower()
+    hours = hours.where(half.isna(), hours % 12 + 12 * (half == "pm"))
+    seconds = parts[2].str.replace(",", ".").astype(float).fillna(0)
+    return np.asarray(3_600 * hours + 60 * parts[1].astype(float) + seconds)
+
+
+def _seconds_of_dates(texts: pd.Series, formats: list[str]) -> list[Floats]:
+    """For each format that fits all of them."""
+    found: list[Floats] = []
+    for form in formats:
+        with suppress(ValueError, OverflowError):
+            dates = pd.to_datetime(texts, format=form, utc=True)
+            seconds = np.asarray((dates - dates.min()).dt.total_seconds())
+            if not any(np.array_equal(seconds, known) for known in found):
+                found.append(seconds)
+    return found
+
+
+def _likely_formats(text: str) -> list[str]:
+    if text[:4].isdigit():
+        return ["ISO8601", "%Y/%m/%d %H:%M:%S", "%Y/%m/%d %H:%M", "%Y/%m/%d"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that the first date fits only one of the two orders
+        guesses = [guess_datetime_format(text, dayfirst=first) for first in (False, True)]
+    return [guess for guess in guesses if guess]
+
+
+def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
+    """Every way to read a column as times: none, one, or two for dates such as 01/02/2024."""
+    if form is None and not np.isnan(sheet.numbers(column)[0]):
+        found = [sheet.numbers(column)]
+    else:
+        texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
+        if sheet.columns[column].dtype.kind == "f":
+            texts = texts.str.removesuffix(".0")
+        if form is None and is_clock(sheet, column):
+            found = [_seconds_on_the_clock(texts)]
+        else:
+            found = _seconds_of_dates(texts, [form] if form else _likely_formats(texts[0]))
+    return [times for times in found if np.isfinite(times).all()]
+
+
+def past_midnight(sheet: Sheet, column: int, times: Floats) -> Floats:
+    """A clock starts over each day, and a column of hours or minutes does so too."""
+    cycle = _DAY if is_clock(sheet, column) else _CYCLES.get(sheet.name(column).lower())
+    if cycle is None or times.max() > cycle or is_monotonic(times):
+        return times
+    unwrapped = np.unwrap(times, period=cycle)
+    if is_monotonic(unwrapped) or np.abs(np.diff(unwrapped)).max() < cycle / 8:
+        return unwrapped
+    if np.ptp(times) < cycle / 2:
+        return times
+    mend = "Add the date to each time, or set time_column to none to keep the order of the rows."
+    raise sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
+
+
+def unreadable(sheet: Sheet, column: int) -> InputError:
+    mend = "Fill in any empty cell. For dates, set time_format, as in '%d/%m/%Y %H:%M'."
+    return sheet.refuse(0, column, f"starts a column that cannot be read as times. {mend}")
+
+
+def ambiguous(sheet: Sheet, column: int) -> InputError:
+    mend = "Set time_format, as in '%d/%m/%Y %H:%M'."
+    return sheet.refuse(0, column, f"starts dates that could have the day or month first. {mend}")
+
+
+def exact_times(sheet: Sheet, column: int, form: str | None) -> Floats:
+    """For when the distances between the times matter."""
+    found = readings(sheet, column, form)
+    if not found:
+        raise unreadable(sheet, column)
+    if len(found) > 1:
+        raise ambiguous(sheet, column)
+    return found[0] if form else past_midnight(sheet, column, found[0])
+
+
+def duration(setting: str, value: object) -> float:
+    """A number, in seconds or in the unit of a column of numbers; or a text such as 15min."""
+    length = math.nan
+    if isinstance(value, str) and value.strip()[-1:].isalpha():
+        with suppress(ValueError):
+            length = pd.Timedelta(value).total_seconds()
+    elif hasattr(value, "total_seconds"):
+        length = value.total_seconds()
+    else:
+        length = parsing.number(setting, value)
+    if not length > 0:
+        raise parsing.refuse(setting, value, "Give a length above 0, such as 900 or 15min.")
+    return length
+
+
+def bins_of(times: Floats, length: float, setting: str) -> Integers:
+    """The stretch of time in which each lies. Stretch 0 starts at the earliest."""
+    # Without the allowance, rounding would put the time 0.3 into the third tenth.
+    allowance = 4 * np.spacing(np.abs(times).max())
+    bins = np.floor((times - times.min() + allowance) / length)
+    if bins.max() >= MAX_CELLS:
+        raise parsing.refuse(setting, length, f"That makes {bins.max():,.0f} rows. Raise it.")
+    return np.asarray(bins, np.int64)
