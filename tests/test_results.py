@@ -1,6 +1,5 @@
 import io
 import json
-import sys
 import warnings
 import zipfile
 from dataclasses import replace
@@ -211,9 +210,6 @@ def test_the_table_has_the_old_columns_first(results, tmp_path, monkeypatch):
     delay = results["ucb-we(b=0.5)"].at(measure="mean_delay")
     assert float(last["mean_delay_stderr"]) == pytest.approx(delay.stderr)
     assert frame["mean_delay"].iloc[-1] == pytest.approx(delay.value)
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    with pytest.raises(qr.InputError, match="pip install pandas"):
-        results.to_pandas()
 
 
 def test_any_measure_can_be_drawn_and_paired(results):

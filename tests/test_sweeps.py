@@ -71,7 +71,6 @@ def test_the_command_gives_the_librarys_table(text, vary, tmp_path, capsys):
         ("ucb1", {"service_rates": [0.5, 0.6]}, "two servers"),
         ("ucb1", [0.3, 0.5], "vary cannot be"),
         ("ucb-we(b=2)", {"b": [1, 3]}, "given b twice"),
-        (qr.policies.UCBWE(), {"b": [1, 3]}, "not an object"),
     ],
 )
 def test_mistakes(policy, vary, message):

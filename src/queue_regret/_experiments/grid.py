@@ -1,146 +1,146 @@
 """From what a sweep varies, to the problem and the policies at each of its points."""
 
-import inspect
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
 from typing import Any
 
-import numpy as np
-
 from .._base import parsing
-from .._base.calls import parse_value
-from .._base.channels import Channels
+from .._base.arguments import argument_names, takes_any_keyword
 from .._base.errors import InputError
 from .._base.problem import Problem, checked_problem
 from .._engine.policy import Policy
-from .._results.tables import CURVE_COLUMNS, shown
+from .._results.tables import CURVE_COLUMNS
 from ..policies._registry import PolicyLike, make
+from .levels import Level, levels_of
+from .variations import OF_ANY_PROBLEM, OF_CONSTANT_RATES, names_of, varied_problem
 
-_SEPARATOR = re.compile(r"(?<=[^,;=(\[ ]) +(?=[^,;=)\] ])|;")  # besides the comma
 MAX_POINTS = 10_000
-OF_THE_PROBLEM: tuple[str, ...] = ("problem", "arrival_rate", "load", "service_rates", "gap")
-OF_THE_CHANNELS = ("to_bad", "to_good", "slots_per_row")
-OF_THE_PROBLEM += OF_THE_CHANNELS
+OF_THE_PROBLEM = (*OF_ANY_PROBLEM, *OF_CONSTANT_RATES, "to_bad", "to_good", "slots_per_row")
+_OWNERS = ("problem", "channels", "policy")
 
 
 @dataclass(frozen=True)
 class GridPoint:
     values: dict[str, Any]
     problem: Problem
+    """Points that differ only in the policies share one object."""
     parameters: list[dict[str, Any]]
     """For each policy, the varied parameters that it takes."""
 
 
-def _levels(key: str, given: object) -> list[tuple[Any, Any]]:
-    """Each value of one setting: as its column shows it, and as it is used."""
-    if isinstance(given, str):
-        parsing.refuse_decimal_commas(key, given)
-        given = parse_value(f"[{_SEPARATOR.sub(',', given.strip())}]")
-        given = (
-            given[0]
-            if len(given) == 1 and key != "service_rates" and isinstance(given[0], list)
-            else given
-        )
-    if isinstance(given, Mapping):
-        return [(str(name), value) for name, value in given.items()]
-    if not (values := list(given) if isinstance(given, Iterable) else [given]):
-        raise parsing.refuse(f"The values of {key}", given, "Give a list, such as [0.3, 0.5].")
-    if key == "service_rates":
-        values = [parsing.rates(key, value) for value in values]
-    elif key in ("arrival_rate", "load", "gap"):
-        values = [parsing.number(key, value) for value in values]
-    # Twelve digits turn the 0.30000000000000004 of np.arange into what was meant.
-    plain = [value.item() if isinstance(value, np.generic) else value for value in values]
-    plain = [float(f"{value:.12g}") if isinstance(value, float) else value for value in plain]
-    if len(set(map(shown, plain))) < len(plain):
-        raise parsing.refuse(
-            f"The values of {key}", plain, "Give each once. Decimals take a point."
-        )
-    return list(zip(plain, plain, strict=True))
+@dataclass(frozen=True)
+class _Axis:
+    key: str
+    owner: str
+    name: str
+    levels: list[Level]
 
 
-def _channels_at(base: Problem, values: Mapping[str, Any]) -> Channels:
-    """The channels made again, with the values that their constructor takes."""
-    channels = base.channels
-    accepted = inspect.signature(type(channels)).parameters if channels else {}
-    changed = {
-        k: v
-        for k, v in values.items()
-        if k in OF_THE_PROBLEM and k not in ("problem", "arrival_rate")
-    }
-    if channels is None or changed.keys() - accepted.keys():
-        wrong = min(
-            (changed.keys() - accepted.keys())
-            & set(OF_THE_CHANNELS if channels is None else changed)
-        )
-        raise InputError(
-            f"{wrong} cannot be varied on {base}. Vary arrival_rate, or another setting."
-        )
-    kept = {name: getattr(channels, name) for name in accepted if hasattr(channels, name)}
-    if not changed:
-        return channels
-    made = type(channels)(**kept | changed)
-    vars(made).update({key: vars(channels)[key] for key in vars(channels).keys() & {"_file"}})
-    return made
+def _owners_of(name: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> list[str]:
+    owners = []
+    of_the_rates = any(name in names_of(base) for base in bases)
+    if name in OF_ANY_PROBLEM or of_the_rates:
+        owners.append("problem")
+    if name in OF_ANY_PROBLEM and of_the_rates:
+        owners.append("channels")
+    if any(name in argument_names(policy) for policy in policies):
+        owners.append("policy")
+    return owners
 
 
-def _problem_at(base: Problem, values: Mapping[str, Any]) -> Problem:
-    base = checked_problem(values.get("problem", base))
-    if base.channels is not None or values.keys() & set(OF_THE_CHANNELS):
-        return Problem(values.get("arrival_rate", base.arrival_rate), _channels_at(base, values))
-    rates = values.get("service_rates", base.service_rates)
-    if "gap" in values:  # the servers keep their order, and the best one its rate
-        places_below = np.argsort(np.argsort(np.negative(rates), kind="stable"))
-        rates = [round(max(rates) - values["gap"] * below, 12) for below in places_below.tolist()]
-        if values["gap"] < 0 or min(rates) < 0:
-            widest = rates[places_below.argmin()] / (len(rates) - 1)
-            raise parsing.refuse("gap", values["gap"], f"Give from 0 to {widest:.3g}.")
-    if "load" not in values:
-        return Problem(values.get("arrival_rate", base.arrival_rate), rates)
-    if not 0 < (rate := round(values["load"] * max(rates), 12)) <= 1:
-        mend = "It is the arrival rate over the best rate; keep the arrival rate in (0, 1]."
-        raise parsing.refuse("load", values["load"], mend)
-    return Problem(rate, rates)
+def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> tuple[str, str]:
+    """Whose setting a key is, and its name there."""
+    owner, _, name = key.rpartition(".")
+    if owner in _OWNERS:
+        return owner, name
+    owners = _owners_of(key, bases, policies)
+    if len(owners) > 1:
+        ways = " or ".join(f"{owner}.{key}" for owner in owners)
+        raise InputError(f"{key} could mean more than one thing here. Vary {ways}.")
+    if key in CURVE_COLUMNS and owners:
+        raise InputError(f"{key} is also a column of the table. Vary {owners[0]}.{key}.")
+    if owners or key in OF_THE_PROBLEM:
+        return (owners or ["problem"])[0], key
+    known = [*OF_THE_PROBLEM, *names_of(bases[0])]
+    for policy in policies:
+        known += argument_names(policy)
+    mend = parsing.suggestion(key, dict.fromkeys(known))
+    if any(takes_any_keyword(type(policy)) for policy in policies):
+        mend += f" To pass it to **keywords, vary policy.{key}."
+    raise parsing.refuse("A setting to vary", key, mend)
 
 
-def _takers(policies: Sequence[PolicyLike], keys: Iterable[str]) -> list[list[str]]:
-    accepted = [inspect.signature(type(make(policy))).parameters for policy in policies]
-    known = [*OF_THE_PROBLEM, *(name for names in accepted for name in names)]
-    for key in keys:
-        if key not in known or key in CURVE_COLUMNS:
-            mend = parsing.suggestion(key, [name for name in known if name not in CURVE_COLUMNS])
-            raise parsing.refuse("A setting to vary", key, mend)
-    takers = [[k for k in keys if k in names and k not in OF_THE_PROBLEM] for names in accepted]
-    for policy, taken in zip(policies, takers, strict=True):
-        if taken and isinstance(policy, Policy):
-            name = type(policy).__name__
-            raise InputError(
-                f"To vary {taken[0]}, give the class {name} or its name, not an object."
-            )
+def _takes(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
+    if axis.name in argument_names(policy):
+        return True
+    if not takes_any_keyword(type(policy)):
+        return False
+    try:
+        make(source, **{axis.name: axis.levels[0].value})
+    except InputError as error:
+        return not isinstance(error.__cause__, TypeError)
+    return True
+
+
+def _axes(problem: Problem, policies: Sequence[Policy], vary: Mapping[Any, Any]) -> list[_Axis]:
+    given = {parsing.spelt_as(str(key), OF_THE_PROBLEM) or str(key): vary[key] for key in vary}
+    bases, problems = [problem], {}
+    for key in given.keys() & {"problem", "problem.problem"}:
+        problems[key] = levels_of("problem", given[key], of_the_problem=True)
+        bases = [checked_problem(level.value) for level in problems[key]]
+    axes = []
+    for key, values in given.items():
+        owner, name = _meaning(key, bases, policies)
+        levels = problems.get(key) or levels_of(name, values, of_the_problem=owner == "problem")
+        axes.append(_Axis(key, owner, name, levels))
+    meanings = {(axis.owner, axis.name) for axis in axes}
+    if len(meanings) < len(vary):
+        raise InputError("A setting is varied twice, under two spellings. Give it once.")
+    if {("problem", "arrival_rate"), ("problem", "load")} <= meanings:
+        raise InputError("arrival_rate and load both set the arrival rate. Vary one of them.")
+    return axes
+
+
+def _takers(
+    axes: Sequence[_Axis], made: Sequence[Policy], sources: Sequence[PolicyLike]
+) -> list[list[str]]:
+    """For each policy, the names of the varied parameters that it takes."""
+    takers: list[list[str]] = [[] for _ in made]
+    for axis in (axis for axis in axes if axis.owner == "policy"):
+        for names, policy, source in zip(takers, made, sources, strict=True):
+            if _takes(policy, source, axis):
+                names.append(axis.name)
+        if not any(axis.name in names for names in takers):
+            raise parsing.refuse("A setting to vary", axis.key, "No policy has that parameter.")
     return takers
 
 
 def grid(problem: Problem, policies: Sequence[PolicyLike], vary: object) -> list[GridPoint]:
     """Every combination of the values. The first setting changes fastest."""
     if not isinstance(vary, Mapping) or not vary:
-        raise parsing.refuse(
-            "vary", vary, "Give settings with values, such as {'load': [0.3, 0.5]}."
-        )
-    given = {parsing.spelt_as(str(key), OF_THE_PROBLEM) or str(key): v for key, v in vary.items()}
-    if {"arrival_rate", "load"} <= given.keys():
-        raise InputError("arrival_rate and load both set the arrival rate. Vary one of them.")
-    takers = _takers(policies, given)
-    levels = [_levels(key, values) for key, values in given.items()]
-    if (count := prod(map(len, levels))) > MAX_POINTS:
+        mend = "Give settings with values, such as {'load': [0.3, 0.5]}."
+        raise parsing.refuse("vary", vary, mend)
+    made = [make(policy) for policy in policies]
+    axes = _axes(checked_problem(problem), made, vary)
+    takers = _takers(axes, made, policies)
+    count = prod(len(axis.levels) for axis in axes)
+    if count > MAX_POINTS:
         raise InputError(f"The sweep has {count:,} points. Keep it to {MAX_POINTS:,}.")
     points = []
-    for combination in product(*levels[::-1]):
-        labels, used = (
-            dict(zip(given, part, strict=True)) for part in zip(*combination[::-1], strict=True)
-        )
-        parameters = [{key: used[key] for key in taken} for taken in takers]
-        points.append(GridPoint(labels, _problem_at(problem, used), parameters))
+    problems: dict[tuple[int, ...], Problem] = {}
+    for backwards in product(*(axis.levels for axis in reversed(axes))):
+        labels, places = {}, []
+        values: dict[str, dict[str, Any]] = {owner: {} for owner in _OWNERS}
+        for axis, level in zip(axes, reversed(backwards), strict=True):
+            labels[axis.key] = level.label
+            values[axis.owner][axis.name] = level.value
+            if axis.owner != "policy":
+                places.append(id(level))
+        if tuple(places) not in problems:
+            base = values["problem"].pop("problem", problem)
+            problems[tuple(places)] = varied_problem(base, values["problem"], values["channels"])
+        parameters = [{name: values["policy"][name] for name in names} for names in takers]
+        points.append(GridPoint(labels, problems[tuple(places)], parameters))
     return points

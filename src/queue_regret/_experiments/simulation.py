@@ -1,77 +1,76 @@
 """Regret curves, for one policy or for several side by side."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+import copy
+import uuid
+from collections.abc import Iterable, Mapping, Sequence
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 from tqdm import tqdm
 
 from .. import __version__
 from .._base import parsing
+from .._base.arguments import remember
+from .._base.contents import fingerprint
 from .._base.problem import Problem
-from .._engine.block import BLOCK_RUNS, Setup, block_ranges, running
-from .._engine.moments import sum_and_sum_of_squares
+from .._engine.block import BLOCK_RUNS, Setup, block_ranges
 from .._results.comparison import Comparison
-from .._results.result import Result, checkpoints, decades, merge, warn_of_heavy_tail
-from .._results.totals import Totals
+from .._results.result import UNKNOWN, Result, checkpoints, warn_of_heavy_tail
+from .._results.totals import joined
 from ..policies._registry import PolicyLike, label_of, parameters_of
+from .blocks import run_blocks
 from .setups import named_policies, prepare
-from .workers import in_workers
 
 VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba.__version__}
 
 
-def _run_block(
-    setup: Setup, label: str, runs: range, on_slots: Callable[[int], object] = int
-) -> Result:
-    horizons, kept = checkpoints(setup.horizon), decades(setup.horizon)
-    moments: dict[str, list[tuple[int, int]]] = defaultdict(list)
-    per_run: dict[str, dict[int, NDArray[Any]]] = defaultdict(dict)
-    with running(setup, runs) as block:
-        for horizon in horizons:
-            slots = horizon - block.state.t
-            for _ in range(slots):
-                block.serve(block.choose())
-            for name, values in block.totals().items():
-                moments[name].append(sum_and_sum_of_squares(values))
-                if horizon in kept:
-                    per_run[name][horizon] = values
-            on_slots(slots * len(runs))
-    totals = {}
-    for name, pairs in moments.items():
-        sums, squares = zip(*pairs, strict=True)
-        totals[name] = Totals(sums, squares, per_run[name])
-    return Result(
-        problem=setup.problem,
-        policy=label,
-        parameters=parameters_of(setup.policy),
-        seed=setup.seed,
-        warmup=setup.warmup,
-        versions=dict(VERSIONS),
-        horizons=np.array(horizons),
-        _first_run=runs.start,
-        _totals=totals,
-    )
+def _unlike_any_other() -> str:
+    return f"{UNKNOWN} {uuid.uuid4().hex}"
+
+
+def _as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
+    """A copy that later changes to the channels do not reach, and their fingerprint."""
+    if problem.channels is None:
+        return problem, {}
+    known = problem.channels._fingerprint()
+    if known is None:
+        return problem, {"channels": _unlike_any_other()}
+    copied = copy.deepcopy(problem)
+    remember(copied.channels, problem.channels._arguments())
+    return copied, {"channels": known}
 
 
 def run_setups(
     setups: Sequence[tuple[str, Setup]], runs: range, jobs: int = 1, progress: bool = False
 ) -> list[Result]:
     """A result for each labelled setup, over a range of runs that starts at a block."""
+    given = {id(setup.problem): setup.problem for _, setup in setups}
+    problems = {key: _as_it_is_now(problem) for key, problem in given.items()}
+    policies = [fingerprint(setup.policy) or _unlike_any_other() for _, setup in setups]
     blocks = block_ranges(runs)
-    calls = [(setup, label, block) for label, setup in setups for block in blocks]
     slots = len(runs) * sum(setup.horizon for _, setup in setups)
     with tqdm(
         total=slots, unit=" slots", unit_scale=True, leave=False, disable=not progress
     ) as bar:
-        if (workers := min(jobs, len(calls))) > 1:
-            parts = in_workers(_run_block, calls, workers, lambda r: bar.update(r.runs * r.horizon))
-        else:
-            parts = [_run_block(*call, bar.update) for call in calls]
-    return [merge(parts[i : i + len(blocks)]) for i in range(0, len(parts), len(blocks))]
+        parts = run_blocks([setup for _, setup in setups], blocks, jobs, bar.update)
+    results = []
+    for number, (label, setup) in enumerate(setups):
+        own = parts[number * len(blocks) : (number + 1) * len(blocks)]
+        problem, fingerprints = problems[id(setup.problem)]
+        result = Result(
+            problem=problem,
+            policy=label,
+            parameters=parameters_of(setup.policy),
+            seed=setup.seed,
+            warmup=setup.warmup,
+            versions=dict(VERSIONS),
+            horizons=np.array(checkpoints(setup.horizon)),
+            _first_run=runs.start,
+            _totals={name: joined([part[name] for part in own]) for name in own[0]},
+            _fingerprints=fingerprints | {"policy": policies[number]},
+        )
+        results.append(result)
+    return results
 
 
 def simulate(

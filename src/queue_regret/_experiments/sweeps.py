@@ -1,5 +1,6 @@
 """Regret against a setting."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,8 +13,8 @@ from .._results.result import warn_of_heavy_tail
 from .._results.sweep import Sweep
 from .._results.tables import shown
 from ..policies._registry import PolicyLike, label_of, make
-from .grid import grid
-from .setups import named_policies, prepare
+from .grid import GridPoint, grid
+from .setups import Given, named_policies, prepare, require_distinct
 from .simulation import run_setups
 
 
@@ -32,32 +33,67 @@ def sweep(
     """`compare` at every combination of the values in `vary`, such as {"load": [0.3, 0.5]}.
 
     A key is "arrival_rate", "load" (λ/μ*), "service_rates", "gap" (between neighbouring
-    servers), "problem", or a parameter of a policy. Other policies do not change with that.
+    servers), "problem", or an argument of the channels or of a policy. Other policies do not
+    change with that. If a name could mean two things, put "problem.", "channels." or "policy."
+    before it.
     """
-    named = named_policies(
-        policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
-    )
+    if isinstance(policies, str) or not isinstance(policies, Iterable):
+        policies = [policies]
+    named = named_policies(policies)
     points = grid(problem, [policy.source for policy in named.values()], vary)
+    if not isinstance(policies, Mapping):
+        named = _named_without_what_varies(named, points[0])
+
+    # A policy that does not take what is varied is simulated once for all those points.
     setups: dict[object, Setup] = {}
+    keys_by_point = []
     for point in points:
+        keys = {}
         for (name, policy), parameters in zip(named.items(), point.parameters, strict=True):
-            if (key := (name, point.problem, repr(parameters))) not in setups:
-                setups[key] = prepare(
-                    point.problem,
-                    make(policy.source, **parameters) if parameters else policy.made,
-                    horizon,
-                    seed,
-                    warmup,
-                )
+            key = keys[name] = name, id(point.problem), *map(id, parameters.values())
+            if key not in setups:
+                made = make(policy.source, **parameters) if parameters else policy.made
+                setups[key] = prepare(point.problem, made, horizon, seed, warmup)
+        keys_by_point.append(keys)
     labelled = [(label_of(setup.policy), setup) for setup in setups.values()]
     results = run_setups(labelled, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
-    done, compared = dict(zip(setups, results, strict=True)), []
-    for point in points:
-        keys = [(n, point.problem, repr(p)) for n, p in zip(named, point.parameters, strict=True)]
-        compared.append((point.values, Comparison({key[0]: done[key] for key in keys})))
-    heavy = [(v, r) for v, comparison in compared for r in comparison.values() if r.heavy_tailed]
-    for values, result in heavy[:1]:
-        place = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
-        others = f" (and {len(heavy) - 1} more; see the column heavy_tailed)" * (len(heavy) > 1)
-        warn_of_heavy_tail(replace(result, policy=f"{result.policy} at {place}{others}"), 2)
-    return Sweep(compared)
+
+    done = dict(zip(setups, results, strict=True))
+    compared = []
+    for point, keys in zip(points, keys_by_point, strict=True):
+        compared.append((point.values, Comparison({name: done[keys[name]] for name in keys})))
+    swept = Sweep(compared)
+    _warn_of_unused_parameters(swept, points)
+    _warn_of_heavy_tails(swept)
+    return swept
+
+
+def _named_without_what_varies(named: dict[str, Given], point: GridPoint) -> dict[str, Given]:
+    pairs = zip(named.values(), point.parameters, strict=True)
+    labels = [label_of(policy.made, without=varied) for policy, varied in pairs]
+    require_distinct(labels, "Give it once, or name them in a dict.")
+    return dict(zip(labels, named.values(), strict=True))
+
+
+def _warn_of_unused_parameters(swept: Sweep, points: list[GridPoint]) -> None:
+    comparisons = [comparison for _, comparison in swept]
+    for number, name in enumerate(comparisons[0]):
+        tried = {tuple(map(id, point.parameters[number].values())) for point in points}
+        made = {comparison[name]._fingerprints["policy"] for comparison in comparisons}
+        if len(tried) > 1 and len(made) == 1:
+            varied = " and ".join(points[0].parameters[number])
+            message = f"{name} is the same at every value of {varied}. Its __init__ drops that."
+            warnings.warn(message, stacklevel=3)
+
+
+def _warn_of_heavy_tails(swept: Sweep) -> None:
+    heavy = []
+    for values, comparison in swept:
+        heavy += [(values, result) for result in comparison.values() if result.heavy_tailed]
+    if not heavy:
+        return
+    values, result = heavy[0]
+    place = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
+    if len(heavy) > 1:
+        place += f" (and {len(heavy) - 1} more; see the column heavy_tailed)"
+    warn_of_heavy_tail(replace(result, policy=f"{result.policy} at {place}"), stacklevel=3)

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from .._base.errors import InputError
-from .._base.exits import plain_warnings
 from .._base.processes import exit_with_parent
 
 Outcome = TypeVar("Outcome")
@@ -19,7 +18,6 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 def _start_worker(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr  # a policy's print() must not enter a table that the parent prints
-    plain_warnings()
     exit_with_parent(parent)
 
 
@@ -40,11 +38,9 @@ def in_workers(
     function: Callable[..., Outcome],
     calls: Sequence[tuple[Any, ...]],
     jobs: int,
-    on_done: Callable[[Outcome], object],
+    on_done: Callable[[int], object],
 ) -> list[Outcome]:
-    """The outcome of each call, in order."""
-    from pickle import PicklingError
-
+    """The outcome of each call, in order. `on_done` is told the number of each that ends."""
     import loky
 
     # A fresh pool each time: workers that were kept would keep code that has been edited.
@@ -54,10 +50,12 @@ def in_workers(
     try:
         with _interrupts_held():
             futures = [pool.submit(function, *arguments) for arguments in calls]
+        numbers = {future: number for number, future in enumerate(futures)}
         for future in loky.as_completed(futures):
-            on_done(future.result())
+            future.result()  # so that the first error ends the others
+            on_done(numbers[future])
         return [future.result() for future in futures]
-    except (loky.BrokenProcessPool, PicklingError) as error:
+    except loky.BrokenProcessPool as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"A worker failed: {cause} Run with one job to see why.") from error
     finally:

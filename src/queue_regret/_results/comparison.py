@@ -12,7 +12,7 @@ from .._base.files import FilePath, write_text
 from . import tables
 from .estimate import Estimate, rounded, student_factor
 from .measures import measure_named
-from .result import Result
+from .result import Result, doubt_between
 
 if TYPE_CHECKING:
     import pandas
@@ -38,6 +38,9 @@ class Comparison(Mapping[str, Result]):
                 "These results cannot be compared. Give results of different policies with one "
                 "problem, seed, warmup, horizon and number of runs."
             )
+        for result in given:
+            if doubt := doubt_between(given[0], result, "channels"):
+                raise InputError(f"{result.policy} cannot be compared: {doubt}. Use compare.")
 
     def __getitem__(self, policy: str) -> Result:
         name = policy if policy in self._results else parsing.spelt_as(str(policy), self)
@@ -68,7 +71,7 @@ class Comparison(Mapping[str, Result]):
         write_text(path, tables.csv_text(tables.CURVE_COLUMNS, self._rows()))
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The table of `to_csv`. It needs pandas."""
+        """The table of `to_csv`."""
         return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
     def summary_to_csv(self, path: FilePath | TextIO) -> None:

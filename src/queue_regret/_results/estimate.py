@@ -83,10 +83,15 @@ class Estimate:
     def _parts(self, operand: Estimate | float) -> tuple[np.float64, Floats | float]:
         if not isinstance(operand, Estimate):
             return np.float64(operand), 0.0
-        if operand._influence is None or operand.runs != self.runs:
+        if operand._influence is None:
             raise InputError(
-                "These estimates cannot be paired run by run. Use the same number of runs, "
-                "at a power of ten or at the horizon."
+                "This estimate has no single runs to pair. A result keeps those only at powers "
+                "of ten and at its horizon, so simulate with that T as the horizon."
+            )
+        if operand.runs != self.runs:
+            raise InputError(
+                f"Estimates of {self.runs:,} and {operand.runs:,} runs cannot be paired run by "
+                "run. Use the same number of runs."
             )
         return np.float64(operand.value), operand._influence
 

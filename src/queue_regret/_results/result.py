@@ -11,10 +11,10 @@ import numpy as np
 
 from .._base import parsing
 from .._base.arrays import Floats, Integers
-from .._base.errors import HeavyTailWarning, InputError
+from .._base.errors import AssumptionWarning, HeavyTailWarning, InputError
 from .._base.files import FilePath, write_text
 from .._base.problem import Problem
-from ..channels._kinds import from_saved, to_saved
+from ..channels._saving import from_saved, to_saved
 from . import storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas
 
 _FEW_RUNS = 5
+UNKNOWN = "unknown"  # starts the fingerprint of what could not be looked into
 
 
 def decades(horizon: int) -> list[int]:
@@ -60,6 +61,8 @@ class Result:
     horizons: Integers = field(repr=False)
     _first_run: int = field(repr=False)
     _totals: dict[str, Totals] = field(repr=False)
+    _fingerprints: dict[str, str] = field(repr=False, default_factory=dict)
+    """Of the policy and any channels, when they were run. Releases 1.0 and 1.1 saved none."""
 
     @property
     def horizon(self) -> int:
@@ -100,9 +103,34 @@ class Result:
     def _factor(self, measure: Measure, horizon: int) -> float:
         return measure.factor(horizon, self.problem.arrival_rate, self.warmup)
 
+    def _genie_falls_behind(self) -> bool:
+        if self.problem.channels is None:
+            return self.problem.arrival_rate >= self.problem.best_rate
+        # Only the runs can tell. The backlog of a queue that keeps up does not grow with T.
+        areas = self._totals["area"].means() - self._totals["regret"].means()
+        half = int(np.searchsorted(self.horizons, (self.warmup + self.horizon) // 2))
+        if self.horizons[half] <= self.warmup:
+            return False
+        early, late = areas[[half, -1]] / (self.horizons[[half, -1]] - self.warmup)
+        return bool(late > 5 and late > 1.35 * early)
+
+    def _asked_for(self, measure: str) -> Measure:
+        kind = measure_named(measure)
+        if kind.total == "area" and kind.total in self._totals and self._genie_falls_behind():
+            warnings.warn(
+                f"On {self.problem} even the genie cannot keep up, so {kind.name} grows with the "
+                "horizon. Compare the regret, or lower the arrival rate.",
+                AssumptionWarning,
+                stacklevel=1,
+            )
+        return kind
+
     def curve(self, measure: str = "regret") -> tuple[Floats, Floats]:
         """A measure and its standard error, at each checkpoint."""
-        totals = self._totals_of(kind := measure_named(measure))
+        return self._curve(self._asked_for(measure))
+
+    def _curve(self, kind: Measure) -> tuple[Floats, Floats]:
+        totals = self._totals_of(kind)
         factors = np.array([self._factor(kind, t) for t in self.horizons.tolist()])
         return totals.means() * factors, totals.stderrs() * factors
 
@@ -120,7 +148,7 @@ class Result:
         """R(T), or another measure, at a checkpoint: by default the last."""
         wanted = self._one_of(horizon, self.horizons.tolist(), "a checkpoint")
         if wanted in self._totals["regret"].per_run:
-            return mean(self._per_run(measure_named(measure), wanted))
+            return mean(self._per_run(self._asked_for(measure), wanted))
         index = np.searchsorted(self.horizons, wanted)
         value, stderr = (float(column[index]) for column in self.curve(measure))
         return Estimate(value, stderr, self.runs)
@@ -134,7 +162,7 @@ class Result:
         self, levels: Iterable[float] = (0.5, 0.9, 0.99, 1.0), measure: str = "regret"
     ) -> Floats:
         """Quantiles of the runs' regret, or another measure, at the horizon."""
-        values = self._per_run(measure_named(measure), self.horizon)
+        values = self._per_run(self._asked_for(measure), self.horizon)
         return np.quantile(values, parsing.rates("levels", levels))
 
     def share_of_worst(self, runs: int = 1) -> float:
@@ -157,7 +185,7 @@ class Result:
     def _rows(self) -> list[list[object]]:
         """A row of `tables.CURVE_COLUMNS` for each checkpoint. A missing measure is NaN."""
         unknown = (np.full(len(self.horizons), np.nan),) * 2
-        curves = [unknown if m in self.missing_measures else self.curve(m) for m in MEASURES]
+        curves = [self._curve(m) if m.total in self._totals else unknown for m in MEASURES.values()]
         points = zip(
             self.horizons.tolist(), *(part for curve in curves for part in curve), strict=True
         )
@@ -168,21 +196,20 @@ class Result:
         write_text(path, tables.csv_text(tables.CURVE_COLUMNS, self._rows()))
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The table of `to_csv`. It needs pandas."""
+        """The table of `to_csv`."""
         return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
     def save(self, path: FilePath) -> None:
         """Write a file for `queue_regret.load`."""
         settings = _settings(self) | {"problem": _saved_problem(self.problem)}
-        storage.save(
-            settings | {"first_run": self._first_run, "runs": self.runs}, self._totals, path
-        )
+        settings |= {"first_run": self._first_run, "runs": self.runs}
+        storage.save(settings | {"fingerprints": self._fingerprints}, self._totals, path)
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         if "_sums" in saved:  # pickled by release 1.0
             regret = Totals(saved.pop("_sums"), saved.pop("_squares"), saved.pop("_per_run"))
             saved["_totals"] = {"regret": regret}
-        vars(self).update(saved)
+        vars(self).update({"_fingerprints": {}} | saved)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -205,14 +232,17 @@ def _saved_problem(problem: Problem) -> dict[str, Any]:
     return {"arrival_rate": problem.arrival_rate, "channels": to_saved(problem.channels)}
 
 
-def _loaded_problem(saved: dict[str, Any]) -> Problem:
-    rates = from_saved(saved["channels"]) if "channels" in saved else saved["service_rates"]
-    return Problem(saved["arrival_rate"], rates)
+def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Problem:
+    if "channels" not in saved:
+        return Problem(saved["arrival_rate"], saved["service_rates"])
+    channels = from_saved(saved["channels"], fingerprints.get("channels"))
+    return Problem(saved["arrival_rate"], channels)
 
 
 def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
+    fingerprints = header.get("fingerprints", {})
     return Result(
-        problem=_loaded_problem(header["problem"]),
+        problem=_loaded_problem(header["problem"], fingerprints),
         policy=header["policy"],
         parameters=header["parameters"],
         seed=header["seed"],
@@ -221,6 +251,7 @@ def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
         horizons=np.array(header["horizons"], np.int64),
         _first_run=header["first_run"],
         _totals=totals,
+        _fingerprints=fingerprints,
     )
 
 
@@ -245,24 +276,42 @@ def _settings(result: Result) -> dict[str, object]:
     return {**public, "horizons": result.horizons.tolist()}
 
 
-def merge(
-    parts: Sequence[Result],
-) -> Result:
+def doubt_between(first: Result, other: Result, subject: str) -> str | None:
+    """Why the "policy" or the "channels" of two results are not known to be the same."""
+    marks = [result._fingerprints.get(subject) for result in (first, other)]
+    known = [mark for mark in marks if mark is not None]
+    if len(set(known)) < 2:
+        return None
+    if any(mark.startswith(UNKNOWN) for mark in known):
+        return f"something in its {subject}, such as an open file, cannot be compared"
+    return f"its {subject} had other code or other values"
+
+
+def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
+    if doubt := doubt_between(first, part, "channels"):
+        return doubt
+    expected = _settings(first)
+    for key, value in _settings(part).items():
+        if value != expected[key]:
+            return f"it has another {key}"
+    if part._first_run != next_run:
+        return "it has another range of runs"
+    return doubt_between(first, part, "policy")
+
+
+def merge(parts: Sequence[Result]) -> Result:
     """One result from consecutive ranges of runs. It equals a simulation in one piece."""
     if not parts:
         raise parsing.refuse("parts", parts, "Give at least one result.")
-    first, next_run = parts[0], parts[0]._first_run
-    expected = _settings(first)
-    labels = [f"Part {number + 1}" for number in range(len(parts))]
-    for label, part in zip(labels, parts, strict=True):
-        differing = [key for key, value in _settings(part).items() if value != expected[key]]
-        if part._first_run != next_run:
-            differing.append("range of runs")
-        if differing:
+    first = max(parts, key=lambda part: bool(part._fingerprints))
+    next_run = parts[0]._first_run
+    for number, part in enumerate(parts, 1):
+        if obstacle := _obstacle(first, part, next_run):
             raise InputError(
-                f"{label} cannot be merged with the first: it has another {differing[0]}. "
+                f"Part {number} cannot be merged with the others: {obstacle}. "
                 "Give results of the same settings, in the order of their runs."
             )
         next_run += part.runs
     shared = [name for name in first._totals if all(name in part._totals for part in parts)]
-    return replace(first, _totals={n: joined([part._totals[n] for part in parts]) for n in shared})
+    totals = {name: joined([part._totals[name] for part in parts]) for name in shared}
+    return replace(first, _first_run=parts[0]._first_run, _totals=totals)

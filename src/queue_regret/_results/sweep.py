@@ -63,18 +63,25 @@ class Sweep:
         write_text(path, tables.csv_text(*self._table(every_checkpoint)))
 
     def to_pandas(self, *, every_checkpoint: bool = False) -> pandas.DataFrame:
-        """The table of `to_csv`. It needs pandas."""
+        """The table of `to_csv`."""
         return tables.data_frame(*self._table(every_checkpoint))
 
     def table(self, measure: str = "regret") -> str:
         """One measure at the horizon with its 95% interval, as text to print."""
-        name, rows = measure_named(measure).name, []
-        for values, comparison in self:
-            cells = (" ± ".join(with_interval(r.at(measure=name))) for r in comparison.values())
-            rows.append([*map(tables.shown, values.values()), *cells])
-        first = self._points[0][1]
-        title = f"{name} at T = {next(iter(first.values())).horizon:,}, ± 95%"
-        return f"{title}\n{tables.aligned([*self.varied, *first], rows)}"
+        name = measure_named(measure).name
+        horizons = [next(iter(comparison.values())).horizon for _, comparison in self]
+        one_horizon = len(set(horizons)) == 1
+        rows = []
+        for (values, comparison), horizon in zip(self, horizons, strict=True):
+            row = [tables.shown(value) for value in values.values()]
+            if not one_horizon:
+                row.append(f"{horizon:,}")
+            for result in comparison.values():
+                row.append(" ± ".join(with_interval(result.at(measure=name))))
+            rows.append(row)
+        header = self.varied if one_horizon else [*self.varied, "T"]
+        when = f"T = {horizons[0]:,}" if one_horizon else "each point's own T"
+        return f"{name} at {when}, ± 95%\n{tables.aligned([*header, *self._points[0][1]], rows)}"
 
     def __repr__(self) -> str:
         return self.table()

@@ -52,12 +52,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def data_frame(header: Sequence[str], rows: Iterable[Sequence[object]]) -> pandas.DataFrame:
-    try:
-        import pandas
-    except ImportError:
-        raise InputError(
-            "to_pandas needs pandas. Run 'pip install pandas', or use to_csv."
-        ) from None
+    import pandas
+
     return pandas.DataFrame(list(rows), columns=list(header))
 
 

@@ -177,7 +177,7 @@ class Plan:
             policies,
             typed(entry["vary"]),
             warmup,
-            self._horizon(entry, problem),
+            entry.get("horizon"),
             runs,
         )
         self._add_figure(name, entry, [name], titles=None)
@@ -189,17 +189,15 @@ class Plan:
         policies: Any,
         vary: Mapping[str, Any],
         warmup: int | Mapping[str, int],
-        horizon: int,
+        horizon: int | None,
         runs: int,
     ) -> None:
         """A panel for each point, named NAME/1, NAME/2, ..., or after its problem."""
-        kinds = [
-            type(make(text, **given)) for text, given, _ in map(read_entry, policy_list(policies))
-        ]
+        kinds = [make(text, **given) for text, given, _ in map(read_entry, policy_list(policies))]
         self.sweeps[name] = []
         for number, point in enumerate(grid(problem, kinds, vary), 1):
             sizes = {
-                "horizon": horizon,
+                "horizon": self._horizon({"horizon": horizon} if horizon else {}, point.problem),
                 "warmup": warmup if isinstance(warmup, int) else warmup[point.values["problem"]],
             }
             curves = self.curves(policies, point.problem, point.parameters, **sizes)

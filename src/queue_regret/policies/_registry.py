@@ -1,8 +1,7 @@
 """From what a user calls a policy to the object, and back."""
 
-import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,8 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base import parsing
+from .._base.arguments import argument_names, signature_of, takes_any_keyword
 from .._base.calls import Call, parse_call, split_at_commas
 from .._base.errors import InputError, PolicyError
+from .._base.rebuilding import rebuilt
 from .._engine import faults
 from .._engine.policy import Policy
 from ._files import load_class
@@ -83,7 +84,7 @@ def _class_named(text: str) -> type[Policy]:
 
 
 def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> dict[str, Any]:
-    accepted = inspect.signature(kind).parameters.values()
+    accepted = signature_of(kind).parameters.values()
     order = [entry.name for entry in accepted if entry.kind is entry.POSITIONAL_OR_KEYWORD]
     if len(call.arguments) > len(order):
         mend = f"It takes {', '.join(order) or 'none'}. Decimals take a point, and lists brackets."
@@ -97,14 +98,18 @@ def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> d
 
 
 def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
-    """A policy from its class, its name or "FILE.py:NAME". Text may end in (KEY=VALUE, ...)."""
+    """A policy from its class, its name or "FILE.py:NAME". Text may end in (KEY=VALUE, ...).
+
+    An object is made again from its own arguments, if `parameters` changes any.
+    """
     kind: object = policy
     if isinstance(policy, str):
         call = parse_call(policy)
         kind = _class_named(call.name)
         parameters = _named_parameters(kind, call, parameters)
-    if isinstance(kind, Policy) and not parameters:
-        made = kind
+    if isinstance(kind, Policy):
+        _require_known(type(kind), argument_names(kind), parameters)
+        made = rebuilt(kind, parameters) if parameters else kind
     elif isinstance(kind, type) and issubclass(kind, Policy):
         made = _construct(kind, parameters)
     else:
@@ -115,12 +120,15 @@ def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
     return made
 
 
+def _require_known(kind: type[Policy], accepted: list[str], parameters: dict[str, Any]) -> None:
+    unknown = sorted(parameters.keys() - set(accepted))
+    if unknown and not takes_any_keyword(kind):
+        mend = parsing.suggestion(unknown[0], accepted)
+        raise parsing.refuse(f"A parameter of {_plain_name(kind)}", unknown[0], mend)
+
+
 def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
-    accepted = inspect.signature(kind).parameters
-    if not any(entry.kind is entry.VAR_KEYWORD for entry in accepted.values()):
-        for key in sorted(parameters.keys() - accepted.keys()):
-            mend = parsing.suggestion(key, accepted)
-            raise parsing.refuse(f"A parameter of {_plain_name(kind)}", key, mend)
+    _require_known(kind, list(signature_of(kind).parameters), parameters)
     try:
         return kind(**parameters)
     except InputError as error:
@@ -160,12 +168,12 @@ def parameters_of(policy: Policy) -> dict[str, Any]:
     return {key: _as_data(value) for key, value in vars(policy).items() if key[0] != "_"}
 
 
-def label_of(policy: Policy) -> str:
+def label_of(policy: Policy, without: Collection[str] = ()) -> str:
     """The policy's name, with any parameters that differ from their defaults."""
-    accepted = inspect.signature(type(policy)).parameters
+    accepted = signature_of(type(policy)).parameters
     changed = [
         f"{key}={value}"
         for key, value in parameters_of(policy).items()
-        if key in accepted and value != _as_data(accepted[key].default)
+        if key in accepted and key not in without and value != _as_data(accepted[key].default)
     ]
     return _plain_name(type(policy)) + (f"({', '.join(changed)})" if changed else "")

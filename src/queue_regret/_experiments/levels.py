@@ -1,0 +1,59 @@
+"""The values that a sweep gives to one setting."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base import parsing
+from .._base.calls import parse_value
+from .._results.tables import shown
+
+_SEPARATOR = re.compile(r"(?<=[^,;=(\[ ]) +(?=[^,;=)\] ])|;")  # besides the comma
+
+
+class Level(NamedTuple):
+    label: Any
+    """What its column shows."""
+    value: Any
+
+
+def _from_text(name: str, text: str) -> Any:
+    parsing.refuse_decimal_commas(name, text)
+    values = parse_value(f"[{_SEPARATOR.sub(',', text.strip())}]")
+    was_bracketed = len(values) == 1 and isinstance(values[0], list)
+    return values[0] if was_bracketed and name != "service_rates" else values
+
+
+def _plain(value: Any) -> Any:
+    """Twelve digits turn the 0.30000000000000004 of np.arange into what was meant."""
+    number = value.item() if isinstance(value, np.generic) else value
+    return float(f"{number:.12g}") if isinstance(number, float) else number
+
+
+def _is_shown_whole(value: object) -> bool:
+    if isinstance(value, list | tuple):
+        return all(map(_is_shown_whole, value))
+    return value is None or isinstance(value, str | int | float)
+
+
+def levels_of(name: str, given: object, *, of_the_problem: bool) -> list[Level]:
+    if isinstance(given, str):
+        given = _from_text(name, given)
+    if isinstance(given, Mapping) and given:
+        return [Level(str(label), value) for label, value in given.items()]
+    values = list(given) if isinstance(given, Iterable) else [given]
+    if not values:
+        raise parsing.refuse(f"The values of {name}", given, "Give a list, such as [0.3, 0.5].")
+    if of_the_problem and name == "service_rates":
+        values = [parsing.rates(name, value) for value in values]
+    elif of_the_problem and name in ("arrival_rate", "load", "gap"):
+        values = [parsing.number(name, value) for value in values]
+    values = [_plain(value) for value in values]
+    if len({shown(value) for value in values}) == len(values):
+        return [Level(value, value) for value in values]
+    if all(map(_is_shown_whole, values)):
+        mend = "Give each once. Decimals take a point."
+        raise parsing.refuse(f"The values of {name}", values, mend)
+    return [Level(f"{shown(value)} no. {n}", value) for n, value in enumerate(values, 1)]
