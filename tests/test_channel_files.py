@@ -76,6 +76,10 @@ SAME = {
     "backwards, by the clock": with_first("00:15", "00:00", "23:45", text=BACKWARDS),
     "past midnight": with_first("23:45", "00:00", "00:15", text=BARE),
     "hours past midnight": with_first("hour", 23, 0, 1),
+    "minutes past the hour": with_first("min", 30, 45, 0),
+    "hour, then day": with_first("hour", 22, 23, 0, text=with_first("day", 1, 1, 2)),
+    "labels with a hash": with_first("id", "#1", "#2", "#3"),
+    "a link and others": "link,backup,spare\n" + BARE,
     "day first": with_first("date", "31/01/2024", "01/02/2024", "02/02/2024"),
     "day or month first": with_first("date", "01/02/2024", "01/03/2024", "01/04/2024"),
     "clock and date": with_first(
@@ -142,6 +146,15 @@ def test_it_says_what_it_read(tmp_path):
         ("time,a,b\n09:00,,\n09:15,0.5,0.6\n", "row 2, column 2.*carry_forward"),
         ("date,a,b\n01/02/2024,1,0\n02/01/2024,0,1\n01/01/2024,1,1\n", "Set time_format"),
         ("slot,a,b\n0,1,0\n5,0,1\n5,1,1\n", "row 4.*repeats"),
+        ("slot;a;b\n0;0,1;0,2\n500;0,3;0,4\n1.000;0,5;0,6\n", "row 4.*no plain whole"),
+        ("a,b\n0.1,0.9\n#DIV/0!,0.5\n0.3,0.2\n", "row 3, column 1"),
+        (with_first("day", 30, 31, 1), "time_column to 'day' to sort by it"),
+        (with_first("time", "12:30", "12:45", "1:00"), "whose day cannot be told"),
+        (with_first("t", 0.9, 0.8, 0.3), "could start times"),
+        (with_first("T Mobile", 0.5, 55, 0.3), "holds 55"),
+        (with_first("run", 1, 1, 1), "may be no server's"),
+        ("north,south,east\n0.1,0.9,0.5x\n", "column 3.*no number"),
+        ("north,.1,.2,.3\nsouth,.5,.6,.7\n", "Set transposed"),
         ("ch1,ch2,ch3\n0.5,0.6,down\n", "column 3.*no number"),
         ("t,a\n0,0.5\n", "two servers"),
         ("just words\n", "no rates"),
@@ -167,6 +180,13 @@ AS_A_LOG = {"time_column": "time", "server_column": "channel", "outcome_column":
         ("0,0.5,0.6\n1,0.7,0.2\n", {"time_column": "none"}, [[0, 0.5, 0.6], [1, 0.7, 0.2]]),
         ("a,b,mean\n0.5,0.7,0.6\n", {"rate_columns": "b,a"}, [[0.7, 0.5]]),
         ("ch,09:00,09:15\nx,0.9,0.8\ny,0.2,0.3\n", {"transposed": True}, [[0.9, 0.2], [0.8, 0.3]]),
+        ("time,11,15\n09:00,85,20\n", {"percent": True}, [[0.85, 0.2]]),
+        ("n,s,e\n0,0.5,0.2\n1,0.3,0.2\n", {"time_column": "none"}, [[0, 0.5, 0.2], [1, 0.3, 0.2]]),
+        (
+            "channel,0,1,2\n11,0,.2,1\n26,1,.5,1\n",
+            {"transposed": True},
+            [[0, 1], [0.2, 0.5], [1, 1]],
+        ),
         ("a,b\n25,80\n57,10\n", {"percent": True}, [[0.25, 0.8], [0.57, 0.1]]),
         ("a,b\n0.5,0.6\n,0.7\n", {"carry_forward": True}, [[0.5, 0.6], [0.5, 0.7]]),
         (LOG, AS_A_LOG | {"row_length": 10}, [[0, 0.5], [1, 1]]),
@@ -215,8 +235,23 @@ def test_uneven_times_are_warned_of(times, fault, tmp_path):
         assert read(with_first("time", *times.split()), tmp_path).rows.tolist() == ROWS
 
 
-def test_slots_are_change_points(tmp_path):
-    content = "slot,a,b\n0,1,0\n1000,1,1\n900,0,1\n"
+def test_rows_of_empty_cells_are_not_dropped_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="later rows come earlier"):
+        assert len(read("a,b\n0.1,0.2\n,\n0.5,0.6\n", tmp_path).rows) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [("11,15\n85,20\n", "Set header"), ("a,b\n0.5,0.6\n", "Leave percent out")],
+)
+def test_percentages_in_doubt(content, message, tmp_path):
+    with pytest.raises(qr.InputError, match=message):
+        read(content, tmp_path, percent=True)
+
+
+@pytest.mark.parametrize("name", ["slot", "start_slot", "Time (slots)"])
+def test_slots_are_change_points(name, tmp_path):
+    content = f"{name},a,b\n0,1,0\n1000,1,1\n900,0,1\n"
     problem = qr.Problem(1, read(content, tmp_path))
     assert problem.channels.length == 1_100
     offered = qr.trace(problem, "fixed(1)", horizon=3_000).offered

@@ -13,7 +13,7 @@ from .._base.arrays import Floats
 Cells = NDArray[Any]  # one column, of text or of numbers
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
-_MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
+MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
 
 
 def number(cell: str) -> float:
@@ -44,7 +44,7 @@ def is_rate(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """A number, or a mark for one that is missing."""
-    return not math.isnan(number(cell)) or cell.strip().lower() in _MISSING
+    return not math.isnan(number(cell)) or cell.strip().lower() in MISSING
 
 
 def is_word(cell: str) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
-from .headers import Row, is_blank, is_comment, split_header, usual_width
+from .headers import COMMENT, Row, is_blank, is_comment, split_header, usual_width
 from .sheet import Sheet
 
 _TOP_ROWS = 200
@@ -21,7 +21,7 @@ def _separator_of(text: str) -> str:
     """The mark in most lines of numbers, outside of quotes; or else a space."""
     lines = re.sub(r'"[^"]*"', "0", text[:200_000]).splitlines()
     telling = [line.strip() for line in lines if re.search(r"\d|(?i:true|false|yes)", line)]
-    telling = [line for line in telling if not line.startswith("#")][-9:]
+    telling = [line for line in telling if not re.match(COMMENT, line)][-9:]
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in telling) > len(telling):
             return mark
@@ -69,7 +69,7 @@ def _top_of(text: str, separator: str) -> tuple[list[Row], list[int]]:
 def _body(source: str, text: str, separator: str, width: int, rows_above: int) -> pd.DataFrame:
     """The cells as text, indexed by the number of their row. Blank rows are left out."""
     if "\n#" in text:
-        text = re.sub(r"(?m)^#(?!N/A).*$", "", text)
+        text = re.sub(rf"(?m)^{COMMENT}.*$", "", text)
     if text.count("\n") * (width - 4) > MAX_CELLS:
         raise InputError(f"There are over {MAX_CELLS:,} cells in {source}. Use a part of it.")
     try:
@@ -130,4 +130,10 @@ def sheet_from_text(source: str, text: str, has_header: bool | None, transposed:
     while not names[-1] and _is_empty(frame[len(names) - 1]):  # from separators that end a line
         names.pop()
     columns = [frame[column].to_numpy() for column in range(len(names))]
-    return Sheet(source, names if header else None, columns, np.asarray(frame.index))
+    mark = re.escape(separator)
+    empty_row = rf'\n["{mark} ]*{mark}[" ]*\n\s*[^\s"{mark}]'
+    skips_rows = len(frame) and frame.index[-1] - frame.index[0] >= len(frame)
+    has_empty_rows = bool(skips_rows and re.search(empty_row, text[starts[first] :]))
+    return Sheet(
+        source, names if header else None, columns, np.asarray(frame.index), has_empty_rows
+    )

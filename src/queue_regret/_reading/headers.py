@@ -1,5 +1,6 @@
 """Finds the header among the first rows of a file, below any titles and comments."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -8,13 +9,16 @@ from .cells import is_date_or_clock, is_rate, is_value, is_word, number
 
 Row = list[str]
 
+# A spreadsheet's error, such as #DIV/0!, starts no comment. Nor does the label #1 before rates.
+COMMENT = r"#(?!N/A|[A-Z/0]+[!?]|\d+[^\d.\n].*\b0[.,]\d)"
+
 
 def is_blank(row: Row) -> bool:
     return not any(cell.strip() for cell in row)
 
 
 def is_comment(row: Row) -> bool:
-    return row[0].lstrip().startswith("#") and not is_value(row[0])
+    return re.match(COMMENT, " ".join(row).lstrip()) is not None
 
 
 def usual_width(rows: list[Row]) -> int:
@@ -31,12 +35,14 @@ def _holds_only_names(row: Row) -> bool:
 def _names_servers_by_number(row: Row, below: Row) -> bool:
     """As in 11,12,13 or time,868.1,868.3 or 0,1,2."""
     pairs = [(cell, under) for cell, under in zip(row, below, strict=False) if under.strip()]
-    if len(pairs) < 2 or not is_rate(pairs[-1][1]):
+    if len(pairs) < 2:
         return False
     first, under_first = pairs[0]
     has_label = not is_value(first)
     is_above_times = is_value(under_first) or is_date_or_clock(under_first)
     names_the_time = has_label and is_above_times and not is_date_or_clock(first)
+    if not (names_the_time or is_rate(pairs[-1][1])):
+        return False
     values = np.array([number(cell) for cell, _ in (pairs[1:] if has_label else pairs)])
     if len(values) < 2 or len(set(values)) < len(values) or not (values >= 0).all():
         return False
@@ -49,31 +55,50 @@ def _fits(names: Row, width: int) -> bool:
     return width - 1 <= len(names) <= width and sum(bool(name.strip()) for name in names) > 1
 
 
+def _width_of_the_data(rows: list[Row]) -> int:
+    filled = [row for row in rows if not is_blank(row) and not is_comment(row)]
+    data = [row for row in filled if not _holds_only_names(row)]
+    return usual_width(data or filled or rows)
+
+
+def _header_in(comment: Row, width: int) -> Row | None:
+    """As NumPy's savetxt writes one."""
+    names = [comment[0].lstrip("# "), *comment[1:]]
+    is_data = any(0 < number(name) < 1 for name in names)
+    return names if _fits(names, width) and not is_data else None
+
+
+def _is_a_title(row: Row, width: int) -> bool:
+    return _holds_only_names(row) and not _fits(row, width)
+
+
 def split_header(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
     """The header, if there is one, and the place of the first row of data."""
-    filled = [place for place, row in enumerate(rows) if not is_blank(row)]
-    width = usual_width(rows[filled[0] :][-20:] if len(filled) > 40 else _data_of(rows))
-    header = comment = None
-    for place, following in zip(filled, [*filled[1:], filled[-1]], strict=True):
-        row = rows[place]
-        if is_comment(row):
-            names = [row[0].lstrip("# "), *row[1:]]
-            is_data = any(0 < number(name) < 1 for name in names)
-            comment = names if _fits(names, width) and not is_data else None
-        elif header is None and has_header and _fits(row, width):
-            header = row
-        elif _holds_only_names(row) and not (header and is_date_or_clock(row[0])):
-            if _fits(row, width) and has_header is False:
-                return None, place
-            header = row if _fits(row, width) else None
-        elif header or has_header is False or not _names_servers_by_number(row, rows[following]):
-            return (None if has_header is False else header or comment), place
-        else:
-            header = row
-    return header, len(rows)
+    width = _width_of_the_data(rows)
+    comment = None
+    places: list[int] = []
+    for place, row in enumerate(rows):
+        if is_blank(row) or (not places and _is_a_title(row, width) and not is_comment(row)):
+            continue
+        if not is_comment(row):
+            places.append(place)
+        elif not places:
+            comment = _header_in(row, width)
+    places += [len(rows)] * 2
+    if has_header is False or places[0] == len(rows):
+        return None, places[0]
 
-
-def _data_of(rows: list[Row]) -> list[Row]:
-    """Rows that show how wide the table is."""
-    data = [row for row in rows if not is_blank(row) and not is_comment(row)]
-    return [row for row in data if not _holds_only_names(row)] or data or rows
+    # Of several rows of names, such as a title and a header, the last is the header.
+    count = 0
+    while places[count] < len(rows) and _holds_only_names(rows[places[count]]):
+        if count and (
+            is_date_or_clock(rows[places[count]][0]) or rows[places[count]][0][:1] == "#"
+        ):
+            break  # it is a row of data with no numbers
+        count += 1
+    if count and _fits(rows[places[count - 1]], width):
+        return rows[places[count - 1]], places[count]
+    first, below = places[count : count + 2]
+    if below < len(rows) and (has_header or _names_servers_by_number(rows[first], rows[below])):
+        return (comment, first) if has_header and comment else (rows[first], below)
+    return comment, first

@@ -28,6 +28,11 @@ class Layout:
     percent: bool | None = None
 
     @property
+    def has_no_time(self) -> bool:
+        said = self.time_column is not None
+        return said and str(self.time_column).lower() in ("none", "false")
+
+    @property
     def is_log(self) -> bool:
         return self.server_column is not None or self.outcome_column is not None
 

@@ -1,13 +1,16 @@
 """Puts the rows of a plain table in order of time."""
 
+import re
 import warnings
+from collections.abc import Sequence
+from itertools import islice, permutations
 
 import numpy as np
 
 from .._base.arrays import Floats, Integers
 from . import times
+from .doubts import log_in_doubt
 from .layout import Layout
-from .roles import log_in_doubt
 from .sheet import Sheet
 
 _LONG_GAP = 2.5  # times the usual step
@@ -32,19 +35,15 @@ def _reading_for_order(sheet: Sheet, column: int, layout: Layout) -> Floats | No
     return min(rising or found, key=_longest_step)
 
 
-def _warn_of_uneven_steps(sheet: Sheet, keys: list[Floats], values: Floats) -> None:
+def _warn_of_uneven_steps(sheet: Sheet, keys: list[Floats], could_be_a_log: bool) -> None:
     """`keys` are in order by now."""
     repeats = int(np.all(np.diff(keys) == 0, axis=0).sum())
-    steps = np.diff(keys[0])
-    if 3 * repeats > len(steps) > 2 and np.isin(values, (0, 1)).all() and values.shape[1] == 2:
+    steps = np.sort(np.diff(keys[0]))
+    if could_be_a_log and 3 * repeats > len(steps) > 2:
         raise log_in_doubt(sheet, "its times repeat")
     if repeats:
         fault = "some times repeat"
-    elif (
-        len(keys) == 1
-        and steps.size
-        and steps.max() > _LONG_GAP * np.sort(steps)[(steps.size - 1) // 2]
-    ):
+    elif len(keys) == 1 and steps.size and steps[-1] > _LONG_GAP * steps[(steps.size - 1) // 2]:
         fault = "the times leave a long gap"
     else:
         return
@@ -53,6 +52,32 @@ def _warn_of_uneven_steps(sheet: Sheet, keys: list[Floats], values: Floats) -> N
         "times, set row_length.",
         stacklevel=1,
     )
+
+
+def _order_by(keys: Sequence[Floats]) -> Integers:
+    return np.lexsort(keys[::-1])
+
+
+def _telling_keys(sheet: Sheet, keys: dict[int, Floats]) -> dict[int, Floats]:
+    """The columns that set the order, the largest unit first."""
+    for column, key in keys.items():
+        if (np.diff(key) > 0).all():
+            return {column: key}
+    if len(keys) == 1:
+        return {column: times.past_midnight(sheet, column, key) for column, key in keys.items()}
+    for columns in islice(permutations(keys), 24):
+        if (np.diff(_order_by([keys[column] for column in columns])) > 0).all():
+            return {column: keys[column] for column in columns}
+    return keys
+
+
+def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
+    """Numbers that start over, as days of the month do, look like rows out of order."""
+    column, key = next(iter(keys.items()))
+    is_a_date = np.isnan(sheet.numbers(column)[0]) and not times.is_clock(sheet, column)
+    if is_a_date or (np.diff(_order_by(list(keys.values()))) == 1).all():
+        return True
+    return len(keys) == 1 and (times.is_monotonic(key) or times.is_even(np.sort(key)))
 
 
 def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floats) -> Integers:
@@ -64,14 +89,15 @@ def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floa
             keys[column] = reading
     if not keys:
         return np.arange(len(sheet.rows))
-    rising = {column: key for column, key in keys.items() if (np.diff(key) > 0).all()}
-    if rising or len(keys) == 1:
-        column, key = next(iter((rising or keys).items()))
-        keys = {column: times.past_midnight(sheet, column, key)}
-    order = np.lexsort(list(keys.values())[::-1])
-    # Columns that the user has listed as servers are no log's.
-    doubted = values if layout.rate_columns is None else values[:, :1]
-    _warn_of_uneven_steps(sheet, [key[order] for key in keys.values()], doubted)
+    keys = _telling_keys(sheet, keys)
+    if layout.time_column is None and not _is_sure_to_sort(sheet, keys):
+        column = next(iter(keys))
+        mend = f"Set time_column to {sheet.label(column)} to sort by it, or to none to keep them."
+        raise sheet.refuse(0, column, f"starts times that are not in the rows' order. {mend}")
+    order = _order_by(list(keys.values()))
+    could_be_a_log = values.shape[1] == 2 and np.isin(values, (0, 1)).all()
+    sorted_keys = [key[order] for key in keys.values()]
+    _warn_of_uneven_steps(sheet, sorted_keys, bool(could_be_a_log) and not layout.rate_columns)
     return order
 
 
@@ -81,7 +107,11 @@ def change_points(sheet: Sheet, column: int) -> tuple[Integers, Integers]:
     order = np.argsort(slots, kind="stable")
     wrong = ~((slots % 1 == 0) & (slots >= 0))
     wrong[order[1:]] |= np.diff(slots[order]) == 0
+    if sheet.columns[column].dtype.kind == "O":  # 1.000 may be one or a thousand
+        wrong |= [bool(re.fullmatch(r"[1-9]\d{0,2}[.,]000", c)) for c in sheet.columns[column]]
     if wrong.any():
         mend = f"Give each row its own slot, or set time_column to {sheet.label(column)}."
-        raise sheet.refuse(int(wrong.argmax()), column, f"is no whole number, or repeats. {mend}")
+        raise sheet.refuse(
+            int(wrong.argmax()), column, f"is no plain whole number, or repeats. {mend}"
+        )
     return order, (slots[order] - slots.min()).astype(np.int64)

@@ -1,7 +1,8 @@
 """From a sheet to rates: of a table with a column for each server, or of a log."""
 
 import re
-from dataclasses import dataclass, field
+import warnings
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ import pandas as pd
 from .._base.arrays import Floats, Integers
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
-from . import cells, order, times
+from . import cells, doubts, order, times
 from .layout import Layout
-from .roles import SUMMARY, Role, has_no_time, roles_of
+from .names import SUMMARY
+from .roles import Role, roles_of
 from .sheet import Sheet
 from .sources import open_sheet
 
@@ -101,8 +103,9 @@ def _server_names(sheet: Sheet, column: int) -> pd.Series:
         codes, distinct = pd.factorize(values)
         return pd.Series(np.array([f"{value:.15g}" for value in distinct], object)[codes])
     names = pd.Series(sheet.columns[column]).fillna("").astype(str).str.strip()
-    if (names == "").any():
-        raise sheet.refuse(int((names == "").argmax()), column, "names no server. Fill it in.")
+    missing = names.str.lower().isin(["", *cells.MISSING])
+    if missing.any():
+        raise sheet.refuse(int(missing.argmax()), column, "names no server. Fill it in.")
     return names
 
 
@@ -113,7 +116,7 @@ def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
             raise InputError(f"{option} is missing. A log needs it: give its name{hint}.")
     server = sheet.find("server_column", str(layout.server_column))
     outcome = sheet.find("outcome_column", str(layout.outcome_column))
-    time = None if has_no_time(layout) else sheet.find("time_column", str(layout.time_column))
+    time = None if layout.has_no_time else sheet.find("time_column", str(layout.time_column))
     if len({server, outcome, time}) < 3:
         raise InputError("One column is named twice in the options. Give each column one part.")
     if time is None and layout.row_length is not None:
@@ -133,21 +136,13 @@ def _without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
         count -= 1
     columns = [column[:count] for column in sheet.columns]
     left_out = [f"the row {str(word).strip()!r}" for word in first[count:]]
-    return Sheet(sheet.source, sheet.names, columns, sheet.rows[:count]), left_out
-
-
-def _refuse_a_possible_header(sheet: Sheet) -> None:
-    """0,1 above fractions is how pandas names two columns."""
-    first_row = [str(column[0]).strip() for column in sheet.columns]
-    below = sheet.columns[0][1:]
-    if first_row == ["0", "1"] and len(below) and all("." in cell for cell in below):
-        raise sheet.refuse(0, 0, "could start a header or rates. Set header to true or false.")
+    return replace(sheet, columns=columns, rows=sheet.rows[:count]), left_out
 
 
 def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
     sheet, summaries = _without_summaries(sheet)
-    if sheet.names is None and layout.header is None:
-        _refuse_a_possible_header(sheet)
+    doubts.refuse_a_possible_header(sheet, layout)
+    doubts.refuse_a_table_on_its_side(sheet, layout)
     roles = roles_of(sheet, layout)
     servers, clocks, slots = (
         [column for column in roles if roles[column] is role]
@@ -159,6 +154,14 @@ def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
         raise InputError(f"{sheet.source} has {count} columns of rates. Give two servers or more.")
     values = np.column_stack(checked)
     names = [sheet.name(column) or str(place) for place, column in enumerate(servers)]
+    if layout.time_format is not None and not clocks:
+        raise InputError("time_format needs a column of times. Set time_column.")
+    if sheet.has_empty_rows and not (clocks or slots):
+        warnings.warn(
+            f"In {sheet.source}, rows of empty cells are left out, so later rows come earlier. If "
+            "they are gaps, write NA in their cells and set carry_forward.",
+            stacklevel=1,
+        )
     starts = None
     if layout.row_length is not None:
         if len(clocks) != 1:
@@ -184,6 +187,8 @@ def read_rates(source: object, layout: Layout) -> Rates:
     """Its first note says what was read."""
     sheet = open_sheet(source, layout)
     rates = _from_a_log(sheet, layout) if layout.is_log else _from_a_table(sheet, layout)
+    if layout.percent and 0 < rates.rows.max() <= 0.01:  # as in a workbook that only shows a %
+        raise InputError(f"All numbers in {sheet.source} are from 0 to 1. Leave percent out.")
     rows, servers = rates.rows.shape
     names = f" ({', '.join(rates.names)})" if rates.names else ", with no header,"
     rates.notes.insert(0, f"Read {rows:,} rows of {servers} servers{names} from {sheet.source}.")

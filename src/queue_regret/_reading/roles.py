@@ -7,28 +7,12 @@ import numpy as np
 
 from .._base.arrays import Floats
 from .._base.errors import InputError
-from .._base.parsing import MAX_SERVERS
-from .cells import is_date_or_clock, is_value, is_word, number
+from . import doubts, names
+from .cells import is_date_or_clock, is_word
 from .layout import Layout
 from .sheet import Sheet
-from .times import is_monotonic
+from .times import is_even, is_monotonic
 
-_UNIT = r"( *[(\[].*|[ _](s|ms|us|ns|secs?|seconds|min|minutes|h|hours|utc|local))?"
-_TIME = re.compile(rf"(t|(?i:ts|time ?(stamp)?|date ?(time)?|elapsed|zeit|datum)){_UNIT}")
-_PERHAPS_TIME = re.compile(
-    r"(?i)(t|step|snapshot|tick|epoch|day|hours?|minutes?|min|seconds?|secs?"
-    r"|elapsed.*|time.*|date.*|zeit|datum|slot)([ _.(\[].*)?"
-)
-_COUNTER = re.compile(
-    r"(?i)(|#|n|nr|no|id|idx|index|row|sample|frame|seq|unnamed:? ?\d*)([ _.(\[].*)?"
-)
-_OF_A_LOG = re.compile(
-    r"(?i)(ch|chan|channel|server|arm|link|freq|frequency)([ _]?(id|no|nr|number|mhz|ghz))?"
-    r"|ack(ed)?|success|outcome|delivered|received|reward|pdr|prr"
-)
-SUMMARY = re.compile(
-    r"(?i)\s*(total|sum|mean|average|avg|median|max|min|std|sd|count|best)(imum)?:?\s*"
-)
 _LONG = 8  # rows, from which rising rates are unlikely to be chance
 
 
@@ -37,131 +21,98 @@ class Role(Enum):
     TIME = auto()
     SLOT = auto()
     OTHER = auto()
+    IN_DOUBT = auto()
 
 
 def _are_rates(values: Floats) -> bool:
-    return bool(((values >= 0) & (values <= 1)).all())
-
-
-def _is_even(values: Floats) -> bool:
-    steps = np.diff(values)
-    return len(steps) == 0 or bool(steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.02))
+    """Apart from any gaps."""
+    return not ((values < 0) | (values > 1)).any()
 
 
 def _named_like_another(sheet: Sheet, column: int) -> bool:
-    """Whether two names differ only in a number or a last letter, as ch1 and ch2 do."""
-    patterns = [re.sub(r"\d+|(?<![^\W\d_])[^\W\d_]$", "#", name) for name in sheet.names or ()]
     name = sheet.name(column)
-    return bool(name) and name not in ("t", "n", "#") and patterns.count(patterns[column]) > 1
+    if name in ("", "t", "n", "#"):
+        return False
+    return [names.pattern_of(other) for other in sheet.names or ()].count(
+        names.pattern_of(name)
+    ) > 1
 
 
-def _role_by_name(name: str) -> Role | None:
-    if name.lower() == "slot":
+def _role_by_name(sheet: Sheet, column: int) -> Role | None:
+    name = sheet.name(column)
+    if names.SLOT.fullmatch(name):
         return Role.SLOT
-    if _TIME.fullmatch(name) or _PERHAPS_TIME.fullmatch(name):
+    if names.TIME.fullmatch(name) or names.PERHAPS_TIME.fullmatch(name):
         return Role.TIME
-    return Role.OTHER if _COUNTER.fullmatch(name) else None
+    return Role.OTHER if sheet.names and names.COUNTER.fullmatch(name) else None
 
 
-def _role_of_text(sheet: Sheet, column: int) -> Role:
-    first = str(sheet.columns[column][0])
-    if is_date_or_clock(first) or _TIME.fullmatch(sheet.name(column)):
+def _role_of_text(sheet: Sheet, column: int, leading: bool) -> Role:
+    """A server's column with no numbers counts as rates, whose cells are then refused."""
+    cells, name = sheet.columns[column], sheet.name(column)
+    if is_date_or_clock(str(cells[0])) or names.TIME.fullmatch(name):
         return Role.TIME
-    if _named_like_another(sheet, column):
-        return Role.RATES  # whose cells are then refused
-    has_words = any(is_word(str(cell)) for cell in sheet.columns[column])
-    is_for_remarks = re.fullmatch(r"(?i)(remark|comment|note)s?", sheet.name(column))
-    return Role.OTHER if has_words or is_for_remarks else Role.RATES
-
-
-def _role_of_other_numbers(sheet: Sheet, column: int, leading: bool) -> Role:
-    """Of a column that is not all rates."""
-    values, name = sheet.numbers(column), sheet.name(column)
-    if _named_like_another(sheet, column):
+    if names.REMARKS.fullmatch(name):
+        return Role.OTHER
+    word = next((str(cell) for cell in cells if is_word(str(cell))), None)
+    if word is None or _named_like_another(sheet, column):
         return Role.RATES
-    by_name = _role_by_name(name) if sheet.names and (name or leading) else None
-    if by_name and (np.isnan(values).any() <= (np.nanmax(values) > 1) or by_name is Role.TIME):
+    is_a_spoilt_rate = re.match(r"\s*[<>~]?[01]?[.,]\d|#[A-Z]", word)
+    return Role.RATES if is_a_spoilt_rate and not leading else Role.OTHER
+
+
+def _role_beyond_rates(sheet: Sheet, column: int, leading: bool) -> Role:
+    """Of numbers of which some are no rates. A server's may have a slip, which is refused."""
+    values, name = sheet.numbers(column), sheet.name(column)
+    mostly_beyond = np.nanmedian(values) > 1
+    by_name = _role_by_name(sheet, column) if name or leading else None
+    surely_named = names.TIME.fullmatch(name) or by_name is Role.SLOT
+    whole = (values % 1 == 0).all()
+    if by_name and (surely_named or mostly_beyond or whole or is_monotonic(values)):
         return by_name
     if not (leading and is_monotonic(values) and values.min() >= 0):
         return Role.RATES
-    counts = (len(values) >= _LONG or (values % 1 == 0).all()) and np.median(values) > 1
-    ticks = _is_even(values) and len(values) > 2 and not sheet.names
-    return Role.TIME if counts or ticks else Role.RATES
+    if mostly_beyond and (len(values) >= _LONG or whole):
+        return Role.TIME
+    has_a_name = bool(name) and not names.SERVER.fullmatch(name)  # as the corner of a turned table
+    return Role.TIME if is_even(values) and len(values) > 2 and not has_a_name else Role.RATES
 
 
-def _role_of_rates(sheet: Sheet, column: int, leading: bool) -> Role | None:
-    """Of a column that could be a server's. It is None if that is in doubt."""
+def _role_of_possible_rates(sheet: Sheet, column: int, leading: bool) -> Role:
     values, name = sheet.numbers(column), sheet.name(column)
-    if _named_like_another(sheet, column):
-        return Role.RATES
-    by_name = _role_by_name(name) if sheet.names else None
+    by_name = _role_by_name(sheet, column)
     moves = len(values) == 1 or (is_monotonic(values) and np.ptp(values) > 0)
-    if _TIME.fullmatch(name) or by_name is Role.SLOT:
-        return by_name if moves else None
+    if by_name and (names.TIME.fullmatch(name) or name.lower() == "slot"):
+        falls_like_a_rate = values[0] > values[-1] > 0
+        return by_name if moves and not falls_like_a_rate else Role.IN_DOUBT
+
+    # Any other column is suspect only where times would stand, and if it runs as they do.
+    counts = is_even(values) and (values[0] == 0 or values.tolist() == [1])
+    climbs = len(values) >= _LONG and (np.diff(values) > 0).all()
+    steps = len(values) > 2 and is_even(values) and " " not in name
     if not (leading and moves):
         return Role.RATES
-    from_zero = _is_even(values) and (values[0] == 0 or values.tolist() == [1])
-    climbs = len(values) >= _LONG and bool((np.diff(values) > 0).all())
-    if by_name and not (len(name) == 1 and name.isupper()):
-        in_steps = len(values) > 2 and _is_even(values) and " " not in name
-        if from_zero or climbs or in_steps:
-            return by_name
+    is_an_initial = len(name) == 1 and name.isupper()
+    if by_name and not is_an_initial and (counts or climbs or steps):
+        return by_name
     has_two_more = len(sheet.columns) - column > 2
-    return None if (from_zero or climbs) and has_two_more else Role.RATES
+    return Role.IN_DOUBT if (counts or climbs) and has_two_more else Role.RATES
 
 
-def _role_of(sheet: Sheet, column: int, leading: bool) -> Role | None:
+def _role_of(sheet: Sheet, column: int, leading: bool) -> Role:
     values = sheet.numbers(column)
     if np.isnan(values).all():
-        return _role_of_text(sheet, column)
+        return _role_of_text(sheet, column, leading)
+    if _named_like_another(sheet, column):
+        return Role.RATES
     if _are_rates(values):
-        return _role_of_rates(sheet, column, leading)
-    if _are_rates(values[~np.isnan(values)]) and not _TIME.fullmatch(sheet.name(column)):
-        return Role.RATES  # with gaps
-    return _role_of_other_numbers(sheet, column, leading)
-
-
-def _seems_on_its_side(sheet: Sheet) -> bool:
-    """Whether the first column names servers, or the first row tells the time."""
-    if sheet.columns[0].dtype.kind != "O" or len(sheet.rows) > MAX_SERVERS + 1:
-        return False
-    labels = sheet.columns[0].tolist()
-    if not is_word(labels[-1]) or is_date_or_clock(labels[-1]) or len(set(labels)) < len(labels):
-        return False
-    if re.match(r"(?i)(ch|channel|server|link|arm|s)[ _-]?\d", labels[-1]):
-        return True
-    corner, *top = sheet.names or [str(column[0]) for column in sheet.columns]
-    if _OF_A_LOG.fullmatch(corner) or any(map(is_date_or_clock, top)):
-        return True
-    if sheet.names:
-        return all(map(is_value, top)) and _role_by_name(corner) is not Role.TIME
-    times = np.array([number(cell) for cell in top])
-    return _role_by_name(corner) is not None or (len(top) > 2 and times[0] == 0 and _is_even(times))
-
-
-def _refuse_doubtful_columns(sheet: Sheet, roles: list[Role | None], layout: Layout) -> None:
-    for column, role in enumerate(roles):
-        name = sheet.name(column)
-        is_the_corner = layout.transposed and column == 0
-        if _OF_A_LOG.fullmatch(name) and not is_the_corner:
-            raise log_in_doubt(sheet, f"it has a column {name!r}")
-        if role is Role.RATES and SUMMARY.fullmatch(name):
-            raise sheet.refuse(
-                0, column, "may sum up the others. List the servers in rate_columns."
-            )
-
-
-def log_in_doubt(sheet: Sheet, sign: str) -> InputError:
-    return InputError(
-        f"{sheet.source} seems to be a log, with a row for each measurement: {sign}. Set "
-        "time_column, server_column, outcome_column and row_length. If it has a column for each "
-        "server, list those in rate_columns."
-    )
+        return _role_of_possible_rates(sheet, column, leading)
+    return _role_beyond_rates(sheet, column, leading)
 
 
 def _stated_roles(sheet: Sheet, layout: Layout) -> dict[int, Role]:
     stated = []
-    if layout.time_column is not None and not has_no_time(layout):
+    if layout.time_column is not None and not layout.has_no_time:
         stated.append((sheet.find("time_column", layout.time_column), Role.TIME))
     if layout.slot_column is not None:
         stated.append((sheet.find("slot_column", layout.slot_column), Role.SLOT))
@@ -171,35 +122,32 @@ def _stated_roles(sheet: Sheet, layout: Layout) -> dict[int, Role]:
     return dict(stated)
 
 
-def has_no_time(layout: Layout) -> bool:
-    return layout.time_column is False or str(layout.time_column).lower() in ("none", "false")
+def _settled(sheet: Sheet, column: int, role: Role, layout: Layout) -> Role:
+    """The role of a column that the user has not named, given what they have said of others."""
+    if layout.rate_columns is not None and role in (Role.RATES, Role.IN_DOUBT):
+        return Role.OTHER
+    if layout.time_column is None and layout.slot_column is None:
+        if role is Role.IN_DOUBT:
+            mend = f"Set time_column to {sheet.label(column)} or to none."
+            raise sheet.refuse(0, column, f"could start times or a server's rates. {mend}")
+        return role
+    values = sheet.numbers(column)
+    could_be_rates = sheet.name(column) and _are_rates(values) and not np.isnan(values).all()
+    if role is Role.IN_DOUBT or (layout.has_no_time and could_be_rates and not layout.rate_columns):
+        return Role.RATES
+    return Role.OTHER if role in (Role.TIME, Role.SLOT) else role
 
 
 def roles_of(sheet: Sheet, layout: Layout) -> dict[int, Role]:
     """By column. Servers that the user has listed come in the order of that list."""
-    stated = _stated_roles(sheet, layout)
-    time_is_stated = layout.time_column is not None or layout.slot_column is not None
-    if layout.transposed is None and layout.rate_columns is None and _seems_on_its_side(sheet):
-        raise InputError(
-            f"{sheet.source} seems to have a row for each server. Set transposed to true if so, "
-            "and else to false."
-        )
-    found: list[Role | None] = []
+    roles = _stated_roles(sheet, layout)
+    found: list[Role] = []
     for column in range(len(sheet.columns)):
-        leading = Role.RATES not in found and None not in found
-        found.append(stated.get(column) or _role_of(sheet, column, leading))
-    if layout.rate_columns is None:
-        _refuse_doubtful_columns(sheet, found, layout)
-    roles = dict(stated)
+        leading = Role.RATES not in found and Role.IN_DOUBT not in found
+        found.append(roles.get(column) or _role_of(sheet, column, leading))
+    servers = [column for column, role in enumerate(found) if role in (Role.RATES, Role.IN_DOUBT)]
+    doubts.refuse_doubtful_columns(sheet, layout, servers)
     for column, role in enumerate(found):
-        if column in stated:
-            continue
-        if layout.rate_columns is not None and role in (Role.RATES, None):
-            role = Role.OTHER
-        elif role is None and not time_is_stated:
-            mend = f"Set time_column to {sheet.label(column)} or to none."
-            raise sheet.refuse(0, column, f"could start times or a server's rates. {mend}")
-        elif time_is_stated and role in (Role.TIME, Role.SLOT):
-            role = Role.OTHER
-        roles[column] = role or Role.RATES
+        if column not in roles:
+            roles[column] = _settled(sheet, column, role, layout)
     return roles

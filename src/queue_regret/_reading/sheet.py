@@ -19,7 +19,9 @@ class Sheet:
     columns: list[Cells]
     rows: Integers
     """The number of each row in the source."""
-    _numbers: dict[int, Floats] = field(default_factory=dict)
+    has_empty_rows: bool = False
+    """Whether rows of nothing but separators lay between the others."""
+    _numbers: dict[int, Floats] = field(default_factory=dict, init=False)
 
     def numbers(self, column: int) -> Floats:
         if column not in self._numbers:

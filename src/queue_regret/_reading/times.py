@@ -1,6 +1,7 @@
 """From a column of numbers, clock times or dates to times that can be ordered and subtracted."""
 
 import math
+import re
 import warnings
 from contextlib import suppress
 
@@ -15,7 +16,12 @@ from .._base.parsing import MAX_CELLS
 from .sheet import Sheet
 
 _DAY = 86_400
-_CYCLES = {"hour": 24, "hours": 24, "minute": 60, "minutes": 60, "second": 60, "seconds": 60}
+_CYCLES = {"hour": 24, "min": 60, "sec": 60}
+
+
+def is_even(values: Floats) -> bool:
+    steps = np.diff(values)
+    return len(steps) == 0 or bool(steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.02))
 
 
 def is_monotonic(values: Floats) -> bool:
@@ -74,13 +80,16 @@ def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
 
 def past_midnight(sheet: Sheet, column: int, times: Floats) -> Floats:
     """A clock starts over each day, and a column of hours or minutes does so too."""
-    cycle = _DAY if is_clock(sheet, column) else _CYCLES.get(sheet.name(column).lower())
+    name = sheet.name(column).lower()
+    cycles = [cycle for start, cycle in _CYCLES.items() if name.startswith(start)]
+    cycle = _DAY if is_clock(sheet, column) else min(cycles, default=None)
     if cycle is None or times.max() > cycle or is_monotonic(times):
         return times
     unwrapped = np.unwrap(times, period=cycle)
-    if is_monotonic(unwrapped) or np.abs(np.diff(unwrapped)).max() < cycle / 8:
+    if is_even(unwrapped) or np.abs(np.diff(unwrapped)).max() < cycle / 8:
         return unwrapped
-    if np.ptp(times) < cycle / 2:
+    could_have_twelve_hours = cycle == _DAY and times.min() >= 3_600 and times.max() < 13 * 3_600
+    if np.ptp(times) < cycle / 4 or (np.ptp(times) < cycle / 2 and not could_have_twelve_hours):
         return times
     mend = "Add the date to each time, or set time_column to none to keep the order of the rows."
     raise sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
@@ -103,7 +112,7 @@ def exact_times(sheet: Sheet, column: int, form: str | None) -> Floats:
         raise unreadable(sheet, column)
     if len(found) > 1:
         raise ambiguous(sheet, column)
-    return found[0] if form else past_midnight(sheet, column, found[0])
+    return past_midnight(sheet, column, found[0])
 
 
 def duration(setting: str, value: object) -> float:
@@ -111,7 +120,7 @@ def duration(setting: str, value: object) -> float:
     length = math.nan
     if isinstance(value, str) and value.strip()[-1:].isalpha():
         with suppress(ValueError):
-            length = pd.Timedelta(value).total_seconds()
+            length = pd.Timedelta(re.sub(r"d$", "D", value.strip())).total_seconds()
     elif hasattr(value, "total_seconds"):
         length = value.total_seconds()
     else:

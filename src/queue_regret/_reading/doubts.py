@@ -1,0 +1,79 @@
+"""Signs that a table is not a plain one. Each is refused with the option that settles it."""
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.parsing import MAX_SERVERS
+from . import names
+from .cells import is_date_or_clock, is_value, is_word, number
+from .layout import Layout
+from .sheet import Sheet
+
+
+def _seems_on_its_side(sheet: Sheet) -> bool:
+    """Whether the first column names servers, or the first row tells the time."""
+    if sheet.columns[0].dtype.kind != "O" or len(sheet.rows) > MAX_SERVERS + 1:
+        return False
+    labels = sheet.columns[0].tolist()
+    if not is_word(labels[-1]) or is_date_or_clock(labels[-1]) or len(set(labels)) < len(labels):
+        return False
+    corner, *top = sheet.names or [str(column[0]) for column in sheet.columns]
+    if not top:
+        return False
+    if names.ONE_SERVER.fullmatch(labels[-1]) or names.SERVER.fullmatch(corner):
+        return True
+    if any(map(is_date_or_clock, top)):
+        return True
+    names_times = bool(names.PERHAPS_TIME.fullmatch(corner))
+    if sheet.names:
+        return all(map(is_value, top)) and number(top[0]) <= 1 and not names_times
+    return names_times or not corner or len(top) > len(labels)
+
+
+def refuse_a_table_on_its_side(sheet: Sheet, layout: Layout) -> None:
+    if layout.transposed is None and layout.rate_columns is None and _seems_on_its_side(sheet):
+        raise InputError(
+            f"{sheet.source} seems to have a row for each server. Set transposed to true if so, "
+            "and else to false."
+        )
+
+
+def refuse_a_possible_header(sheet: Sheet, layout: Layout) -> None:
+    if sheet.names is not None or layout.header is not None or len(sheet.rows) < 2:
+        return
+    first_row = [str(column[0]).strip() for column in sheet.columns]
+    # This is how pandas names two columns.
+    above_fractions = first_row[-2:] == ["0", "1"] and not any(map(is_value, first_row[:-2]))
+    above_fractions = above_fractions and all("." in cell for cell in sheet.columns[-2][1:])
+    values = np.array([number(cell) for cell in first_row if is_value(cell)])
+    counting = (values % 1 == 0).all() and (np.diff(values) > 0).all()
+    if above_fractions or (layout.percent and counting):
+        raise sheet.refuse(0, 0, "could start a header or rates. Set header to true or false.")
+
+
+def log_in_doubt(sheet: Sheet, sign: str) -> InputError:
+    return InputError(
+        f"{sheet.source} seems to be a log, with a row for each measurement: {sign}. Set "
+        "time_column, server_column, outcome_column and row_length. If it has a row for each "
+        "server, set transposed; if a column for each, list those in rate_columns."
+    )
+
+
+def _could_name_servers(sheet: Sheet, column: int) -> bool:
+    values = sheet.numbers(column)
+    return not ((values > 0) & (values < 1)).any()
+
+
+def refuse_doubtful_columns(sheet: Sheet, layout: Layout, servers: list[int]) -> None:
+    if layout.rate_columns is not None:
+        return
+    for column in range(1 if layout.transposed else 0, len(sheet.columns)):
+        name = sheet.name(column)
+        others = [other for other in servers if other != column]
+        of_servers = names.SERVER.fullmatch(name) and _could_name_servers(sheet, column)
+        beside_servers = any(_could_name_servers(sheet, other) for other in others)
+        if of_servers or (names.OUTCOME.fullmatch(name) and beside_servers):
+            raise log_in_doubt(sheet, f"it has a column {name!r}")
+        no_server = names.SUMMARY.fullmatch(name) or names.NO_RATE.fullmatch(name)
+        if column in servers and no_server and len(others) > 1:
+            raise sheet.refuse(0, column, "may be no server's. List the servers in rate_columns.")

@@ -1,0 +1,31 @@
+"""What the name of a column suggests. A name is only ever taken together with the values."""
+
+import re
+
+_UNIT = r"( *[(\[].*|[ _](s|ms|us|ns|secs?|seconds|min|minutes|h|hours|utc|local))?"
+_AND_MORE = r"([ _.(\[].*)?"
+
+TIME = re.compile(rf"(t|(?i:ts|time ?(stamp)?|date ?(time)?|elapsed|zeit|datum)){_UNIT}")
+PERHAPS_TIME = re.compile(
+    r"(?i)(t|step|snapshot|tick|epoch|day|hours?|minutes?|min|seconds?|secs?"
+    rf"|elapsed.*|time.*|date.*|zeit|datum){_AND_MORE}"
+)
+SLOT = re.compile(rf"(?i)(time|[a-z]+[ _(]+)?slots?\)?{_AND_MORE}")
+COUNTER = re.compile(
+    rf"(?i)(|#|n|nr|no|id|idx|index|row|sample|frame|seq|unnamed:? ?\d*){_AND_MORE}"
+)
+REMARKS = re.compile(r"(?i)(remark|comment|note)s?")
+SERVER = re.compile(
+    r"(?i)(ch|chan|channel|server|arm|link|freq|frequency)([ _]?(id|no|nr|number|[mg]hz))?"
+)
+ONE_SERVER = re.compile(r"(?i)(ch|channel|server|link|arm)[ _-]?\d.*")
+OUTCOME = re.compile(r"(?i)ack(ed)?|success|outcome|delivered|received|reward|pdr|prr")
+SUMMARY = re.compile(
+    r"(?i)\s*(total|sum|mean|average|avg|median|max|min|std|sd|count|best)(imum)?:?\s*"
+)
+NO_RATE = re.compile(r"(?i)run|trial|seed|episode|.+[ _](std|sd|stderr|err|var)")
+
+
+def pattern_of(name: str) -> str:
+    """The same for names that differ only in a number or a last letter, as ch1 and ch2 do."""
+    return re.sub(r"\d+|(?<![^\W\d_])[^\W\d_]$", "#", name)
