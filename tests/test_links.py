@@ -43,6 +43,18 @@ def test_panels_take_channels_and_follow_their_file(project):
         )
 
 
+def test_each_point_of_a_sweep_has_its_own_tables_length(project):
+    (project / "a.csv").write_text("ch,09:00,09:15\nx,0.9,0.8\ny,0.2,0.3\n")
+    sweep = {"arrival_rate": 0.4, "channels": "a.csv", "transposed": True}
+    sweep["vary"] = {"slots_per_row": [10, 50]}
+    (project / "extra.yaml").write_text(yaml.safe_dump({"sweeps": {"rows": sweep}}))
+    run([*SNAKEMAKE, "results/rows.csv", "--configfile", "extra.yaml"], cwd=project)
+    last = rows_of(project / "results/rows.csv")[-1]
+    table = qr.channels.Table([[0.9, 0.2], [0.8, 0.3]], 50)
+    direct = qr.simulate(qr.Problem(0.4, table), "ucb-le", runs=300)
+    assert (last["horizon"], float(last["regret"])) == ("100", pytest.approx(direct.regret[-1]))
+
+
 def test_the_study_fetches_checks_and_tabulates(project, tmp_path):
     """Only channel 0 works at first, and only channel 1 later. The files are out of order."""
     (served := tmp_path / "served").mkdir()

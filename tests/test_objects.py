@@ -161,6 +161,28 @@ class Swap(Table):
         super().__init__([[low, 0.8], [0.8, low]], slots_per_row)
 
 
+def test_a_lambda_on_self_reads_the_copy_that_is_run():
+    class Closing(qr.Policy):
+        samples_each_server_first = False
+
+        def __init__(self):
+            self.server = 0
+            self.pick = lambda state: np.full(state.runs, self.server)
+
+        def start(self, state):
+            self.server = 1
+
+        def choose(self, state):
+            return self.pick(state)
+
+    assert alone(TWO, Closing()) == alone(TWO, "fixed(1)")
+    viewing = Bold()
+    viewing.whole = np.zeros((2, 2))
+    viewing.row = viewing.whole[0]
+    with pytest.warns(UserWarning, match="row is a view"):
+        alone(TWO, viewing)
+
+
 def test_a_sweep_keeps_the_arguments_that_an_object_was_made_with():
     swept = qr.sweep(qr.Problem(0.4, Swap(5, low=0.1)), "ucb1", {"slots_per_row": [7, 9]}, runs=20)
     for slots in (7, 9):
@@ -226,6 +248,9 @@ class Mine(qr.Policy):
 """
 AT_THE_TOP = MINE.format(top="import settings", inside="")
 INSIDE = MINE.format(top="", inside="import settings")
+BY_NAME = MINE.format(
+    top="import importlib", inside="settings = importlib.import_module('settings')"
+)
 
 
 def lab(folder, c, source=AT_THE_TOP):
@@ -236,7 +261,7 @@ def lab(folder, c, source=AT_THE_TOP):
 
 
 @pytest.mark.filterwarnings("error:.*one job")
-@pytest.mark.parametrize("source", [AT_THE_TOP, INSIDE])
+@pytest.mark.parametrize("source", [AT_THE_TOP, INSIDE, BY_NAME])
 def test_each_file_has_its_own_current_helpers(source, tmp_path):
     policies = {"old": lab(tmp_path / "old", 0, source), "new": lab(tmp_path / "new", 8, source)}
     results = qr.compare(TWO, policies, jobs=2, **SIZES)
@@ -324,6 +349,7 @@ def own_generator(self, runs, _):
     ("problem", "policy", "message"),
     [
         (TWO, drawing(lambda rng, s: rng.normal(size=(s.servers, 1))), "not one for each run"),
+        (TWO, drawing(lambda r, s: [r.random() for _ in range(1 + s.t % 2)]), "not one for each"),
         (TWO, drawing(lambda rng, s: rng.permutation(2)), "not one for each run"),
         (TWO, drawing(lambda rng, s: rng.shuffle([0, 1])), "not one for each run"),
         (TWO, drawing(lambda rng, s: stats.norm.rvs(random_state=rng)), "not one for each run"),

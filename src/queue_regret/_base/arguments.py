@@ -20,9 +20,17 @@ def remember(made: object, arguments: Arguments) -> None:
     _RECORDS[id(made)] = arguments
 
 
+class _Signature:
+    """So that `inspect` shows a class's `__init__`, and not the `__new__` that all of them have."""
+
+    def __get__(self, made: object, kind: type) -> inspect.Signature | None:
+        return signature_of(kind) if made is None else None
+
+
 class Remembering:
     """The base of policies and channels. A copy of one counts as made with no arguments."""
 
+    __signature__ = _Signature()
     _incidental: ClassVar[tuple[str, ...]] = ()
     """Attributes that have no effect on any number."""
 

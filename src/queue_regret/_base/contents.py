@@ -70,6 +70,7 @@ def _open_function(function: FunctionType) -> Opened:
         return f"function {scope.get('__name__')}.{code.co_qualname}", parts
     variables, imports = _names_read(code)
     parts += [code, vars(function), {name: scope[name] for name in variables if name in scope}]
+    parts.append(_hashes_of_files(list(code.co_consts)))
     for name, wanted, level in imports:
         if level or not is_installed_name(name.partition(".")[0]):
             with suppress(ImportError):
@@ -92,6 +93,10 @@ def _files_of(made: Remembering) -> list[bytes]:
     declared = getattr(made, "data_files", ())
     names = [declared] if isinstance(declared, str | os.PathLike) else list(declared)
     names += [value for key, value in vars(made).items() if key not in made._incidental]
+    return _hashes_of_files(names)
+
+
+def _hashes_of_files(names: list[Any]) -> list[bytes]:
     contents = []
     for name in names:
         with suppress(OSError, ValueError):

@@ -5,6 +5,7 @@ share the first, and an edit to it would go unseen.
 """
 
 import builtins
+import importlib
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,22 @@ from .contents import fingerprint
 from .errors import InputError
 from .files import digest
 from .origins import is_installed_name
+
+
+class _Importlib:
+    """Stands in for `importlib`, whose `import_module` bypasses `__import__`."""
+
+    def __init__(self, importer: "Importer") -> None:
+        self._importer = importer
+
+    def __reduce__(self) -> tuple[type, tuple["Importer"]]:
+        return _Importlib, (self._importer,)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(importlib, name)
+
+    def import_module(self, name: str, package: str | None = None) -> ModuleType:
+        return self._importer(resolve_name(name, package), fromlist=["__name__"])
 
 
 class Importer:
@@ -47,6 +64,8 @@ class Importer:
     ) -> ModuleType:
         if level:
             name = resolve_name("." * level + name, scope.get("__package__"))
+        if name == "importlib":
+            return _Importlib(self)  # type: ignore[return-value]
         top = name.partition(".")[0]
         if top not in self._modules and (is_installed_name(top) or not self._find(top)):
             return __import__(name, fromlist=fromlist or ())
@@ -58,7 +77,7 @@ class Importer:
 
     @contextmanager
     def _folder_on_the_path(self) -> Iterator[None]:
-        """For what bypasses `__import__`, such as `importlib`. Nothing of it stays behind."""
+        """For what bypasses `__import__`, such as `pickle.load`. Nothing of it stays behind."""
         self._usual_path, known = list(sys.path), set(sys.modules)
         sys.path += self._folders
         try:
@@ -67,7 +86,7 @@ class Importer:
             self._folders = self._search_path()
             sys.path[:], self._usual_path = self._usual_path, None
             for name in sys.modules.keys() - known:
-                if not is_installed_name(name.partition(".")[0]) and self._find(name, quick=True):
+                if not is_installed_name(name.partition(".")[0]) and self._has_the_package_of(name):
                     del sys.modules[name]
 
     def _search_path(self) -> list[str]:
@@ -77,11 +96,12 @@ class Importer:
         added = [folder for folder in sys.path if folder not in self._usual_path]
         return list(dict.fromkeys([*added, *self._folders]))
 
-    def _find(self, name: str, quick: bool = False) -> ModuleSpec | None:
-        """A source file or a package in these folders. If `quick`, its outermost package."""
+    def _has_the_package_of(self, name: str) -> bool:
+        return self._find(name.partition(".")[0]) is not None
+
+    def _find(self, name: str) -> ModuleSpec | None:
+        """A source file or a package in these folders."""
         parent, _, last = name.rpartition(".")
-        if quick:
-            parent, last = "", name.partition(".")[0]
         folders = getattr(self._module(parent), "__path__", []) if parent else self._search_path()
         PathFinder.invalidate_caches()
         spec = PathFinder.find_spec(last, list(folders))

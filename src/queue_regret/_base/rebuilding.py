@@ -19,7 +19,9 @@ def _made_again(made: Made, changes: Mapping[str, Any]) -> Made:
             bound.arguments[name] = value
         else:
             further[name] = value
-    return type(made)(*bound.args, **bound.kwargs | further)
+    again = type(made)(*bound.args, **bound.kwargs | further)
+    vars(again).update({name: vars(made)[name] for name in made._incidental if name in vars(made)})
+    return again
 
 
 def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:

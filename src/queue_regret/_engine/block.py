@@ -111,10 +111,9 @@ def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iter
     who = type(setup.policy).__name__
     if any(channels is not None for channels in given):
         who += ", or its channels,"
-    unused = randomness.own_generators([setup.policy, given], setup.seed)
-    unused |= randomness.own_generators(
-        randomness.global_bits(), setup.seed
-    )  # copies of NumPy's own
+    # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
+    held = [setup.policy, given, randomness.global_bits()]
+    unused = randomness.own_generators(held, setup.seed)
     with randomness.watching_unseeded_sources(who):
         block = Block(setup, runs, problems)
         yield block

@@ -3,12 +3,12 @@
 What runs in every slot is written flat: a Python call costs as much as fifty runs do.
 """
 
-import copy
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._base.arrays import INT32, Servers
+from .._base.copying import copy_for_a_block
 from .._base.errors import InputError
 from . import faults, streams
 from .history import LAST_OFFERED, LAST_SERVER, History
@@ -37,7 +37,7 @@ class Controller:
             self.draws = Draws(self.history, runs, servers)
             rng = WatchedGenerator(bits, self.draws)
         try:
-            own = self.policy = copy.deepcopy(policy)
+            own = self.policy = copy_for_a_block(policy)
             self._observes = getattr(own.observe, "__func__", None) is not Policy.observe
             self._audit = Audit(own, self._observes)
             self.state = State(self.history, rng, self._audit)

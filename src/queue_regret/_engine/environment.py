@@ -1,6 +1,5 @@
 """The rates in force, as the thresholds that a slot's random bits are compared with."""
 
-import copy
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -9,6 +8,7 @@ import numpy as np
 from .._base.arrays import Bits, Floats, aligned_zeros, padded
 from .._base.channels import Channels
 from .._base.compilation import kernel
+from .._base.copying import copy_for_a_block
 from .._base.errors import InputError
 from .._base.parsing import MAX_HORIZON
 from .._base.problem import Problem
@@ -50,7 +50,7 @@ class _Part:
         self.t, self._runs_differ = -1, False
         self._draws = Draws(self, len(runs), channels.servers)
         try:
-            self.channels = copy.deepcopy(channels)
+            self.channels = copy_for_a_block(channels)
             self.channels.start(len(runs), WatchedGenerator(np.random.PCG64(sequence), self._draws))
         except Exception as error:
             self._blame(error, 0)

@@ -47,7 +47,9 @@ class Draws:
     def are_shared(self) -> bool:
         """A line that draws for some of the runs varies its amount. A loop over all calls often."""
         for line, (_, calls, numbers) in self._latest.items():
-            if calls < self._runs and self._earlier[line] <= {(calls, numbers)}:
+            amounts = self._earlier[line] | {(calls, numbers)}
+            single_numbers = all(calls == numbers for calls, numbers in amounts)
+            if max(amounts)[0] < self._runs and (len(amounts) == 1 or single_numbers):
                 return True
         return False
 
@@ -131,7 +133,9 @@ def own_generators(owner: object, seed: int) -> set[bytes]:
     for item in reachable(owner):
         if isinstance(item, np.random.BitGenerator):
             origin: Any = item.seed_seq
-            if not (getattr(origin, "spawn_key", None) and origin.entropy == seed):
+            entropy = getattr(origin, "entropy", -1)
+            spawned = getattr(origin, "spawn_key", None) and np.array_equal(entropy, seed)
+            if not (spawned or isinstance(entropy, np.ndarray)):  # the second: drawn for each run
                 states.add(pickle.dumps(item.state))
         elif type(item) is random.Random and item is not random._inst:
             states.add(pickle.dumps(item.getstate()))

@@ -1,6 +1,5 @@
 """Regret curves, for one policy or for several side by side."""
 
-import copy
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -12,6 +11,7 @@ from .. import __version__
 from .._base import parsing
 from .._base.arguments import remember
 from .._base.contents import fingerprint
+from .._base.copying import copy_for_a_block
 from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS, Setup, block_ranges
 from .._results.comparison import Comparison
@@ -35,7 +35,7 @@ def _as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
     known = problem.channels._fingerprint()
     if known is None:
         return problem, {"channels": _unlike_any_other()}
-    copied = copy.deepcopy(problem)
+    copied = Problem(problem.arrival_rate, copy_for_a_block(problem.channels))
     remember(copied.channels, problem.channels._arguments())
     return copied, {"channels": known}
 

@@ -287,11 +287,20 @@ def doubt_between(first: Result, other: Result, subject: str) -> str | None:
     return f"its {subject} had other code or other values"
 
 
+def _described(problem: Problem) -> object:
+    if problem.channels is None:
+        return problem
+    return problem.arrival_rate, problem.channels._description()
+
+
 def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
     if doubt := doubt_between(first, part, "channels"):
         return doubt
     expected = _settings(first)
-    for key, value in _settings(part).items():
+    found = _settings(part)
+    if not part._fingerprints:  # of an earlier release, so it has only a description
+        expected["problem"], found["problem"] = map(_described, (first.problem, part.problem))
+    for key, value in found.items():
         if value != expected[key]:
             return f"it has another {key}"
     if part._first_run != next_run:
