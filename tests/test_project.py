@@ -19,7 +19,7 @@ MAY_IMPORT = {
     "_reading": {"_base"},
     "channels": {"_base", "_engine", "_reading"},
     "_results": {"_base", "channels"},
-    "_experiments": {"_base", "_engine", "policies", "_results"},
+    "_experiments": {"_base", "_engine", "channels", "policies", "_results"},
     "theory": {"_base"},
     "plots": {"_base", "_results"},
     "checks": {"_base", "_results"},

@@ -1,5 +1,6 @@
 import io
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
@@ -119,3 +120,35 @@ def test_every_line_can_be_told_apart_and_named():
     box = figure.legends[0].get_window_extent()
     assert figure.bbox.contains(*box.min)
     assert figure.bbox.contains(*box.max)
+
+
+def test_load_and_gap_vary_on_shuffled_servers():
+    shuffled = qr.Problem(0.1, qr.channels.Shuffled((0.5, 0.8, 0.1)))
+    ((_, point),) = qr.sweep(shuffled, "ucb1", {"load": [0.9], "gap": [0.2]}, **SIZES)
+    direct = qr.Problem(0.72, qr.channels.Shuffled((0.6, 0.8, 0.4)))
+    assert point["ucb1"] == qr.simulate(direct, "ucb1", **SIZES)
+
+
+VARY = {"service_rates": [(0.5, 0.6), (0.1, 0.9)], "schedule": [2, lambda j: 2**j]}
+
+
+@pytest.mark.parametrize("experiment", [qr.compare, partial(qr.sweep, vary=VARY)])
+def test_parts_are_saved_loaded_and_merged_into_the_whole(experiment, tmp_path):
+    def part(policies=None, **sizes):
+        policies = policies or {"mine": "pi3", "theirs": "ucb1"}
+        experiment(TWO, policies, horizon=9, **sizes).save(tmp_path / "part.npz")
+        return qr.load(tmp_path / "part.npz")
+
+    first, second = part(runs=5_000), part(runs=7, first_run=5_000)
+    whole = experiment(TWO, {"mine": "pi3", "theirs": "ucb1"}, horizon=9, runs=5_007)
+    merged = qr.merge([first, second])
+    assert merged == whole != first
+    assert merged.to_pandas().equals(whole.to_pandas())
+    for other, message in (
+        (first, "range of runs"),
+        (part(runs=7, first_run=5_000, seed=2), "another seed"),
+        (part(["pi3"], runs=7, first_run=5_000), "other policies"),
+        (qr.simulate(TWO, "ucb1", horizon=9, runs=7), "a list of results"),
+    ):
+        with pytest.raises(qr.InputError, match=message):
+            qr.merge([first, other])

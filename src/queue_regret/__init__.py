@@ -22,8 +22,10 @@ if _TYPE_CHECKING:
     from ._experiments.sweeps import sweep
     from ._results.comparison import Comparison
     from ._results.estimate import Estimate, mean
+    from ._results.loading import load
+    from ._results.merging import merge
     from ._results.records import BusyPeriods, Choices, Trace
-    from ._results.result import Result, load, merge
+    from ._results.result import Result
     from ._results.sweep import Sweep
 
 __all__ = [
@@ -76,7 +78,9 @@ _HOMES = {
     "._results.comparison": ("Comparison",),
     "._results.estimate": ("Estimate", "mean"),
     "._results.records": ("BusyPeriods", "Choices", "Trace"),
-    "._results.result": ("Result", "load", "merge"),
+    "._results.result": ("Result",),
+    "._results.loading": ("load",),
+    "._results.merging": ("merge",),
     "._results.sweep": ("Sweep",),
 }
 

@@ -19,9 +19,7 @@ def _made_again(made: Made, changes: Mapping[str, Any]) -> Made:
             bound.arguments[name] = value
         else:
             further[name] = value
-    again = type(made)(*bound.args, **bound.kwargs | further)
-    vars(again).update({name: vars(made)[name] for name in made._incidental if name in vars(made)})
-    return again
+    return type(made)(*bound.args, **bound.kwargs | further)
 
 
 def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:

@@ -40,6 +40,13 @@ def _as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
     return copied, {"channels": known}
 
 
+def range_of_runs(first_run: int, runs: int) -> range:
+    first = parsing.whole("first_run", first_run, 0, parsing.MAX_RUNS)
+    if first % BLOCK_RUNS:
+        raise parsing.refuse("first_run", first_run, f"Give a multiple of {BLOCK_RUNS:,}.")
+    return range(first, first + parsing.runs(runs))
+
+
 def run_setups(
     setups: Sequence[tuple[str, Setup]], runs: range, jobs: int = 1, progress: bool = False
 ) -> list[Result]:
@@ -92,11 +99,8 @@ def simulate(
     `first_run`, a multiple of 5,000, gives a later part of the runs, for `merge`.
     """
     setup = prepare(problem, policy, horizon, seed, warmup)
-    first = parsing.whole("first_run", first_run, 0, parsing.MAX_RUNS)
-    if first % BLOCK_RUNS:
-        raise parsing.refuse("first_run", first_run, f"Give a multiple of {BLOCK_RUNS:,}.")
-    setups, part = [(label_of(setup.policy), setup)], range(first, first + parsing.runs(runs))
-    (result,) = run_setups(setups, part, parsing.jobs(jobs), progress)
+    setups = [(label_of(setup.policy), setup)]
+    (result,) = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
     warn_of_heavy_tail(result, stacklevel=2)
     return result
 
@@ -111,12 +115,13 @@ def compare(
     warmup: int = 0,
     jobs: int = 1,
     progress: bool = False,
+    first_run: int = 0,
 ) -> Comparison:
     """`simulate` each policy on the same arrivals and channels. A mapping also names them."""
     setups = []
     for name, policy in named_policies(policies).items():
         setups.append((name, prepare(problem, policy.made, horizon, seed, warmup)))
-    results = run_setups(setups, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
+    results = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
     for result in results:
         warn_of_heavy_tail(result, stacklevel=2)
     return Comparison(results)

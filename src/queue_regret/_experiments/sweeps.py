@@ -15,7 +15,7 @@ from .._results.tables import shown
 from ..policies._registry import PolicyLike, label_of, make
 from .grid import GridPoint, grid
 from .setups import Given, named_policies, prepare, require_distinct
-from .simulation import run_setups
+from .simulation import range_of_runs, run_setups
 
 
 def sweep(
@@ -29,6 +29,7 @@ def sweep(
     warmup: int = 0,
     jobs: int = 1,
     progress: bool = False,
+    first_run: int = 0,
 ) -> Sweep:
     """`compare` at every combination of the values in `vary`, such as {"load": [0.3, 0.5]}.
 
@@ -56,7 +57,7 @@ def sweep(
                 setups[key] = prepare(point.problem, made, horizon, seed, warmup)
         keys_by_point.append(keys)
     labelled = [(label_of(setup.policy), setup) for setup in setups.values()]
-    results = run_setups(labelled, range(parsing.runs(runs)), parsing.jobs(jobs), progress)
+    results = run_setups(labelled, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
 
     done = dict(zip(setups, results, strict=True))
     compared = []

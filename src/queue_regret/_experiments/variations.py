@@ -10,6 +10,7 @@ from .._base.arguments import argument_names
 from .._base.errors import InputError
 from .._base.problem import Problem
 from .._base.rebuilding import rebuilt
+from ..channels import Shuffled
 
 OF_ANY_PROBLEM = ("problem", "arrival_rate")
 OF_CONSTANT_RATES = ("load", "service_rates", "gap")
@@ -17,7 +18,7 @@ OF_CONSTANT_RATES = ("load", "service_rates", "gap")
 
 def names_of(problem: Problem) -> list[str]:
     """Besides those of any problem."""
-    if problem.channels is None:
+    if problem.channels is None or type(problem.channels) is Shuffled:
         return list(OF_CONSTANT_RATES)
     return argument_names(problem.channels)
 
@@ -51,6 +52,10 @@ def varied_problem(
     if unknown:
         mend = "Vary arrival_rate, or another setting."
         raise InputError(f"{min(unknown)} cannot be varied on {base}. {mend}")
+    if type(base.channels) is Shuffled and not arguments:
+        in_order = Problem(base.arrival_rate, base.channels.service_rates)
+        varied = varied_problem(in_order, settings, {})
+        return Problem(varied.arrival_rate, Shuffled(varied.service_rates))
     if base.channels is not None:
         changes |= arguments
         return Problem(arrival_rate, rebuilt(base.channels, changes) if changes else base.channels)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TextIO
 
 from .._base import parsing
 from .._base.errors import InputError
-from .._base.files import FilePath, write_text
-from . import tables
+from .._base.files import FilePath, write_atomically, write_text
+from . import storage, tables
 from .estimate import Estimate, rounded, student_factor
 from .measures import measure_named
 from .result import Result, doubt_between
@@ -62,6 +62,15 @@ class Comparison(Mapping[str, Result]):
             if name not in self:
                 raise parsing.refuse("policy", name, parsing.suggestion(str(name), self))
         return self[policy].at(horizon, measure) - self[other].at(horizon, measure)
+
+    def _packed(self, prefix: str = "") -> dict[str, bytes]:
+        return {f"{prefix}{n}.npz": result._packed() for n, result in enumerate(self.values())}
+
+    def save(self, path: FilePath) -> None:
+        """Write a file for `queue_regret.load`."""
+        members = self._packed()
+        header = {"results": list(members)}
+        write_atomically(path, storage.zipped(storage.COMPARISON, header, members))
 
     def _rows(self) -> list[list[object]]:
         return [row for result in self.values() for row in result._rows()]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
@@ -12,13 +12,13 @@ import numpy as np
 from .._base import parsing
 from .._base.arrays import Floats, Integers
 from .._base.errors import AssumptionWarning, HeavyTailWarning, InputError
-from .._base.files import FilePath, write_text
+from .._base.files import FilePath, write_atomically, write_text
 from .._base.problem import Problem
-from ..channels._saving import from_saved, to_saved
+from ..channels._saving import to_saved
 from . import storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named
-from .totals import Totals, joined
+from .totals import Totals
 
 if TYPE_CHECKING:
     import pandas
@@ -199,11 +199,14 @@ class Result:
         """The table of `to_csv`."""
         return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
+    def _packed(self) -> bytes:
+        settings = settings_of(self) | {"problem": _saved_problem(self.problem)}
+        settings |= {"first_run": self._first_run, "runs": self.runs}
+        return storage.packed(settings | {"fingerprints": self._fingerprints}, self._totals)
+
     def save(self, path: FilePath) -> None:
         """Write a file for `queue_regret.load`."""
-        settings = _settings(self) | {"problem": _saved_problem(self.problem)}
-        settings |= {"first_run": self._first_run, "runs": self.runs}
-        storage.save(settings | {"fingerprints": self._fingerprints}, self._totals, path)
+        write_atomically(path, self._packed())
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         if "_sums" in saved:  # pickled by release 1.0
@@ -214,7 +217,7 @@ class Result:
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Result)
-            and _settings(self) == _settings(other)
+            and settings_of(self) == settings_of(other)
             # Over the measures that both have, so that an old file equals its new simulation.
             and all(other._totals.get(name, own) == own for name, own in self._totals.items())
         )
@@ -232,34 +235,6 @@ def _saved_problem(problem: Problem) -> dict[str, Any]:
     return {"arrival_rate": problem.arrival_rate, "channels": to_saved(problem.channels)}
 
 
-def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Problem:
-    if "channels" not in saved:
-        return Problem(saved["arrival_rate"], saved["service_rates"])
-    channels = from_saved(saved["channels"], fingerprints.get("channels"))
-    return Problem(saved["arrival_rate"], channels)
-
-
-def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
-    fingerprints = header.get("fingerprints", {})
-    return Result(
-        problem=_loaded_problem(header["problem"], fingerprints),
-        policy=header["policy"],
-        parameters=header["parameters"],
-        seed=header["seed"],
-        warmup=header["warmup"],
-        versions=header["versions"],
-        horizons=np.array(header["horizons"], np.int64),
-        _first_run=header["first_run"],
-        _totals=totals,
-        _fingerprints=fingerprints,
-    )
-
-
-def load(path: FilePath) -> Result:
-    """Read a result that `Result.save` wrote. Nothing in the file is executed."""
-    return storage.read(path, _from_saved)
-
-
 def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
     if result.heavy_tailed:
         warnings.warn(
@@ -271,7 +246,7 @@ def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
         )
 
 
-def _settings(result: Result) -> dict[str, object]:
+def settings_of(result: Result) -> dict[str, object]:
     public = {f.name: getattr(result, f.name) for f in fields(result) if f.name[0] != "_"}
     return {**public, "horizons": result.horizons.tolist()}
 
@@ -285,42 +260,3 @@ def doubt_between(first: Result, other: Result, subject: str) -> str | None:
     if any(mark.startswith(UNKNOWN) for mark in known):
         return f"something in its {subject}, such as an open file, cannot be compared"
     return f"its {subject} had other code or other values"
-
-
-def _described(problem: Problem) -> object:
-    if problem.channels is None:
-        return problem
-    return problem.arrival_rate, problem.channels._description()
-
-
-def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
-    if doubt := doubt_between(first, part, "channels"):
-        return doubt
-    expected = _settings(first)
-    found = _settings(part)
-    if not part._fingerprints:  # of an earlier release, so it has only a description
-        expected["problem"], found["problem"] = map(_described, (first.problem, part.problem))
-    for key, value in found.items():
-        if value != expected[key]:
-            return f"it has another {key}"
-    if part._first_run != next_run:
-        return "it has another range of runs"
-    return doubt_between(first, part, "policy")
-
-
-def merge(parts: Sequence[Result]) -> Result:
-    """One result from consecutive ranges of runs. It equals a simulation in one piece."""
-    if not parts:
-        raise parsing.refuse("parts", parts, "Give at least one result.")
-    first = max(parts, key=lambda part: bool(part._fingerprints))
-    next_run = parts[0]._first_run
-    for number, part in enumerate(parts, 1):
-        if obstacle := _obstacle(first, part, next_run):
-            raise InputError(
-                f"Part {number} cannot be merged with the others: {obstacle}. "
-                "Give results of the same settings, in the order of their runs."
-            )
-        next_run += part.runs
-    shared = [name for name in first._totals if all(name in part._totals for part in parts)]
-    totals = {name: joined([part._totals[name] for part in parts]) for name in shared}
-    return replace(first, _first_run=parts[0]._first_run, _totals=totals)

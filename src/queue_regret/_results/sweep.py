@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
 from .._base.errors import InputError
-from .._base.files import FilePath, write_text
-from . import tables
+from .._base.files import FilePath, write_atomically, write_text
+from . import storage, tables
 from .comparison import Comparison, with_interval
 from .measures import measure_named
 
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
     import pandas
 
 Point = tuple[dict[str, Any], Comparison]
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {str(key): _as_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_data(item) for item in value]
+    return value if isinstance(value, str | int | float | None) else tables.shown(value)
 
 
 class Sweep:
@@ -45,6 +53,27 @@ class Sweep:
             if {key: tables.shown(value) for key, value in point.items()} == wanted:
                 return comparison
         raise InputError(f"The sweep has no point {values}. Its first is {self._points[0][0]}.")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Sweep) or len(self) != len(other):
+            return False
+        for (values, comparison), (other_values, other_comparison) in zip(self, other, strict=True):
+            if _as_data(values) != _as_data(other_values) or comparison != other_comparison:
+                return False
+        return True
+
+    def __hash__(self) -> int:
+        return len(self)
+
+    def save(self, path: FilePath) -> None:
+        """Write a file for `queue_regret.load`. Of a value such as a function, it has the name."""
+        points = []
+        members: dict[str, bytes] = {}
+        for number, (values, comparison) in enumerate(self):
+            results = comparison._packed(prefix=f"{number}-")
+            points.append({"values": _as_data(values), "results": list(results)})
+            members |= results
+        write_atomically(path, storage.zipped(storage.SWEEP, {"points": points}, members))
 
     def _table(self, every_checkpoint: bool = False) -> tuple[list[str], list[list[object]]]:
         rows = []

@@ -1,0 +1,74 @@
+"""Reads what `save` wrote."""
+
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.files import FilePath
+from .._base.problem import Problem
+from ..channels._saving import from_saved
+from . import storage
+from .comparison import Comparison
+from .result import Result
+from .sweep import Sweep
+from .totals import Totals
+
+
+def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Problem:
+    if "channels" not in saved:
+        return Problem(saved["arrival_rate"], saved["service_rates"])
+    channels = from_saved(saved["channels"], fingerprints.get("channels"))
+    return Problem(saved["arrival_rate"], channels)
+
+
+def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
+    fingerprints = header.get("fingerprints", {})
+    return Result(
+        problem=_loaded_problem(header["problem"], fingerprints),
+        policy=header["policy"],
+        parameters=header["parameters"],
+        seed=header["seed"],
+        warmup=header["warmup"],
+        versions=header["versions"],
+        horizons=np.array(header["horizons"], np.int64),
+        _first_run=header["first_run"],
+        _totals=totals,
+        _fingerprints=fingerprints,
+    )
+
+
+def _comparison(archive: zipfile.ZipFile, members: list[str]) -> Comparison:
+    return Comparison(_unpacked(archive.read(member)) for member in members)
+
+
+def _unpacked(content: bytes) -> Any:
+    with storage.opened(content) as (header, archive):
+        if header["format"] == storage.RESULT:
+            return _from_saved(header, storage.totals_in(header, archive))
+        if header["format"] == storage.COMPARISON:
+            return _comparison(archive, header["results"])
+        points = []
+        for point in header["points"]:
+            values = {k: tuple(v) if isinstance(v, list) else v for k, v in point["values"].items()}
+            points.append((values, _comparison(archive, point["results"])))
+        return Sweep(points)
+
+
+def load(path: FilePath) -> Any:
+    """The `Result`, `Comparison` or `Sweep` in a file that `save` wrote. Nothing in it is run."""
+    try:
+        content = Path(path).expanduser().read_bytes()
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check the path.") from None
+    try:
+        return _unpacked(content)
+    except storage.TooNew as error:
+        raise InputError(f"'{path}' has {error}. Upgrade queue-regret.") from None
+    except Exception as error:  # damage can surface as almost any error of zip, zlib or NumPy
+        raise InputError(
+            f"'{path}' is damaged, or is not a saved result ({error}). "
+            "Check the path, or save it again."
+        ) from None
