@@ -218,3 +218,16 @@ def test_any_measure_can_be_drawn_and_paired(results):
     assert "Bandit" in ax.get_ylabel()
     backlog, regret = (results.difference(*results, measure=m) for m in ("mean_backlog", "regret"))
     assert (backlog * 250).interval() == pytest.approx(regret.interval())
+
+
+def test_a_comparison_and_a_sweep_of_format_version_1_open():
+    # Never regenerate these files either.
+    policies, sizes = ["ucb-we", "ucb1"], {"horizon": 20, "runs": 5, "seed": 9}
+    fresh = {
+        "comparison": qr.compare(TWO, policies, **sizes),
+        "sweep": qr.sweep(TWO, policies, {"b": [0.1, 2]}, **sizes),
+    }
+    for kind, results in fresh.items():
+        stored = qr.load(ROOT / f"tests/data/{kind}-v1.npz")
+        assert type(stored) is type(results)
+        assert stored.to_pandas().equals(results.to_pandas())
