@@ -1,15 +1,17 @@
 """The workflow on channels, and the study of measured links, here on made-up ones."""
 
 import hashlib
+import runpy
 import tarfile
 import threading
+import zipfile
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import numpy as np
 import pytest
 import yaml
-from support import SNAKEMAKE, rows_of, run
+from support import ROOT, SNAKEMAKE, rows_of, run
 
 import queue_regret as qr
 
@@ -53,6 +55,20 @@ def test_each_point_of_a_sweep_has_its_own_tables_length(project):
     table = qr.channels.Table([[0.9, 0.2], [0.8, 0.3]], 50)
     direct = qr.simulate(qr.Problem(0.4, table), "ucb-le", runs=300)
     assert (last["horizon"], float(last["regret"])) == ("100", pytest.approx(direct.regret[-1]))
+
+
+def test_links_are_read_from_a_zip_and_with_any_line_ends(tmp_path):
+    read = runpy.run_path(ROOT / "workflow/scripts/tutornet.py")["read"]
+    text = b"t=2016-04-12_10.00.00\nl0,0=0,95\nl1,0=40,0\n"
+    (tmp_path / "tutornet_phd_01.dat").write_bytes(text.replace(b"\n", b"\r\n"))
+    with zipfile.ZipFile(packed := tmp_path / "main.zip", "w") as archive:
+        archive.writestr("x/tutornet_phd_01.dat", text)
+    sha256 = hashlib.sha256(text).hexdigest()
+    for source in (tmp_path, packed):
+        assert read(str(source), sha256)[:, :, 0, 0].tolist() == [[0, 0.95], [0.4, 0]]
+    packed.write_bytes(packed.read_bytes()[:-30])
+    with pytest.raises(qr.InputError, match="is no whole"):
+        read(str(packed), sha256)
 
 
 def test_the_study_fetches_checks_and_tabulates(project, tmp_path):

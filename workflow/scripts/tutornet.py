@@ -10,6 +10,7 @@ import io
 import re
 import tarfile
 import urllib.request
+import zipfile
 import zlib
 from http.client import HTTPException
 from pathlib import Path
@@ -32,7 +33,11 @@ def _contents(source: str) -> list[bytes]:
             packed = answer.read()
     else:
         packed = Path(source).expanduser().read_bytes()
-    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:  # read in memory, never unpacked
+    # An archive is read in memory, and never unpacked.
+    if packed.startswith(b"PK"):
+        with zipfile.ZipFile(io.BytesIO(packed)) as zipped:
+            return [zipped.read(name) for name in zipped.namelist() if _FILE.fullmatch(name)]
+    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
         files = (archive.extractfile(m) for m in archive if m.isfile() and _FILE.fullmatch(m.name))
         return [file.read() for file in files if file]
 
@@ -41,12 +46,17 @@ def read(source: str, sha256: str) -> NDArray[np.float64]:
     """Delivery ratios, of shape (senders, receivers, snapshots, channels).
 
     The source is an address, an archive or a folder. The hash is of the files' contents,
-    so it does not depend on how they were packed.
+    so it does not depend on how they were packed, or on their line ends.
     """
     try:
         # Each file starts with its time, which its number does not follow.
-        contents = sorted(_contents(source))
-    except (OSError, EOFError, HTTPException, tarfile.TarError, zlib.error) as error:
+        contents = sorted(content.replace(b"\r\n", b"\n") for content in _contents(source))
+    except (tarfile.TarError, zipfile.BadZipFile, zlib.error, EOFError):
+        raise qr.InputError(
+            f"'{source}' is no whole .tar.gz or .zip archive. Set links.source in the config to "
+            "one, or to a folder."
+        ) from None
+    except (OSError, HTTPException) as error:
         raise qr.InputError(
             f"The links cannot be read from '{source}': {' '.join(str(error).split())[:120]}. "
             "Set links.source in the config to a local copy."
