@@ -23,3 +23,17 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
       - run: make test
+
+  conda:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    defaults:
+      run:
+        shell: bash -el {0}  # a login shell, in which the environment is active
+    steps:
+      - uses: actions/checkout@v6
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          environment-file: environment.yml
+      - run: snakemake --cores all --config runs=200 horizon=1000 outdir=trial
+      - run: test -s trial/figures/README.md
