@@ -144,3 +144,6 @@ def watched(problem, policy, **sizes):
             believed.append(np.where(state.samples > 0, rates, np.nan)[:, 0])
 
     return qr.trace(problem, Watched, **sizes), np.array(believed)
+
+
+never_behind_the_genie = level_with_the_genie  # its name in notebooks that users edited under 1.1

@@ -98,6 +98,14 @@ def run(command, *, ok=True, env=None, **options):
     return done.stdout
 
 
+def jobs_to_do(folder, *flags, **options):
+    """The number of jobs of each rule, by a dry run."""
+    printed = run([*SNAKEMAKE, "--dry-run", *flags], cwd=folder, **options)
+    rows = (line.split() for line in printed.splitlines())
+    counts = {row[0]: int(row[1]) for row in rows if len(row) == 2 and row[1].isdigit()}
+    return {rule: count for rule, count in counts.items() if rule not in ("all", "total")}
+
+
 def copy_of(folder, *names):
     folder.mkdir(parents=True, exist_ok=True)
     for name in names:

@@ -50,7 +50,13 @@ def by_config(settings, folder, _):
       a: {{arrival_rate: "{arrival_rate}", service_rates: "{service_rates}"}}}},
       policies: [{{policy: "{policy}"{extra}}}]}}"""
     extra = f', alpha: "{settings["alpha"]}"' if "alpha" in settings else ""
-    return plan_from(text.format(**settings, extra=extra), folder).panels
+    return meaning_of(plan_from(text.format(**settings, extra=extra), folder)["a"])
+
+
+def meaning_of(panel):
+    """The title states the problem."""
+    policies = {name: vars(entry.made()) for name, entry in panel.settings["policies"].items()}
+    return panel.title, panel.runs, panel.settings["sizes"], policies
 
 
 ways = pytest.mark.parametrize("way", [by_api, by_flags, by_config])
@@ -146,7 +152,8 @@ def test_numpy_values_and_names():
     ids=["mark", "utf-16", "crlf", "text", "defaults", "numbers", "quotes"],
 )
 def test_configs_as_people_save_them(content, tmp_path):
-    assert plan_from(content, tmp_path).panels == plan_from(SMALL_CONFIG, tmp_path).panels
+    saved, clean = (plan_from(text, tmp_path)["small"] for text in (content, SMALL_CONFIG))
+    assert meaning_of(saved) == meaning_of(clean)
 
 
 @pytest.mark.parametrize(
@@ -254,7 +261,7 @@ def test_parameters_in_lists_of_policies(tmp_path, capsys):
     assert "\npi2(alpha=[0.25, 0.75]) " in capsys.readouterr().out
     (tmp_path / "mine.py").write_text(GREEDY + ANY)
     config = SMALL_CONFIG.replace("ucb1,", f"{tmp_path}/mine.py:Any(a=1, b=2), ucb-we(b=0.5),")
-    labels = list(plan_from(config, tmp_path).panels["small"].curves)
+    labels = list(plan_from(config, tmp_path)["small"].settings["policies"])
     assert labels == ["Any(a=1, b=2)", "ucb-we(b=0.5)", "ucb-le"]
 
 

@@ -96,9 +96,9 @@ def test_reproduce_can_stop_short(tmp_path):
     assert sorted(file.name for file in tmp_path.glob("figures/*")) == ["fig11a.pdf", "fig11a.png"]
 
 
-def folder_of_release_1_0(folder):
+def folder_of_release(release, folder):
     """As its `reproduce` left it, with the ledger of what it wrote."""
-    with zipfile.ZipFile(ROOT / "tests/data/workflow-1.0.zip") as archive:
+    with zipfile.ZipFile(ROOT / f"tests/data/workflow-{release}.zip") as archive:
         archive.extractall(folder / "source")
     files = [file for file in (folder / "source").rglob("*") if file.is_file()]
     Publisher(folder / "old", folder / "old/.queue-regret/written.json").publish(
@@ -109,9 +109,10 @@ def folder_of_release_1_0(folder):
     return folder / "old"
 
 
-@pytest.mark.parametrize("directly", [False, True])
-def test_a_folder_of_release_1_0_still_works(directly, tmp_path):
-    folder = folder_of_release_1_0(tmp_path)
+@pytest.mark.parametrize("directly", [pytest.param(False, marks=pytest.mark.slow), True])
+@pytest.mark.parametrize("release", ["1.0", "1.1"])
+def test_a_folder_of_an_earlier_release_still_works(release, directly, tmp_path):
+    folder = folder_of_release(release, tmp_path)
     if directly:  # and with a Snakefile that cannot be replaced
         with (folder / "Snakefile").open("a") as snakefile:
             snakefile.write("\nrule mine:\n    input: f'{results}/small.csv'\n")
@@ -120,10 +121,11 @@ def test_a_folder_of_release_1_0_still_works(directly, tmp_path):
     assert (folder / "figures/small.png").exists()
 
 
-def test_an_edited_rule_of_release_1_0_is_kept_and_named(tmp_path):
-    rule = folder_of_release_1_0(tmp_path) / "workflow/rules/plot.smk"
+@pytest.mark.parametrize(("release", "name"), [("1.0", "plot"), ("1.1", "simulate")])
+def test_an_edited_rule_of_an_earlier_release_is_kept_and_named(release, name, tmp_path):
+    rule = folder_of_release(release, tmp_path) / f"workflow/rules/{name}.smk"
     rule.write_text(edited := rule.read_text() + "# mine\n")
-    assert "your own workflow/rules/plot.smk" in run(
+    assert f"your own workflow/rules/{name}.smk" in run(
         [*COMMAND, "reproduce", tmp_path / "old"], ok=False
     )
     assert rule.read_text() == edited

@@ -73,9 +73,11 @@ def test_the_command_leaves_no_workers(stop, launch, project):
 
 @stops
 def test_a_stopped_workflow_resumes(stop, launch, project):
-    command = [*SNAKEMAKE, "--config", "policies=[ucb1, 'mine.py:Greedy']"]
+    own = "{arrival_rate: 0.4, service_rates: [0.5, 0.6], policies: ['mine.py:Greedy']}"
+    command = [*SNAKEMAKE, "--config", f"panels={{own: {own}}}", "only=small,own"]
     process = stalled(launch, project, command)
-    (shard,) = wait_for(lambda: [*project.glob("results/shards/ucb1*/*.npz")])
+    wait_for((project / "results/small.csv").exists)
+    (shard,) = project.glob("results/shards/*/*.npz")
     made = shard.stat().st_mtime_ns
     assert "another run is writing" in run(command, cwd=project, ok=False)
 

@@ -14,20 +14,12 @@ import pytest
 import yaml
 from pictures import illustrations
 from replay import MEASURES, assert_cells, assert_summary, replay
-from support import GREEDY, PROJECT, ROOT, SNAKEMAKE, copy_of, outputs_in, rows_of, run
+from support import GREEDY, PROJECT, ROOT, SNAKEMAKE, copy_of, jobs_to_do, outputs_in, rows_of, run
 
 import queue_regret as qr
 from queue_regret._workflow import guards
 
 MINIATURE = {"runs": 20, "horizon": 100, "seed": 1}
-
-
-def jobs_to_do(folder, *flags, **options):
-    """The number of jobs of each rule, by a dry run."""
-    printed = run([*SNAKEMAKE, "--dry-run", *flags], cwd=folder, **options)
-    rows = (line.split() for line in printed.splitlines())
-    counts = {row[0]: int(row[1]) for row in rows if len(row) == 2 and row[1].isdigit()}
-    return {rule: count for rule, count in counts.items() if rule not in ("all", "total")}
 
 
 def settings_in(clone):
@@ -179,24 +171,19 @@ def test_only_what_an_edit_touches_is_redone(project):
     assert {row["policy"] for row in rows_of(project / "results/small.csv")} == {"ucb1", "mine"}
 
     def after_editing(name):
-        """The curves whose shards would be made anew."""
-        before = (project / name).read_text()
-        (project / name).write_text(before + "# edited\n")
+        file = project / name
+        before, dates = file.read_text(), file.stat()
+        file.write_text(before + "# edited\n")
+        os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))  # the content alone must tell
         jobs = jobs_to_do(project, *flags, **source)
-        (project / name).write_text(before)
-        newest = max(
-            project.glob("results/settings/simulate/*.*.json"), key=lambda f: f.stat().st_mtime_ns
-        )
-        keys = (curve["key"] for curve in json.loads(newest.read_text())["curves"])
-        return jobs, [
-            key.split("-")[0] for key in keys if not (project / "results/shards" / key).exists()
-        ]
+        file.write_text(before)
+        os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
+        return jobs
 
-    assert after_editing("src/queue_regret/plots/_curves.py") == ({"plot": 1}, [])
-    assert after_editing("unused.py") == ({}, [])
-    assert after_editing("src/queue_regret/policies/_heuristics.py")[1] == ["ucb1", "greedy"]
-    for name in ("mine.py", "helpers/deeper.py", "weights.txt"):
-        assert after_editing(name) == ({"simulate": 1, "merge": 1, "plot": 1}, ["greedy"])
+    assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 1}
+    assert after_editing("unused.py") == {}
+    for name in ("src/queue_regret/policies/_heuristics.py", "helpers/deeper.py", "weights.txt"):
+        assert after_editing(name) == {"simulate": 1, "merge": 1, "plot": 1}
     assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 1
     assert (
         jobs_to_do(
@@ -214,11 +201,11 @@ def test_outputs_follow_the_settings_without_snakemakes_records(project):
         shutil.rmtree(project / ".snakemake")
         return outputs_in(project)
 
-    first, second = table(1), table(2)
+    first = table(1)
+    shutil.rmtree(project / "results/shards")  # as one may, to save space
+    second = table(2)
     assert all(first[name] != second[name] for name in first)
     assert table(1, "figures/small.png") == first
-    assert "Deleted 3 old shards" in run([*SNAKEMAKE, "prune"], cwd=project)
-    assert jobs_to_do(project) == {}
 
 
 def test_printed_commands_can_be_run_again(project):
@@ -236,7 +223,7 @@ def test_the_graph_names_panels_and_holds_nothing_else(project):
     command = [*SNAKEMAKE, "--dag", "--config", "policies=['mine.py:Greedy']"]
     graph = subprocess.run(command, cwd=project, capture_output=True, text=True).stdout
     assert graph.startswith("digraph")
-    assert "panel: small" in graph
+    assert "name: small" in graph
 
 
 def test_the_lint_asks_only_for_environments(project):
@@ -265,19 +252,15 @@ def test_a_sweep_and_a_large_map(project):
     assert (len(rows), float(rows[-1]["regret"])) == (600, pytest.approx(corner.regret[-1]))
 
 
-def test_a_damaged_or_foreign_shard_is_named(project):
-    run(SNAKEMAKE, cwd=project)
-    before = outputs_in(project)
+def test_a_damaged_or_foreign_shard_is_refused(project):
+    command = [*SNAKEMAKE, "results/small.csv", "--config", "runs=5100"]
+    run(command, cwd=project)
     other, shard = sorted(project.glob("results/shards/*/*.npz"))
-    for content in (shard.read_bytes()[:-40], other.read_bytes()):
+    damaged = {shard.read_bytes()[:-40]: f"error: '{shard.relative_to(project)}'"}
+    for content, words in (damaged | {other.read_bytes(): "error: "}).items():
         shard.write_bytes(content)
-        (project / "results/small.csv").unlink(missing_ok=True)
-        assert f"error: 'results/shards/{shard.parent.name}" in run(
-            SNAKEMAKE, cwd=project, ok=False
-        )
-    shard.unlink()
-    run(SNAKEMAKE, cwd=project)
-    assert outputs_in(project) == before
+        assert words in run(command, cwd=project, ok=False)
+        assert not (project / "results/small.csv").exists()
 
 
 def test_bad_settings_end_in_one_line(project):
@@ -289,10 +272,11 @@ def test_bad_settings_end_in_one_line(project):
     assert not (project / "results").exists()
 
 
-def test_the_slurm_profile_is_accepted(project):
-    assert jobs_to_do(project, "--profile", "profiles/slurm")["simulate"] == 1
+def test_the_slurm_plugin_is_one_that_quotes_the_config():
+    assert "snakemake-executor-plugin-slurm>=2.5.4" in (ROOT / "pyproject.toml").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_the_slurm_plugin_finishes_against_stand_ins(project):
     (project / "bin").mkdir()
     for command in ("sbatch", "srun", "sacct", "sacctmgr", "scancel", "scontrol", "sinfo"):
@@ -301,7 +285,8 @@ def test_the_slurm_plugin_finishes_against_stand_ins(project):
         (project / "bin" / command).chmod(0o755)
     env = {"PATH": f"{project / 'bin'}:{os.defpath}", "STAND_IN_JOBS": str(project / "jobs")}
     flags = ["--profile", "profiles/slurm", "--slurm-init-seconds-before-status-checks", "1"]
-    run([*SNAKEMAKE, *flags, "--seconds-between-status-checks", "1"], cwd=project, env=env)
+    flags += ["--seconds-between-status-checks", "1", "--config", 'policies=["ucb-we(b=0.5)"]']
+    run([*SNAKEMAKE, *flags], cwd=project, env=env)
     assert (project / "jobs").read_text().split() == [f"{n}|COMPLETED" for n in (1, 2, 3)]
     assert (project / "figures/small.png").exists()
 

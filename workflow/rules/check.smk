@@ -5,7 +5,8 @@ for name, stem in notebooks.items():
             f"notebook_{name}"
         input:
             sorted([*root.glob("notebooks/*.py"), *root.glob("notebooks/*.csv")]),
-            script=scripts / "notebook.py",
+            **script("notebook"),
+            source=ancient(root / f"notebooks/{stem}.ipynb"),  # its cells are in the settings
             settings=lambda w, stem=stem: notebook_settings(stem),
         output:
             executed=f"{results}/notebooks/{stem}.ipynb",
@@ -26,21 +27,20 @@ for name, stem in notebooks.items():
             mem_mb=2000,
             runtime=15,
         params:
-            python=python,
-            source=str(root / f"notebooks/{stem}.ipynb"),
             caption="{title}. {caption}".format(**gallery["notebooks"][stem]),
         message:
-            "Running the notebook {params.source}"
+            "Running the notebook {input.source}"
         shell:
-            "{params.python} {input.script:q} --settings {input.settings:q} --page {output.page:q}"
-            " --source {params.source:q} --executed {output.executed:q}"
-            " --verdicts {output.verdicts:q} --pictures {output.png:q} {output.pdf:q}"
-            " 2> >(tee {log:q} >&2)"
+            command(
+                "--source {input.source:q} --executed {output.executed:q} --page {output.page:q}"
+                " --verdicts {output.verdicts:q} --pictures {output.png:q} {output.pdf:q}"
+            )
 
 
 rule verdicts:
     input:
-        [f"{results}/notebooks/{stem}.{{kind}}.csv" for stem in notebooks.values()],
+        parts=[f"{results}/notebooks/{stem}.{{kind}}.csv" for stem in notebooks.values()],
+        settings=lambda w: settings("verdicts", notebooks=list(notebooks)),
     output:
         report(results / "{kind}.csv", caption="../report/verdicts.rst", category="Theorems"),
     log:
@@ -51,31 +51,31 @@ rule verdicts:
     message:
         "Collecting the {wildcards.kind}"
     shell:
-        "awk 'NR == 1 || FNR > 1' {input:q} >{output:q} 2>{log:q}"
+        "awk 'NR == 1 || FNR > 1' {input.parts:q} >{output:q} 2>{log:q}"
 
 
 rule gallery:
     input:
+        **script("gallery"),
         claims=results / "claims.csv",
         controls=results / "controls.csv",
-        script=scripts / "gallery.py",
         settings=gallery_settings,
     output:
         page=figures / "README.md",
     log:
         logs / "gallery.log",
     localrule: True
-    params:
-        python=python,
     message:
         "Writing the gallery"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --claims {input.claims:q}"
-        " --controls {input.controls:q} --page {output.page:q} 2> >(tee {log:q} >&2)"
+        command("--claims {input.claims:q} --controls {input.controls:q} --page {output.page:q}")
 
 
 rule refresh_notebooks:
-    """Replace the notebooks in notebooks/ by their executed copies. Never part of `all`."""
+    """Replace the notebooks in notebooks/ by their executed copies. Never part of `all`.
+
+    They are sources, so they are no outputs: Snakemake would delete them.
+    """
     input:
         [f"{results}/notebooks/{stem}.ipynb" for stem in notebooks.values()],
     log:

@@ -6,16 +6,13 @@ import os
 import re
 import shlex
 import sys
-from dataclasses import asdict
 from pathlib import Path
 
 from queue_regret._base.files import digest
 from queue_regret._workflow import guards, progress
-from queue_regret._workflow.batches import Batches
 from queue_regret._workflow.config import read_config, read_yaml
-from queue_regret._workflow.curves import library_code
 from queue_regret._workflow.plan import Plan, within
-from queue_regret._workflow.settings import prune_settings, settings_file
+from queue_regret._workflow.settings import library_code, settings_file
 
 # Paths are relative where they can be, so that a moved checkout redoes no work.
 root = Path(os.path.relpath(workflow.basedir))
@@ -39,11 +36,11 @@ with guards.refusing_in_one_line():
         workflow.config_settings.config_args or (),
     )
     taken = (*PARTS, *FILES, *notebooks, *gallery["illustrations"])
-    plan = Plan(given, taken, code=digest([scripts / "simulate.py"]))
+    plan = Plan(given, taken)
     with within("map"):
         report_sweeps.add_map(plan, gallery["map"])
     with within("explorer"):
-        report_sweeps.add_explorer(plan)
+        explorer_sweeps = report_sweeps.add_explorer(plan)
     with within("studies"):
         studies = report_sweeps.add_studies(plan)
     with within("links"):
@@ -51,7 +48,7 @@ with guards.refusing_in_one_line():
     selected = plan.selected([*plan.figures, *PARTS])
 
 results, figures, logs = (plan.outdir / part for part in ("results", "figures", "logs"))
-batches = Batches(plan, f"{results}/shards")
+link_source = {key: given.get("links", {}).get(key, "") for key in ("source", "sha256")}
 progress.show_progress(workflow)
 gc.freeze()  # else collecting all that was imported delays the exit after Ctrl-C by a second
 
@@ -60,31 +57,33 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
+def script(name, *helpers):
+    """The inputs that are a job's code."""
+    imported = [scripts / f"{helper}.py" for helper in ("job", *helpers)]
+    return {"script": scripts / f"{name}.py", "imported": imported}
+
+
+def command(flags):
+    """A job's shell command. What it says goes both to its log and to the terminal."""
+    start = python.replace("{", "{{").replace("}", "}}")
+    settings = "--settings {input.settings:q}"
+    return " ".join([start, "{input.script:q}", settings, flags, "2> >(tee {log:q} >&2)"])
+
+
 def settings(name, /, **values):
-    with guards.refusing_in_one_line():
-        return settings_file(f"{results}/settings", name, values, planning=workflow.is_main_process)
+    return settings_file(workflow, plan.outdir, name, values)
 
 
-def panel_settings(name, panels):
-    entries = (plan.panels[panel] for panel in panels)
-    ranges = lambda panel: [(runs.start, runs.stop) for runs in plan.shards(panel)]
-    return settings(
-        f"merge/{name}", panels=[asdict(panel) | {"shards": ranges(panel)} for panel in entries]
-    )
+def simulation(experiment):
+    return experiment.settings | {"code": library_code("checks", "plots")}
 
 
-def study_settings(study):
-    problems = {}
-    for name in plan.sweeps[f"studies/{study}"]:
-        panel = plan.panels[name]
-        shards = [(runs.start, runs.stop) for runs in plan.shards(panel)]
-        problems[name.rpartition("/")[2]] = asdict(panel) | {"shards": shards}
-    return settings(f"merge/studies/{study}", problems=problems, drawn=study == "random")
+def megabytes(*names):
+    return 500 + sum(plan[name].runs * (plan[name].curves + 2) for name in names) // 2_000
 
 
-def megabytes(panels):
-    curves = (plan.panels[name] for name in panels)
-    return 500 + sum(panel.runs * (len(panel.curves) + 2) for panel in curves) // 3_000
+def merged(names):
+    return [f"{results}/{name}.npz" for name in names]
 
 
 def pictures(*names):
@@ -106,10 +105,10 @@ def files_of(name):
 
 
 def everything():
-    complete = set(selected) == {*plan.figures, *PARTS}
-    return [file for name in selected for file in files_of(name)] + [
-        f"{figures}/README.md"
-    ] * complete
+    files = [file for name in selected for file in files_of(name)]
+    if set(selected) == {*plan.figures, *PARTS}:
+        files.append(f"{figures}/README.md")
+    return files
 
 
 def notebook_settings(stem):
@@ -127,15 +126,32 @@ def notebook_settings(stem):
     return settings(f"notebooks/{stem}", sizes=sizes, cells=cells, code=library_code())
 
 
+def local_link_files(wildcards):
+    source = os.path.expanduser(link_source["source"])
+    if os.path.isdir(source):
+        return sorted(Path(source).rglob("tutornet_phd_*.dat"))
+    return [source] if os.path.isfile(source) else []
+
+
 def gallery_settings(wildcards):
-    grouped = {
-        t for figure in plan.figures.values() for t in figure["tables"] if figure["tables"][1:]
-    }
+    grouped = set()
+    for figure in plan.figures.values():
+        if len(figure["tables"]) > 1:
+            grouped.update(figure["tables"])
     drawn = {name: figure for name, figure in plan.figures.items() if name not in grouped}
     papers = {name: figure for name, figure in drawn.items() if name in ("fig10", "fig11")}
     checked = {n: gallery["notebooks"][stem] | {"notebook": stem} for n, stem in notebooks.items()}
     shown = papers | checked | drawn | gallery["illustrations"]
     return settings("gallery", pictures=shown, runs=plan.runs, horizon=plan.horizon, seed=plan.seed)
+
+
+def prune_shards():
+    used = {Path(shard) for name in plan.panels | plan.sweeps for shard in plan.shards(name)}
+    ranges = results.glob("shards/**/[0-9]*-[0-9]*.*")  # release 1.1 left lists, ending in .txt
+    old = {file for file in ranges if file.suffix in (".npz", ".txt")} - used
+    for shard in old:
+        shard.unlink()
+    print(f"Deleted {len(old)} old shards.")
 
 
 def start_run():

@@ -1,49 +1,27 @@
 rule merge:
     """A panel's curves, and a summary with quantiles and paired differences."""
     input:
-        lambda w: batches.lists(w.panel),
-        scripts / "shards.py",
-        script=scripts / "merge.py",
-        settings=lambda w: panel_settings(w.panel, [w.panel]),
+        **script("merge"),
+        shards=lambda w: plan.shards(w.name),
+        settings=lambda w: settings(f"merge/{w.name}", runs=plan[w.name].runs),
     output:
-        curves=results / "{panel}.csv",
-        summary=results / "{panel}.summary.csv",
+        merged=results / "{name}.npz",
+        tables=[results / "{name}.csv", results / "{name}.summary.csv"],
     log:
-        logs / "merge/{panel}.log",
+        logs / "merge/{name}.log",
     wildcard_constraints:
-        panel=one_of(plan.panels),
+        name=one_of(plan.panels),
     resources:
-        mem_mb=lambda w: megabytes([w.panel]),
-    params:
-        python=python,
-        shards=lambda w: results / "shards",
+        mem_mb=lambda w: megabytes(w.name),
     message:
-        "Merging {wildcards.panel}"
+        "Merging {wildcards.name}"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
-        " --curves {output.curves:q} --summary {output.summary:q} 2> >(tee {log:q} >&2)"
+        command("--shards {input.shards:q} --merged {output.merged:q} --tables {output.tables:q}")
 
 
-rule merge_sweep:
-    """A row for each policy at each point of a sweep, such as the map."""
-    input:
-        lambda w: batches.lists(*plan.sweeps[w.sweep]),
-        scripts / "shards.py",
-        script=scripts / "sweep.py",
-        settings=lambda w: panel_settings(w.sweep, plan.sweeps[w.sweep]),
+use rule merge as merge_sweep with:
     output:
-        table=results / "{sweep}.csv",
-    log:
-        logs / "merge/{sweep}.log",
+        merged=results / "{name}.npz",
+        tables=results / "{name}.csv",
     wildcard_constraints:
-        sweep=one_of(plan.sweeps.keys() & plan.figures.keys()),
-    resources:
-        mem_mb=lambda w: megabytes(plan.sweeps[w.sweep]),
-    params:
-        python=python,
-        shards=lambda w: results / "shards",
-    message:
-        "Merging {wildcards.sweep}"
-    shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
-        " --table {output.table:q} 2> >(tee {log:q} >&2)"
+        name=one_of(plan.sweeps),

@@ -1,7 +1,7 @@
 rule plot:
     input:
+        **script("plot"),
         tables=lambda w: [f"{results}/{name}.csv" for name in plan.figures[w.figure]["tables"]],
-        script=scripts / "plot.py",
         settings=lambda w: settings(
             f"plot/{w.figure}", **plan.figures[w.figure], code=library_code()
         ),
@@ -13,20 +13,17 @@ rule plot:
     wildcard_constraints:
         figure=one_of(plan.figures),
     params:
-        python=python,
         caption=lambda w: "{title}. {caption}".format(**plan.figures[w.figure]),
     message:
         "Drawing {wildcards.figure}"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --tables {input.tables:q}"
-        " --pictures {output.png:q} {output.pdf:q} 2> >(tee {log:q} >&2)"
+        command("--tables {input.tables:q} --pictures {output.png:q} {output.pdf:q}")
 
 
 rule illustrate:
     """Figures 1, 3, 4 and 6."""
     input:
-        scripts / "system.py",
-        script=scripts / "sample_paths.py",
+        **script("sample_paths", "system"),
         settings=lambda w: settings("illustrations", seed=plan.seed, code=library_code()),
     output:
         png=[
@@ -38,13 +35,11 @@ rule illustrate:
     log:
         logs / "plot/illustrations.log",
     params:
-        python=python,
         caption="Figures 1, 3, 4 and 6. The paths are real runs, so they differ from the paper's.",
     message:
         "Drawing the sample paths"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --table {output.table:q}"
-        " --pictures {output.png:q} {output.pdf:q} 2> >(tee {log:q} >&2)"
+        command("--table {output.table:q} --pictures {output.png:q} {output.pdf:q}")
 
 
 rule panels:

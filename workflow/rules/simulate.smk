@@ -1,31 +1,29 @@
 rule simulate:
-    """Some runs of a panel's curves. The digest covers settings and code, so none is ever stale."""
+    """One range of runs of a panel or a sweep."""
     input:
-        script=ancient(scripts / "simulate.py"),
-        settings=lambda w: ancient(settings(f"simulate/{w.panel}", curves=batches.curves[w.panel])),
+        lambda w: plan[w.name].files,
+        **script("simulate"),
+        settings=lambda w: settings(f"simulate/{w.name}", **simulation(plan[w.name])),
     output:
-        results / "shards/{panel}.{digest}/{start}-{stop}.txt",
+        results / "shards/{name}/{start}-{stop}.npz",
     log:
-        logs / "simulate/{panel}.{digest}-{start}-{stop}.log",
+        logs / "simulate/{name}/{start}-{stop}.log",
     wildcard_constraints:
-        digest="[0-9a-f]+",
+        name=one_of(plan.panels | plan.sweeps),
+    threads: lambda w: 4 if w.name in plan.sweeps else 1  # a sweep has few shards, and large ones
     resources:
-        runtime=lambda w, attempt: attempt * batches.minutes(w.panel, int(w.stop) - int(w.start)),
-    params:
-        python=python,
-        shards=lambda w: results / "shards",
+        mem_mb=lambda w, threads: 500 * threads + 2 * plan[w.name].curves * plan.shard_runs // 5_000,
+        runtime=lambda w, attempt: attempt * plan[w.name].minutes,
     message:
-        "Simulating {wildcards.panel}, runs {wildcards.start} to {wildcards.stop}"
+        "Simulating {wildcards.name}, runs {wildcards.start} to {wildcards.stop}"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
-        " --runs {wildcards.start}-{wildcards.stop} --list {output:q} 2> >(tee {log:q} >&2)"
+        command("--runs {wildcards.start}-{wildcards.stop} --jobs {threads} --shard {output:q}")
 
 
 rule prune:
-    """Delete the shards that the present config and code do not use."""
+    """Delete the shards that the present config does not use."""
     log:
         logs / "prune.log",
     localrule: True
     run:
-        prune_settings(f"{results}/settings")
-        print(f"Deleted {batches.prune()} old shards.")
+        prune_shards()

@@ -1,39 +1,37 @@
-# The first policy of `studies` against the others, problem by problem and in summary.
-
-
 rule study:
+    """The first policy of `studies` against the others, problem by problem and in summary."""
     input:
-        lambda w: batches.lists(*plan.sweeps[f"studies/{w.study}"]),
-        scripts / "shards.py",
-        scripts / "evidence.py",
-        script=scripts / "study.py",
-        settings=lambda w: study_settings(w.study),
+        **script("study", "evidence"),
+        panels=lambda w: merged(studies[w.study]),
+        settings=lambda w: settings(
+            f"studies/{w.study}",
+            titles={name: plan[name].title for name in studies[w.study]},
+            drawn=w.study == "random",
+        ),
     output:
         table=results / "studies/{study}.csv",
         regrets=results / "studies/{study}.regrets.csv",
         summary=results / "studies/{study}.summary.csv",
     log:
-        logs / "merge/studies/{study}.log",
+        logs / "studies/{study}.log",
     wildcard_constraints:
         study=one_of(studies),
     resources:
-        mem_mb=lambda w: megabytes(plan.sweeps[f"studies/{w.study}"]),
-    params:
-        python=python,
-        shards=lambda w: results / "shards",
+        mem_mb=lambda w: megabytes(*studies[w.study]),
     message:
-        "Merging studies/{wildcards.study}"
+        "Summing up the study {wildcards.study}"
     shell:
-        "{params.python} {input.script:q} --settings {input.settings:q} --shards {params.shards:q}"
-        " --table {output.table:q} --regrets {output.regrets:q} --summary {output.summary:q}"
-        " 2> >(tee {log:q} >&2)"
+        command(
+            "--panels {input.panels:q} --table {output.table:q}"
+            " --regrets {output.regrets:q} --summary {output.summary:q}"
+        )
 
 
-for study in studies:
+for study, panels in studies.items():
 
     rule:
         name:
             f"study_{study}"
         input:
-            tables(f"studies/{study}", *plan.sweeps[f"studies/{study}"]),
-            tables(f"studies/{study}.regrets", f"studies/{study}.summary"),
+            tables(f"studies/{study}", f"studies/{study}.regrets", f"studies/{study}.summary"),
+            tables(*panels),

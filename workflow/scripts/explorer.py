@@ -1,9 +1,10 @@
 """All that the site's front page shows, as a script, since a page on disk may not read files."""
 
 import csv
+import io
 import json
 import runpy
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,46 @@ SCENES = {  # the arrival rate, the rows of rates, the slots in each row, and tw
 }
 
 
-def cells_of(rows: Iterable[dict[str, str]]) -> list[dict[str, Any]]:
-    cells: dict[tuple[str, ...], dict[str, Any]] = {}
-    for row in rows:
-        name, horizon, regret, stderr = map(row.pop, ("policy", "horizon", "regret", "stderr"))
-        curves = cells.setdefault(tuple(row.values()), {**row, "curves": {}})["curves"]
-        curves.setdefault(name, []).append(
-            [int(horizon), float(regret), np.nan_to_num(float(stderr))]
-        )
-    return list(cells.values())
+def curves_of(results: qr.Comparison) -> dict[str, Any]:
+    """Each policy's regret and its error, and the floor where there are two servers."""
+    first = next(iter(results.values()))
+    curves = {name: result.curve() for name, result in results.items()}
+    if first.problem.servers == 2:
+        in_order = qr.Problem(first.problem.arrival_rate, rates_of(first.problem))
+        floor = qr.theory.regret_floor(in_order, first.horizons, first.warmup)
+        curves["floor"] = floor, np.zeros_like(floor)
+    rounded = {}
+    for name, (regrets, errors) in curves.items():
+        points = zip(first.horizons.tolist(), regrets, np.nan_to_num(errors), strict=True)
+        rounded[name] = [[t, float(f"{r:.5g}"), float(f"{e:.3g}")] for t, r, e in points]
+    return rounded
+
+
+def rates_of(problem: qr.Problem) -> tuple[float, ...]:
+    assert isinstance(problem.channels, qr.channels.Shuffled)
+    return problem.channels.service_rates
+
+
+def cell_of(values: dict[str, float], results: qr.Comparison) -> dict[str, Any]:
+    first = next(iter(results.values()))
+    cell: dict[str, Any] = {"servers": first.problem.servers, **values}
+    cell["arrival_rate"] = first.problem.arrival_rate
+    cell["service_rates"] = ",".join(map(str, rates_of(first.problem)))
+    cell["runs"] = first.runs
+    return {key: str(value) for key, value in cell.items()} | {"curves": curves_of(results)}
+
+
+def table_of(cells: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    keys = [key for key in cells[0] if key != "curves"]
+    writer.writerow([*keys, "policy", "horizon", "regret", "stderr"])
+    for cell in cells:
+        for name, curve in cell["curves"].items():
+            for horizon, regret, stderr in curve:
+                numbers = horizon, f"{regret:.5g}", f"{stderr:.3g}"
+                writer.writerow([*(cell[key] for key in keys), name, *numbers])
+    return text.getvalue()
 
 
 def scene(name: str, seed: int, watched: Callable[..., Any]) -> dict[str, Any]:
@@ -45,8 +77,9 @@ def scene(name: str, seed: int, watched: Callable[..., Any]) -> dict[str, Any]:
     return {"rows": rows, "slots_per_row": slots, "runs": runs, "code": "\n".join(code)}
 
 
-with job("curves", "instruments", "data") as (files, settings):
-    cells = cells_of(csv.DictReader(files.curves.read_text("utf-8").splitlines()))
+with job("sweeps+", "instruments", "data", "curves") as (files, settings):
+    cells = [cell_of(*point) for file in files.sweeps for point in qr.load(file)]
+    write(files.curves, table_of(cells))
     watched = runpy.run_path(str(files.instruments))["watched"]
     scenes = {name: scene(name, settings["seed"], watched) for name in SCENES}
     shown = [*(cell["curves"] for cell in cells), *(each["runs"] for each in scenes.values())]

@@ -36,10 +36,7 @@ def _exit_with(parent: int) -> None:
 
 @contextmanager
 def job(*flags: str) -> Iterator[tuple[argparse.Namespace, Any]]:
-    """The flags, of which those ending in + take several values, and the file of --settings.
-
-    A success copies that file, NAME.DIGEST.json, to NAME.json, to record what is current.
-    """
+    """The flags, of which those ending in + take several values, and the file of --settings."""
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     for flag in ("settings", *flags):
         many = "+" if flag.endswith("+") else None
@@ -48,10 +45,7 @@ def job(*flags: str) -> Iterator[tuple[argparse.Namespace, Any]]:
     threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
     warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
     try:
-        text = given.settings.read_text("utf-8")
-        (record := given.settings.with_suffix("").with_suffix(".json")).unlink(missing_ok=True)
-        yield given, json.loads(text)
-        write(record, text)
+        yield given, json.loads(given.settings.read_text("utf-8"))
     except (InputError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:

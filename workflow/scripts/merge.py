@@ -1,9 +1,16 @@
-"""Merge a panel's shards into its curves, and a summary with quantiles and paired differences."""
+"""Merge the shards of a panel or a sweep, and write its tables."""
 
 from job import job
-from shards import comparison
 
-with job("shards", "curves", "summary") as (files, settings):
-    results = comparison(files.shards, *settings["panels"])
-    results.to_csv(files.curves)
-    results.summary_to_csv(files.summary)
+import queue_regret as qr
+
+with job("shards+", "merged", "tables+") as (files, _):
+    parts = [qr.load(shard) for shard in files.shards]
+    try:
+        results = qr.merge(parts)
+    except qr.InputError as error:
+        raise qr.InputError(f"{error} To have a single part, raise shard_runs.") from None
+    results.save(files.merged)
+    results.to_csv(files.tables[0])
+    if isinstance(results, qr.Comparison):
+        results.summary_to_csv(files.tables[1])

@@ -1,12 +1,11 @@
-"""The map, the explorer and the studies, which the config gives in short. Most are sweeps."""
+"""The map, the explorer and the studies, which the config gives in short."""
 
-from dataclasses import replace
+import re
 from typing import Any
 
 import numpy as np
 
 from queue_regret import Problem
-from queue_regret.channels import Shuffled
 
 MAP_RUNS = 2_500
 
@@ -23,40 +22,42 @@ def random_problems(count: int, seed: int) -> list[Problem]:
     return problems
 
 
+def _over_loads_and_gaps(given: dict[str, Any], servers: int) -> dict[str, Any]:
+    """Servers a gap apart, with the best one last."""
+    best = Problem(1, [0, given["best_rate"]]).best_rate
+    entry = {"arrival_rate": 1, "service_rates": np.linspace(0, best, servers).tolist()}
+    entry |= {"warmup": servers, "policies": given["policies"]}
+    return entry | {"vary": {"load": given["loads"], "gap": given["gaps"]}}
+
+
 def add_map(plan: Any, words: dict[str, str]) -> None:
-    """Servers a gap apart, with the best one last, over loads and gaps."""
     if given := plan.config.get("map"):
-        servers = plan.whole("servers", given["servers"], 2, 1_000)
-        best = Problem(1, [0, given["best_rate"]]).best_rate
-        entry = {"arrival_rate": 1, "service_rates": np.linspace(0, best, servers)}
-        entry |= {"warmup": servers, "policies": given["policies"], "most_runs": MAP_RUNS, **words}
-        plan.sweep("map", entry | {"vary": {"load": given["loads"], "gap": given["gaps"]}})
+        entry = _over_loads_and_gaps(given, plan.whole("servers", given["servers"], 2, 1_000))
+        plan.drawn_sweep("map", entry | {"most_runs": MAP_RUNS, **words})
 
 
-def add_explorer(plan: Any) -> None:
+def add_explorer(plan: Any) -> list[str]:
     """Like the map, but with the servers shuffled, since the floor is an average over orders."""
-    if not (given := plan.config.get("explorer")):
-        return
-    best, cells = Problem(1, [0, given["best_rate"]]).best_rate, {}
-    for servers in (plan.whole("servers", count, 2, 1_000) for count in given["servers"]):
-        base = Problem(1, np.linspace(0, best, servers))
-        for point in plan.grid(base, [], {"load": given["loads"], "gap": given["gaps"]}):
-            shuffled = Problem(point.problem.arrival_rate, Shuffled(point.problem.service_rates))
-            cells["{}_{load}_{gap}".format(servers, **point.values)] = shuffled
-    warmups = {name: problem.servers for name, problem in cells.items()}
-    sizes = warmups, plan.horizon, min(plan.runs, MAP_RUNS)
-    plan.add_sweep("site/curves", shuffled, given["policies"], {"problem": cells}, *sizes)
+    names = []
+    given = plan.config.get("explorer", {"servers": []})
+    for count in given["servers"]:
+        servers = plan.whole("servers", count, 2, 1_000)
+        entry = _over_loads_and_gaps(given, servers) | {"shuffle": True}
+        names.append(f"site/{servers}-servers")
+        plan.sweeps[names[-1]] = plan.experiment(entry, min(plan.runs, MAP_RUNS))
+    return names
 
 
-def add_studies(plan: Any) -> list[str]:
-    """Four sweeps over problems. The policy under study comes first."""
+def add_studies(plan: Any) -> dict[str, list[str]]:
+    """The panels of each study. The policy under study comes first."""
     if not (given := plan.config.get("studies")):
-        return []
+        return {}
     count = plan.whole("random_problems", given["random_problems"], 1, 1_000)
-    drawn = {
-        f"problem{n}": (p, p.servers) for n, p in enumerate(random_problems(count, plan.seed), 1)
-    }
-    papers = {name: plan.setting_of(name) for name in given["panels"]}
+    drawn = {}
+    for number, problem in enumerate(random_problems(count, plan.seed), 1):
+        rates = {"arrival_rate": problem.arrival_rate, "service_rates": problem.service_rates}
+        drawn[f"problem{number}"] = rates | {"warmup": problem.servers}
+    papers = {name: plan.entry_of(name) for name in given["panels"]}
     policies = plan.listed(given["policies"])
     longer, more = min(10 * plan.horizon, 10**9), min(10 * plan.runs, 10**7)
     designs = {
@@ -65,23 +66,26 @@ def add_studies(plan: Any) -> list[str]:
         "long": (papers, policies, longer, plan.runs),
         "tails": (papers, policies[:1], longer, more),
     }
-    for study, (cases, compared, horizon, runs) in designs.items():
-        problems, warmups = ({name: case[k] for name, case in cases.items()} for k in (0, 1))
-        first = next(iter(problems.values()))
-        plan.add_sweep(
-            f"studies/{study}", first, compared, {"problem": problems}, warmups, horizon, runs
-        )
-        for name in cases if cases is papers else ():
-            point = f"studies/{study}/{name}"
-            plan.panels[point] = replace(plan.panels[point], title=plan.panels[name].title)
-    return list(designs)
+    studies: dict[str, list[str]] = {study: [] for study in designs}
+    for study, (entries, compared, horizon, runs) in designs.items():
+        for name, entry in entries.items():
+            studies[study].append(f"studies/{study}/{name}")
+            changed = entry | {"policies": compared, "horizon": horizon}
+            plan.panels[studies[study][-1]] = plan.experiment(changed, runs)
+    return studies
 
 
 def plan_links(plan: Any) -> dict[str, Any]:
-    """The settings of the fetch, and of each policy's job under its key."""
+    """For each policy, under a name that suits a file, its experiment on a stand-in for a link."""
     if not (given := plan.config.get("links")):
-        return {"source": {"source": "", "sha256": ""}, "policies": {}}
-    sizes = {"runs": plan.whole("runs", given["runs"], 2, 5_000), "seed": plan.seed}
-    curves = plan.curves(given["policies"], Problem(0.5, [1] * 16), horizon=1, warmup=0)
-    policies = {curve["key"]: curve | sizes | {"name": name} for name, curve in curves.items()}
-    return {"source": {key: given[key] for key in ("source", "sha256")}, "policies": policies}
+        return {}
+    runs = plan.whole("runs", given["runs"], 2, 5_000)
+    links: dict[str, Any] = {}
+    stand_in = {"arrival_rate": 0.5, "service_rates": [1] * 16, "horizon": 1}
+    plan.experiment(stand_in | {"policies": given["policies"]}, runs)  # their names must differ
+    for policy in plan.listed(given["policies"]):
+        experiment = plan.experiment(stand_in | {"policies": [policy]}, runs)
+        (name,) = experiment.settings["policies"]
+        file = re.sub(r"\W+", "-", name.lower())[:60].strip("-")
+        links[f"{file}-{len(links)}" if file in links else file] = experiment
+    return links

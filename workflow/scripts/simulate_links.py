@@ -13,8 +13,9 @@ with job("links", "table") as (files, settings):
     with np.load(files.links) as links:
         ends, tables = links["ends"].tolist(), links["tables"]
     horizon = tables.shape[1] * tutornet.SLOTS_PER_SNAPSHOT
-    sizes = {"horizon": horizon, "runs": settings["runs"], "seed": settings["seed"]}
-    policy = qr.policies.make(settings["policy"], **settings["parameters"])
+    sizes = {"horizon": horizon, "runs": settings["runs"], "seed": settings["sizes"]["seed"]}
+    ((name, (policy, parameters)),) = settings["policies"].items()
+    policy = qr.policies.make(policy, **parameters)
     regrets = qr.batch_regrets(map(tutornet.problem_of, tables), policy, **sizes)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -23,5 +24,5 @@ with job("links", "table") as (files, settings):
     )
     for (sender, receiver), runs in zip(ends, regrets / horizon, strict=True):
         numbers = (f"{x:.4g}" for x in (qr.mean(runs).value, qr.mean(runs).stderr))
-        writer.writerow([settings["name"], sender, receiver, sender % 2 == 1, len(runs), *numbers])
+        writer.writerow([name, sender, receiver, sender % 2 == 1, len(runs), *numbers])
     write(files.table, text.getvalue())

@@ -2,15 +2,16 @@
 
 import evidence
 from job import job, write
-from shards import comparison
 
-with job("shards", "table", "regrets", "summary") as (files, settings):
+import queue_regret as qr
+
+with job("panels+", "table", "regrets", "summary") as (files, settings):
     rows = []
     regrets = {}
-    for name, panel in settings["problems"].items():
-        results = comparison(files.shards, panel)
-        rows.append(evidence.problem_row(panel["title"], results))
-        regrets[name] = evidence.regrets_in(results)
+    for file, title in zip(files.panels, settings["titles"].values(), strict=True):
+        results = qr.load(file)
+        rows.append(evidence.problem_row(title, results))
+        regrets[file.stem] = evidence.regrets_in(results)
     summary = evidence.summary(regrets, drawn=settings["drawn"])
     write(files.table, evidence.as_csv(rows, digits=12))
     write(files.regrets, evidence.as_csv(evidence.regret_rows(regrets)))

@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -37,6 +38,7 @@ def refusing_in_one_line() -> Iterator[None]:
         raise SystemExit(2) from None
 
 
+@cache  # a run may ask more than once
 def claim(folder: Path, user: Path) -> None:
     """Keep other runs out of the folder until this process ends."""
     folder.mkdir(parents=True, exist_ok=True)

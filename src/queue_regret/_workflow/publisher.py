@@ -1,6 +1,7 @@
 """Copies files into a user's folder without ever overwriting their work."""
 
 import json
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -11,6 +12,12 @@ from .._base.files import PACKAGE, digest, write_atomically
 # Snakemake overwrites its outputs freely, so it writes here and the results are copied out.
 WORK = ".queue-regret"
 PROJECT = ("Snakefile", "config", "profiles", "workflow", "notebooks")
+# What only the rules and scripts of releases 1.0 and 1.1 have, and today's cannot work with.
+_OUTDATED = re.compile(
+    rb'RUN_JOB|batches[.( ]|from shards import|"shards", "list"|links\["policies"\]|plan\.add_sweep'
+    rb'|job\("curves"|settings\["parameters"\]|\(record :='
+    rb'|job\("parts\+", "drawing", "table", "pict'
+)
 
 
 class Publisher:
@@ -65,9 +72,9 @@ def lay_out(folder: Path) -> Publisher:
     if publisher.publish(root, [root / "Snakefile"]) and not publisher.has_written("Snakefile"):
         raise InputError(f"'{folder}' has another workflow's Snakefile. Give another folder.")
     for name in publisher.publish(root, files_in(root, *PROJECT)):
-        if name.endswith(".smk") and b"RUN_JOB" in (folder / name).read_bytes():
+        if name.startswith("workflow/") and _OUTDATED.search((folder / name).read_bytes()):
             raise InputError(
-                f"your own {name} is written for release 1.0. Rename it, run this again, "
+                f"your own {name} is written for an earlier release. Rename it, run this again, "
                 "and carry your edits over to the new one."
             )
         print(f"Using your own {name}.", file=sys.stderr)

@@ -1,30 +1,33 @@
-"""Each job's settings as a file, so that reruns follow them without `.snakemake/`."""
+"""Each job's settings as an input file, so that reruns follow them even without `.snakemake/`."""
 
 import json
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._base.files import digest, write_atomically
+from .._base.files import PACKAGE, digest, write_atomically
+from .._experiments.simulation import VERSIONS
+from .guards import claim, refusing_in_one_line
 
 
-def settings_file(folder: str, name: str, values: dict[str, Any], *, planning: bool) -> str:
-    """NAME.DIGEST.json, which is newer than the job's outputs unless they were made from it.
+@cache
+def library_code(*without: str) -> str:
+    """A digest of the library, apart from some subpackages, and of the versions beneath it."""
+    files = sorted(PACKAGE.glob("*/[!.]*.*"))
+    skipped = {"__pycache__", "_cli", "_project", "_workflow", *without}
+    return digest([*(f for f in files if f.parent.name not in skipped), json.dumps(VERSIONS)])
 
-    A job that has succeeded copies it to NAME.json. Since its own content never changes,
-    neither a dry run nor a second run can disturb a job that is reading it.
-    """
+
+def settings_file(workflow: Any, outdir: Path, name: str, values: dict[str, Any]) -> str:
+    """It is rewritten only when its content changes, and only by a run that executes jobs."""
     text = json.dumps(values, indent=1, ensure_ascii=False) + "\n"
-    wanted, used = Path(folder, f"{name}.{digest([text])}.json"), Path(folder, f"{name}.json")
-    if planning and not (
-        used.is_file() and wanted.is_file() and used.read_bytes() == text.encode()
-    ):
-        write_atomically(wanted, text)
-    return str(wanted)
-
-
-def prune_settings(folder: str) -> None:
-    """Delete those that no output was made from."""
-    for file in Path(folder).rglob(f"*.{'[0-9a-f]' * 16}.json"):
-        used = file.with_suffix("").with_suffix(".json")
-        if not used.is_file() or used.read_bytes() != file.read_bytes():
-            file.unlink()
+    file = outdir / f"results/settings/{name}.json"
+    if not workflow.is_main_process or (file.is_file() and file.read_bytes() == text.encode()):
+        return str(file)
+    with refusing_in_one_line():
+        if workflow.executor_plugin is None or workflow.dryrun:
+            file = workflow.snakemake_tmp_dir / f"settings/{name}.json"
+        else:
+            claim(outdir / "results", outdir)
+        write_atomically(file, text)
+    return str(file)

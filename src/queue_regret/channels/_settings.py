@@ -27,16 +27,6 @@ _KINDS = {  # what each needs, and what else it takes
 }
 
 
-def settings_of(rates: Channels | tuple[float, ...]) -> dict[str, Any]:
-    """What `make` needs to make them again."""
-    if isinstance(rates, Table):
-        return rates._file | {"slots_per_row": rates.slots_per_row}
-    if isinstance(rates, Channels):
-        own = {key: value for key, value in vars(rates).items() if key in SETTINGS}
-        return own | {"shuffle": isinstance(rates, Shuffled)}
-    return {"service_rates": rates}
-
-
 def make(**settings: Any) -> Channels | tuple[float, ...]:
     """What `Problem` takes, from `service_rates` with `shuffle` or with `bad_rates`, `to_bad` and
     `to_good`; or from the file `channels` with the options of `Table.read`.

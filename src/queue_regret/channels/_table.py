@@ -67,7 +67,7 @@ class Table(BuiltIn):
     names: list[str]
     summary: str
     starts: Integers | None = None
-    _incidental = ("summary", "_file")
+    _incidental = ("summary",)
 
     def __init__(
         self,
@@ -97,7 +97,6 @@ class Table(BuiltIn):
                 )
         self.summary = summary or f"{len(self.rows):,} rows of {self.servers} servers"
         """What was read, for a person to check."""
-        self._file: dict[str, Any] = {}
         if type(self) is Table:
             remember(self, self._arguments())  # which frees the rows that were given
 
@@ -125,7 +124,6 @@ class Table(BuiltIn):
                 f"{table.length:,} unless you give one."
             )
         table.summary = " ".join(rates.notes)
-        table._file = {"channels": str(path), **layout} if isinstance(path, str) else {}
         return table
 
     @property
