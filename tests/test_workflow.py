@@ -208,6 +208,17 @@ def test_outputs_follow_the_settings_without_snakemakes_records(project):
     assert table(1, "figures/small.png") == first
 
 
+def test_outputs_follow_the_settings_under_two_spellings_of_their_folder(project):
+    def table(seed, outdir):
+        target, config = f"{outdir}/results/small.csv", [f"seed={seed}", f"outdir={outdir}"]
+        run([*SNAKEMAKE, target, "--config", *config], cwd=project)
+        return (project / target).read_text()
+
+    first = table(1, "out")
+    assert table(2, project / "out") != first
+    assert table(1, "out") == first
+
+
 def test_printed_commands_can_be_run_again(project):
     printed = run([*SNAKEMAKE, "--printshellcmds"], cwd=project)
     before = outputs_in(project)
