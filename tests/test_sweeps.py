@@ -129,6 +129,19 @@ def test_load_and_gap_vary_on_shuffled_servers():
     assert point["ucb1"] == qr.simulate(direct, "ucb1", **SIZES)
 
 
+def test_a_recipe_is_varied_without_being_made_twice():
+    class Dated(qr.policies.UCBWE):
+        made = iter(range(100))
+
+        def __init__(self, b=0.1, fallback="ucb1"):
+            super().__init__(b, fallback)
+            self._number = next(self.made)
+
+    recipe = partial(qr.policies.make, Dated, fallback="thompson")
+    ((_, point),) = qr.sweep(TWO, {"own": recipe}, {"b": [2]}, **SIZES)
+    assert point["own"].parameters == {"b": 2, "fallback": "thompson"}
+
+
 VARY = {"service_rates": [(0.5, 0.6), (0.1, 0.9)], "schedule": [2, lambda j: 2**j]}
 
 

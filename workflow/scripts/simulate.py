@@ -1,6 +1,7 @@
 """Simulate a range of runs of a panel or a sweep."""
 
 import warnings
+from functools import partial
 
 from job import job
 
@@ -16,7 +17,7 @@ with job("runs", "jobs", "shard") as (given, settings):
     problem = qr.Problem(settings["arrival_rate"], qr.channels.make(**settings["rates"]))
     policies = {}
     for name, (text, parameters) in settings["policies"].items():
-        policies[name] = qr.policies.make(text, **parameters) if parameters else text
+        policies[name] = partial(qr.policies.make, text, **parameters)
     if settings["vary"]:
         qr.sweep(problem, policies, settings["vary"], **sizes).save(given.shard)
     else:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,7 +18,7 @@ from .._engine import faults
 from .._engine.policy import Policy
 from ._files import load_class
 
-PolicyLike = str | Policy | type[Policy]
+PolicyLike = str | Policy | type[Policy] | partial[Any]
 Kind = TypeVar("Kind", bound=type[Policy])
 
 BUILT_IN: dict[str, type[Policy]] = {}
@@ -102,6 +103,8 @@ def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
 
     An object is made again from its own arguments, if `parameters` changes any.
     """
+    if isinstance(policy, partial) and policy.func is make:  # a recipe, to which a sweep adds
+        return make(*policy.args, **policy.keywords | parameters)
     kind: object = policy
     if isinstance(policy, str):
         call = parse_call(policy)
