@@ -156,9 +156,10 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
 def test_only_what_an_edit_touches_is_redone(project):
     (project / "helpers").mkdir()
     (project / "helpers/rules.py").write_text("from . import deeper\npick = 1\n")
-    for name in ("helpers/deeper.py", "weights.txt", "unused.py"):
+    for name in ("helpers/deeper.py", "weights.txt", "named.txt", "unused.py"):
         (project / name).touch()
     own = GREEDY.replace("    def __init__", "    data_files = ['weights.txt']\n    def __init__")
+    own = own.replace("self.bonus = bonus", "self.bonus = bonus + len(open('named.txt').read())")
     (project / "mine.py").write_text(f"from helpers.rules import pick\n{own}")
     title = r"$(touch ran) `touch ran` $\bad{$ {x} 'q"
     extra = {"panels": {"small": {"title": title}}, "runs": 5_000}
@@ -182,7 +183,8 @@ def test_only_what_an_edit_touches_is_redone(project):
 
     assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 1}
     assert after_editing("unused.py") == {}
-    for name in ("src/queue_regret/policies/_heuristics.py", "helpers/deeper.py", "weights.txt"):
+    library = "src/queue_regret/policies/_heuristics.py"
+    for name in (library, "helpers/deeper.py", "weights.txt", "named.txt"):
         assert after_editing(name) == {"simulate": 1, "merge": 1, "plot": 1}
     assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 1
     assert (

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._base import parsing
+from .._base.contents import reachable
 from .._base.errors import InputError
 from .._engine.policy import Policy, held_by
 from .._experiments.setups import require_distinct
@@ -59,7 +60,7 @@ def named_entries(policies: Any) -> dict[str, Entry]:
 
 
 def files_of(entry: Entry, policy: Policy) -> list[Path]:
-    """A user's code, the data files that it declares, and those that its parameters name."""
+    """A user's code, the data files that it declares, and those that it names."""
     found = policy_file(entry.text)
     if found is None:
         return []
@@ -69,8 +70,12 @@ def files_of(entry: Entry, policy: Policy) -> list[Path]:
         for name in [declared] if isinstance(declared, str | Path) else declared:
             places = [path for path in (Path(name), files[0].parent / name) if path.is_file()]
             if not places:
-                raise InputError(f"{label_of(policy)} lists '{name}' in data_files. It is missing.")
+                raise InputError(
+                    f"{label_of(policy)} lists '{name}' in data_files. It is missing, or is a "
+                    "folder. List each file."
+                )
             files += places
+    for item in reachable(policy):
         with suppress(OSError, ValueError):
             if isinstance(item, str | Path) and Path(item).is_file():
                 files.append(Path(item))
