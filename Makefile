@@ -59,7 +59,7 @@ bench: $(READY)
 notebooks: $(READY)
 	$(RUN) snakemake --cores $(CORES) refresh_notebooks
 
-# Deletes the shards of other settings, and the compiled code of other versions.
+# Deletes the shards that the config does not use, and the compiled code of other versions.
 prune: $(READY)
 	$(RUN) snakemake --cores 1 prune
 	$(RUN) queue_regret prune

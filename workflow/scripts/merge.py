@@ -9,7 +9,8 @@ with job("shards+", "merged", "tables+") as (files, _):
     try:
         results = qr.merge(parts)
     except qr.InputError as error:
-        raise qr.InputError(f"{error} To have a single part, raise shard_runs.") from None
+        mend = "Use --forcerun simulate. If the policy differs each time, raise shard_runs."
+        raise qr.InputError(f"{error} {mend}") from None
     results.save(files.merged)
     results.to_csv(files.tables[0])
     if isinstance(results, qr.Comparison):

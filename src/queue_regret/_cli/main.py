@@ -109,7 +109,7 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add("--horizon", help="slots in a run (default: the config's 10000)")
     add("--only", action="extend", nargs="+", metavar="NAME", help="make just these, such as fig10")
     add("--no-run", action="store_true", help="lay the files out, and run nothing")
-    add("--prune", action="store_true", help="run nothing, but delete the shards of other settings")
+    add("--prune", action="store_true", help="run nothing, but delete the shards that are not used")
 
 
 def _parser() -> argparse.ArgumentParser:

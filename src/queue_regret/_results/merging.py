@@ -31,9 +31,9 @@ def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
         expected["problem"], found["problem"] = map(_described, (first.problem, part.problem))
     for key, value in found.items():
         if value != expected[key]:
-            return f"it has another {key}"
+            return f"its {key} differ" if key.endswith("s") else f"it has another {key}"
     if part._first_run != next_run:
-        return "it has another range of runs"
+        return f"its range of runs starts at {part._first_run:,}, and not at {next_run:,}"
     return doubt_between(first, part, "policy")
 
 
@@ -43,7 +43,7 @@ def _merged_results(parts: Sequence[Result]) -> Result:
     for number, part in enumerate(parts, 1):
         if obstacle := _obstacle(first, part, next_run):
             raise InputError(
-                f"Part {number} cannot be merged with the others: {obstacle}. "
+                f"Part {number} of {part.policy} cannot be merged with the others: {obstacle}. "
                 "Give results of the same settings, in the order of their runs."
             )
         next_run += part.runs
@@ -94,4 +94,5 @@ def merge(parts: Iterable[Part]) -> Part:
         if listed and all(isinstance(part, kind) for part in listed):
             return cast(Part, merged(listed))
     kinds = [type(part).__name__ for part in listed]
-    raise parsing.refuse("parts", kinds, "Give a list of results, of comparisons or of sweeps.")
+    mend = "Give a list of results, of comparisons or of sweeps. Open saved ones with load."
+    raise parsing.refuse("parts", kinds, mend)

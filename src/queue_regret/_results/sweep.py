@@ -63,7 +63,7 @@ class Sweep:
         return True
 
     def __hash__(self) -> int:
-        return len(self)
+        return len(self)  # equal sweeps share it, and a sweep stays usable as a key
 
     def save(self, path: FilePath) -> None:
         """Write a file for `queue_regret.load`. Of a value such as a function, it has the name."""

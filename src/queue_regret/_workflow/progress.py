@@ -20,7 +20,7 @@ def show_progress(workflow: Any) -> None:
         event = getattr(getattr(record, "event", None), "value", None)
         if event == "job_info":
             started.add(record.jobid)
-            if record.shellcmd:
+            if record.shellcmd and not workflow.touch:
                 words = record.rule_msg or record.rule_name
                 print(f"[{len(started)}/{len(workflow.dag)}] {words}", file=sys.stderr)
         routine = event in (*_ROUTINE, "job_info") or (event == "run_info" and not workflow.dryrun)

@@ -1,7 +1,6 @@
 """Copies files into a user's folder without ever overwriting their work."""
 
 import json
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,10 +12,10 @@ from .._base.files import PACKAGE, digest, write_atomically
 WORK = ".queue-regret"
 PROJECT = ("Snakefile", "config", "profiles", "workflow", "notebooks")
 # What only the rules and scripts of releases 1.0 and 1.1 have, and today's cannot work with.
-_OUTDATED = re.compile(
-    rb'RUN_JOB|batches[.( ]|from shards import|"shards", "list"|links\["policies"\]|plan\.add_sweep'
-    rb'|job\("curves"|settings\["parameters"\]|\(record :='
-    rb'|job\("parts\+", "drawing", "table", "pict'
+_OUTDATED = (
+    *(b"RUN_JOB", b"batches.lists(", b"batches.curves[", b"import Batches", b'links["policies"]'),
+    *(b"from shards import", b"plan.add_sweep", b'settings["parameters"]', b"(record := "),
+    *(b'job("curves"', b'"shards", "list"', b'job("parts+", "drawing", "table", "pictures'),
 )
 
 
@@ -72,7 +71,8 @@ def lay_out(folder: Path) -> Publisher:
     if publisher.publish(root, [root / "Snakefile"]) and not publisher.has_written("Snakefile"):
         raise InputError(f"'{folder}' has another workflow's Snakefile. Give another folder.")
     for name in publisher.publish(root, files_in(root, *PROJECT)):
-        if name.startswith("workflow/") and _OUTDATED.search((folder / name).read_bytes()):
+        content = (folder / name).read_bytes() if name.startswith("workflow/") else b""
+        if any(marker in content for marker in _OUTDATED):
             raise InputError(
                 f"your own {name} is written for an earlier release. Rename it, run this again, "
                 "and carry your edits over to the new one."
