@@ -24,7 +24,7 @@ from support import (
 
 from queue_regret import __version__
 from queue_regret._cli.main import main
-from queue_regret._workflow.publisher import Publisher
+from queue_regret._workflow.publisher import _OUTDATED, Publisher, files_in
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
@@ -209,3 +209,8 @@ def test_a_read_only_installation_reproduces(kind, version, distributions, tmp_p
         assert not [*home.iterdir()]
     finally:
         run(["chmod", "-R", "u+w", venv, home])
+
+
+def test_no_file_of_todays_workflow_looks_outdated():
+    for file in files_in(ROOT, "workflow"):
+        assert not [marker for marker in _OUTDATED if marker in file.read_bytes()], file
