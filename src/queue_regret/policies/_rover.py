@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from .. import Policy, State
 from .._base.arrays import Counts, Servers, Singles, aligned_zeros
@@ -56,6 +57,7 @@ class Constants(NamedTuple):
     longest_queue: float = 180.0
 
 
+_COUNT_OF_CONSTANTS = len(Constants._fields)
 _FALLEN, _RISEN = 2, 3  # rows of the recent counts: the two tests' sums
 
 
@@ -111,23 +113,22 @@ def _shifted(mean: f32, odds: f32) -> f32:
 
 
 @inlined
-def _urgency(queue: Counts, run: int, t: int, recent: Singles, longest: f32) -> f32:
+def _urgency(queue: Counts, run: int, t: int, recent: Singles, c: Constants) -> f32:
     """√Q / N. A long queue hints that another server is better now, and a search costs N.
 
     Beyond some length it is likelier that no server keeps up, and then searching is a waste.
     """
-    return f32(min(root_backlog(queue, run, t), np.sqrt(longest)) / f32(recent.shape[1]))
+    return f32(min(root_backlog(queue, run, t), np.sqrt(c.longest_queue)) / f32(recent.shape[1]))
 
 
 @kernel
 def _test(
-    queue: Counts, t: int, recent: Singles, means: Singles, alarms: Singles, c: Singles
+    queue: Counts, t: int, recent: Singles, means: Singles, alarms: Singles, c: Constants
 ) -> Singles:
     """Page's CUSUM test, both ways, on the server that was played.
 
     Return its two new sums, and the mean that it should restart from, or -1 for no alarm.
     """
-    drop, rise, first_threshold, threshold, frequent = c[0], c[1], c[2], c[3], c[4]
     runs = alarms.size
     found = np.zeros((3, runs), f32)
     fallen, risen, mean = found[0], found[1], found[2]
@@ -137,39 +138,39 @@ def _test(
             fallen[run] += picked * recent[_FALLEN, i, run]
             risen[run] += picked * recent[_RISEN, i, run]
             mean[run] += picked * means[i, run]
-    log_drop, log_rise = log(drop), log(rise)
+    log_drop, log_rise = log(f32(c.drop)), log(f32(c.rise))
     for run in range(runs):
         p, offered = mean[run], f32(queue[LAST_OFFERED, run])
-        down = max(fallen[run] - offered * log_drop - log(ONE - p + p / drop), ZERO)
-        up = max(risen[run] + offered * log_rise - log(ONE - p + p * rise), ZERO)
-        calm = frequent / (frequent + alarms[run] / f32(t + 1))
-        alarm = max(down, up) > threshold + calm * (first_threshold - threshold)
+        down = max(fallen[run] - offered * log_drop - log(ONE - p + p / c.drop), ZERO)
+        up = max(risen[run] + offered * log_rise - log(ONE - p + p * c.rise), ZERO)
+        calm = c.frequent / (c.frequent + alarms[run] / f32(t + 1))
+        alarm = max(down, up) > c.threshold + calm * (c.first_threshold - c.threshold)
         alarms[run] += f32(alarm)
         fallen[run], risen[run] = ZERO if alarm else down, ZERO if alarm else up
-        restart = _shifted(p, ONE / drop if down > up else rise)
+        restart = _shifted(p, ONE / c.drop if down > up else f32(c.rise))
         mean[run] = restart if alarm else -ONE
     return found
 
 
 @kernel
 def _count(
-    queue: Counts, t: int, recent: Singles, found: Singles, alarms: Singles, c: Singles
+    queue: Counts, t: int, recent: Singles, found: Singles, alarms: Singles, c: Constants
 ) -> None:
-    own_samples, other_samples, forgetting, impatience, longest = c[5], c[6], c[7], c[15], c[16]
     discount = np.empty(alarms.size, f32)
     for run in range(alarms.size):
-        pressure = impatience * _urgency(queue, run, t, recent, longest) * f32(alarms[run] > ZERO)
-        discount[run] = ONE / (ONE + pressure + forgetting * alarms[run] / f32(t + 1))
+        urgency = _urgency(queue, run, t, recent, c)
+        pressure = c.impatience * urgency * f32(alarms[run] > ZERO)
+        discount[run] = ONE / (ONE + pressure + c.forgetting * alarms[run] / f32(t + 1))
     for i in range(recent.shape[1]):
         samples, successes = recent[SAMPLES, i], recent[SUCCESSES, i]
         for run in range(alarms.size):
             picked, restart = queue[LAST_SERVER, run] == np.int32(i), found[2, run]
             n = faded(samples[run], discount[run]) + f32(picked)
             s = faded(successes[run], discount[run]) + f32(picked & (queue[LAST_OFFERED, run] != 0))
-            kept = min(other_samples / n, ONE) if (restart >= ZERO) & (n > ZERO) else ONE
+            kept = min(c.other_samples / n, ONE) if (restart >= ZERO) & (n > ZERO) else ONE
             anew = picked & (restart >= ZERO)
-            samples[run] = own_samples if anew else kept * n
-            successes[run] = own_samples * restart if anew else kept * s
+            samples[run] = c.own_samples if anew else kept * n
+            successes[run] = c.own_samples * restart if anew else kept * s
         for row in range(2):
             sums = recent[_FALLEN + row, i]
             for run in range(alarms.size):
@@ -186,21 +187,22 @@ def _step(
     recent: Singles,
     beliefs: Singles,
     alarms: Singles,
-    c: Singles,
+    constants: Singles,
 ) -> Servers:
+    c = Constants(*to_fixed_tuple(constants, _COUNT_OF_CONSTANTS))  # an array is faster to pass
     means, weights, servers, runs = beliefs[0], beliefs[1], counts.shape[1], alarms.size
     _count(queue, t, recent, _test(queue, t, recent, means, alarms, c), alarms, c)
-    prior_samples, prior, memory_samples = c[8], c[9], c[10]
-    base, per_urgency, per_safety, own_curiosity, longest = c[11], c[12], c[13], c[14], c[16]
     watched = t - servers if t >= servers else t
     arrival_rate, scarcity = watch_queue(queue, after_opening, t, watched, runs)
     for i in range(servers):
         for run in range(runs):
             changing, all_samples = alarms[run] > ZERO, f32(counts[SAMPLES, i, run])
             all_successes = f32(counts[SUCCESSES, i, run])
-            long_run = (all_successes + memory_samples * prior) / (all_samples + memory_samples)
+            long_run = (all_successes + c.memory_samples * c.prior) / (
+                all_samples + c.memory_samples
+            )
             guess = long_run if changing else PRIOR_BASE + PRIOR_PER_ARRIVAL * arrival_rate[run]
-            strength = prior_samples if changing else PRIOR_SAMPLES
+            strength = c.prior_samples if changing else PRIOR_SAMPLES
             n, s = recent[SAMPLES, i, run], recent[SUCCESSES, i, run]
             weight = weights[i, run] = (n if changing else all_samples) + strength
             means[i, run] = ((s if changing else all_successes) + strength * guess) / weight
@@ -210,7 +212,8 @@ def _step(
     for run in range(runs):
         root, safety = root_backlog(queue, run, t), safety_of(top, run, arrival_rate[run], watched)
         as_scout = floor + (PER_ROOT_BACKLOG * root + PER_SCARCITY * scarcity[run]) - safety
-        own = base + per_urgency * _urgency(queue, run, t, recent, longest) - per_safety * safety
+        urgency = _urgency(queue, run, t, recent, c)
+        own = c.optimism + c.per_urgency * urgency - c.per_safety * safety
         optimism[run] = max(own if alarms[run] > ZERO else as_scout, ZERO)
-        curiosity[run] = own_curiosity if alarms[run] > ZERO else CURIOSITY
+        curiosity[run] = c.curiosity if alarms[run] > ZERO else CURIOSITY
     return decide(queue, means, weights, top, leader, optimism, curiosity)
