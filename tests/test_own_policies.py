@@ -28,7 +28,7 @@ def test_plain_numpy_reproduces_a_built_in_policy():
 @pytest.mark.parametrize(
     ("choose", "message"),
     [
-        (lambda s: s.means.argmax(), r"shape \(\)"),
+        (lambda s: s.means.argmax(), "one value for all runs"),
         (lambda s: s.means.argmax(axis=1), r"shape \(2,\).*\(7,\)"),
         (lambda s: None, "None"),
         (lambda s: s.leader + 0.5, "float64"),
@@ -111,7 +111,7 @@ def test_an_error_in_a_worker_is_as_clear():
     ("source", "message"),
     [
         (GREEDY.replace("Greedy", "Greedy2"), "Did you mean 'Greedy2'"),
-        ("class Greedy: pass", "subclass of queue_regret.Policy"),
+        ("class Greedy: pass", "subclass of queue_regret.OneRunPolicy or Policy"),
         ("def broken(:", "SyntaxError"),
         ("import no_such_module", "No module named.*line 1"),
         (GREEDY.replace("choose", "chose"), "choose"),

@@ -20,6 +20,8 @@ if _TYPE_CHECKING:
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
     from ._experiments.sweeps import sweep
+    from ._one_run.classes import OneRunPolicy
+    from ._one_run.compiled import compiled
     from ._results.comparison import Comparison
     from ._results.estimate import Estimate, mean
     from ._results.loading import load
@@ -37,6 +39,7 @@ __all__ = [
     "Estimate",
     "HeavyTailWarning",
     "InputError",
+    "OneRunPolicy",
     "Policy",
     "PolicyError",
     "Problem",
@@ -51,6 +54,7 @@ __all__ = [
     "checks",
     "choices",
     "compare",
+    "compiled",
     "load",
     "mean",
     "merge",
@@ -75,6 +79,8 @@ _HOMES = {
     "._experiments.scheduler": ("Scheduler",),
     "._experiments.simulation": ("compare", "simulate"),
     "._experiments.sweeps": ("sweep",),
+    "._one_run.classes": ("OneRunPolicy",),
+    "._one_run.compiled": ("compiled",),
     "._results.comparison": ("Comparison",),
     "._results.estimate": ("Estimate", "mean"),
     "._results.records": ("BusyPeriods", "Choices", "Trace"),

@@ -45,8 +45,27 @@ class Remembering:
         return _RECORDS.get(id(self), Arguments((), {}))
 
 
+class StatedParameters(Remembering):
+    """A class that states its parameters, in place of an `__init__`. Each becomes an attribute."""
+
+    @classmethod
+    def _parameters(cls) -> inspect.Signature:
+        return inspect.Signature()
+
+    def __init__(self, /, *positional: Any, **keywords: Any) -> None:
+        signature = self._parameters()
+        given = signature.bind_partial(*positional, **keywords).arguments
+        for name, entry in signature.parameters.items():
+            value = given.get(name, getattr(self, name, entry.default))
+            if value is entry.empty:
+                raise TypeError(f"its parameter {name} has no value")
+            setattr(self, name, value)
+
+
 def signature_of(kind: type[Any]) -> inspect.Signature:
     """That of the class's `__init__`, without `self`."""
+    if kind.__init__ is StatedParameters.__init__:
+        return kind._parameters()  # type: ignore[no-any-return]
     if kind.__init__ is object.__init__:
         return inspect.Signature()
     parameters = list(inspect.signature(kind.__init__).parameters.values())

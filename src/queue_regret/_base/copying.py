@@ -36,15 +36,24 @@ def _warn_of_views(original: object) -> None:
 
 
 def copy_for_a_block(original: Copied) -> Copied:
-    """A deep copy in which `lambda: self.x` reads the copy, and not the original."""
+    return copies_of(original, 1)[0]
+
+
+def copies_of(original: Copied, count: int) -> list[Copied]:
+    """Deep copies, in each of which `lambda: self.x` reads the copy, and not the original."""
     _warn_of_views(original)
     copies: dict[int, Any] = {}
-    plain = copy.deepcopy(original, copies)
+    first = copy.deepcopy(original, copies)
     functions = [item for item in reachable(original) if isinstance(item, FunctionType)]
     closures = [function for function in functions if _closes_over(function, copies)]
-    if not closures:
-        return plain
+    if closures:
+        return [_with_new_closures(original, closures, copies) for _ in range(count)]
+    return [first, *(copy.deepcopy(original) for _ in range(count - 1))][:count]
 
+
+def _with_new_closures(
+    original: Copied, closures: list[FunctionType], copies: dict[int, Any]
+) -> Copied:
     # deepcopy takes whatever its memo has for an object, so the new functions go in first.
     memo: dict[int, Any] = {}
     new_cells: dict[int, tuple[CellType, CellType]] = {}

@@ -17,6 +17,7 @@ from .policy import Policy
 
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
+_FEW_RUNS = 8
 _LONGEST_STRETCH = 30_000  # slots between two transfers of the 32-bit areas
 
 
@@ -53,6 +54,8 @@ class Block:
         sizes = [size // len(problems)] * len(problems)
         self.environment = Environment(problems, sizes, setup.seed, number)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
+        if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
+            self._streams = self._streams[:, :size].copy()
         self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
         self._areas = np.zeros((2, size), np.int64)
         self._next_transfer = 0
@@ -67,8 +70,9 @@ class Block:
         recent, t = self._hidden[RECENT_AREA:, : self.history.runs], self.history.t
         self._areas += recent
         recent[:] = 0
-        # Q(t) ≤ t, so the 32-bit sums, which are the faster, cannot overflow before then.
-        self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // (t + _LONGEST_STRETCH))
+        # Q grows by at most 1 a slot, so the 32-bit sums, which are the faster, last until then.
+        largest = int(self.history.row(BACKLOG).max()) + _LONGEST_STRETCH
+        self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // largest)
         return self._areas
 
     def totals(self) -> dict[str, Counts | Integers]:
@@ -102,6 +106,22 @@ class Block:
         if timed_out < 0:
             self.controller.refuse(server)
         self.controller.observe(timed_out > 0)
+
+    def play_until(self, stop: int) -> None:
+        """For slots that nobody records. A compiled policy plays them in stretches."""
+        history, environment = self.history, self.environment
+        compiled = getattr(self.controller.policy, "_plays_stretches", False)
+        for _ in range(history.t, min(stop, history.servers) if compiled else stop):
+            self.serve(self.choose())
+        while (t := history.t) < stop:
+            if t >= environment.next_change:
+                environment.update(t)
+            if t >= self._next_transfer:
+                self.areas()
+            arrivals = t >= self._warmup
+            end = min(stop, max(environment.next_change, t + 1), self._next_transfer)
+            world = environment.thresholds, arrivals, self._streams, self._hidden
+            self.controller.play(end if arrivals else min(end, self._warmup), world)
 
 
 @contextmanager

@@ -103,6 +103,13 @@ class Controller:
         if self._audit.unobserved:
             self._audit.require_observations(history.t)
 
+    def play(self, stop: int, world: tuple[Any, ...]) -> None:
+        """Let a compiled policy play one or more of the slots before `stop`."""
+        try:
+            self.policy._play(self.state, stop, world)  # type: ignore[attr-defined]
+        except Exception as error:
+            self._blame(error)
+
     def finish(self) -> None:
         self._audit.require_observations(self.history.t, finished=True)
         self._audit.note_missing_observations(self.history.t)

@@ -12,6 +12,10 @@ from .._base.files import PACKAGE
 from .history import IDLE
 from .policy import Choice, Policy
 
+_FOR_ONE_RUN = (
+    "If it is written for one run, subclass queue_regret.OneRunPolicy, or give a plain function."
+)
+
 
 class BadChoice(Exception):
     """Something that is not a server for each run. The controller adds who and when."""
@@ -28,6 +32,8 @@ def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
         array = np.asarray(choice)
     except ValueError:
         raise BadChoice(f"{verb} a ragged list. {wanted}") from None
+    if array.shape == () and choice is not None and verb == "returned":
+        raise BadChoice(f"returned one value for all runs. {_FOR_ONE_RUN}")
     if array.shape != shape:
         what = "None" if choice is None else f"the shape {array.shape}"
         raise BadChoice(f"{verb} {what}. {wanted}")
@@ -68,14 +74,16 @@ def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
 
 def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
     message, cause = str(error), describe(error)
-    if "read-only" in message or ("'State' object" in message and "setter" in message):
+    if "read-only" in message or ("State' object" in message and "setter" in message):
         mend = "Work on a .copy(), and keep your own data on self."
         return fault(policy, t, f"wrote to the state: {cause}. {mend}")
-    if "truth value of an array" in message:
+    if "truth value of an array" in message and not policy._for_one_run:
         # NumPy's own advice, any() or all(), would let one run decide for the others.
         place = cause.partition(message)[2]
         mend = "Each run has its own answer, so write np.where(condition, this, that), and & or |."
-        return fault(policy, t, f"used an array in if, and, or or not{place}. {mend}")
+        return fault(
+            policy, t, f"used an array in if, and, or or not{place}. {mend} {_FOR_ONE_RUN}"
+        )
     mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or "Mend its code."
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."

@@ -139,7 +139,7 @@ class Audit:
         )
 
 
-def _audited(hook: str, method: Method, needed: bool) -> Method:
+def audited(hook: str, method: Method, needed: bool) -> Method:
     built_in = method.__module__.startswith("queue_regret.policies.")
 
     @functools.wraps(method)
@@ -156,7 +156,7 @@ def _audited(hook: str, method: Method, needed: bool) -> Method:
             audit.calls_to(self).observed = True
         else:
             start = functools.partial(method, self, *arguments, **keywords)
-            return audit.start(self, state._history.followers, start)
+            return audit.start(self, getattr(state, "_block", state)._history.followers, start)
         return method(self, *arguments, **keywords)
 
     call.needed = needed  # type: ignore[attr-defined]
@@ -166,7 +166,7 @@ def _audited(hook: str, method: Method, needed: bool) -> Method:
 def unaudited(method: Any) -> Method:
     """A bound hook without its report, for the engine's own calls in every slot."""
     plain = getattr(method, "__func__", None)
-    if getattr(plain, "__code__", None) is not _audited("", print, False).__code__:
+    if getattr(plain, "__code__", None) is not audited("", print, False).__code__:
         return cast(Method, method)
     return MethodType(plain.__wrapped__, method.__self__)  # type: ignore[union-attr]
 
@@ -184,4 +184,4 @@ def audit_hooks(kind: type, hooks: tuple[str, ...] = HOOKS, *, needed: bool = Tr
         method = inspect.getattr_static(kind, hook)
         if isinstance(method, FunctionType) and not hasattr(method, "needed"):
             own = method if hook in vars(kind) else _inherited(kind, hook)
-            setattr(kind, hook, _audited(hook, own, needed))
+            setattr(kind, hook, audited(hook, own, needed))

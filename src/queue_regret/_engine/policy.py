@@ -15,7 +15,9 @@ Choice = NDArray[np.integer[Any]]
 
 
 class Policy(Remembering):
-    """Subclass this and write `choose`. Each block of runs gets a fresh copy of the object.
+    """Subclass this and write `choose` for many runs at once, with arrays.
+
+    Each block of runs gets a fresh copy of the object.
 
     A policy that holds others forwards `start` and `observe` to each of them. It may ask
     them to choose as often or as seldom as it likes.
@@ -29,6 +31,8 @@ class Policy(Remembering):
 
     data_files: ClassVar[Sequence[str]] = ()
     """Files that the policy reads. The workflow simulates it again after one is edited."""
+
+    _for_one_run: ClassVar[bool] = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
@@ -44,9 +48,11 @@ class Policy(Remembering):
     def observe(self, state: State, server: Integers, offered: Bools) -> None:
         """Called after each slot with u(t) as played and D(t). `state` shows the next slot."""
         audit = getattr(state, "_audit", None)
-        if audit is not None and self is not audit.outer:
+        if audit is None or hasattr(state, "_block"):  # the second is the state of one run
+            return
+        if self is not audit.outer:
             audit.note_unused_observation(self, state, server, offered)
-        elif audit is not None:  # through super(), which a subclass need not call in every slot
+        else:  # through super(), which a subclass need not call in every slot
             audit.note_altered_observation(self, state, server, offered)
 
 

@@ -43,7 +43,6 @@ def batch_regrets(
         group = listed[first : first + together]
         own = range(number * BLOCK_RUNS, number * BLOCK_RUNS + each * len(group))
         with running(setup, own, group) as block:
-            for _ in range(setup.horizon):
-                block.serve(block.choose())
+            block.play_until(setup.horizon)
         regrets.append(block.totals()["regret"])
     return np.concatenate(regrets, dtype=np.int64).reshape(len(listed), each)

@@ -32,8 +32,7 @@ def _run_block(setup: Setup, runs: range, on_slots: Progress = int) -> BlockTota
     with running(setup, runs) as block:
         for horizon in checkpoints(setup.horizon):
             slots = horizon - block.state.t
-            for _ in range(slots):
-                block.serve(block.choose())
+            block.play_until(horizon)
             for name, values in block.totals().items():
                 moments[name].append(sum_and_sum_of_squares(values))
                 if horizon in kept:
@@ -96,9 +95,10 @@ def _run_here(setup: Setup, blocks: Sequence[range], on_slots: Progress) -> list
         who = type(setup.policy).__name__
         if setup.problem.channels is not None:
             who += ", or its channels,"
+        place = "self, in a OneRunPolicy" if setup.policy._for_one_run else "self"
         warnings.warn(
-            f"{who} changes a class, a module or a file as it runs. If it reads that back, runs "
-            "depend on earlier ones. Keep its memory on self.",
+            f"{who} changes a class, a module or a file as it runs, or a variable outside its "
+            f"code. If it reads that back, runs depend on each other. Keep its memory on {place}.",
             stacklevel=1,
         )
     return parts

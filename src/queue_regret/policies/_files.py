@@ -2,13 +2,17 @@
 
 import ast
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from types import FunctionType
+from typing import Any
 
 from .._base import parsing
 from .._base.errors import InputError, PolicyError
 from .._base.importer import Importer
 from .._engine import faults
 from .._engine.policy import Policy
+from .._one_run.classes import OneRunPolicy
 
 
 def _imported(file: Path, root: Path) -> Iterator[Path]:
@@ -37,8 +41,14 @@ def files_behind(path: Path) -> list[Path]:
     return found
 
 
-def load_class(path: Path, name: str) -> type[Policy]:
-    """The subclass of `Policy` that a file defines under this name."""
+def _is_policy(value: object) -> bool:
+    if isinstance(value, type):
+        return issubclass(value, Policy) and value not in (Policy, OneRunPolicy)
+    return isinstance(value, Policy | FunctionType | partial)
+
+
+def load_policy(path: Path, name: str) -> Any:
+    """The function, class or object that a file defines under this name."""
     if not path.is_file():
         mend = "There is no such file. Give FILE.py:NAME, from the current folder."
         raise parsing.refuse("policy", f"{path}:{name}", mend)
@@ -49,14 +59,10 @@ def load_class(path: Path, name: str) -> type[Policy]:
     except (Exception, SystemExit) as error:
         cause = faults.describe(error)
         raise PolicyError(f"{path} cannot be loaded: {cause}. Mend the file.") from error
-    classes = {
-        key: value
-        for key, value in vars(module).items()
-        if isinstance(value, type) and issubclass(value, Policy) and value is not Policy
-    }
-    if name in classes:
-        return classes[name]
-    mend = "Define it as a subclass of queue_regret.Policy."
-    if classes and not hasattr(module, name):
-        mend = parsing.suggestion(name, classes)
+    policies = {key: value for key, value in vars(module).items() if _is_policy(value)}
+    if name in policies:
+        return policies[name]
+    mend = "Define it as a function, or as a subclass of queue_regret.OneRunPolicy or Policy."
+    if policies and not hasattr(module, name):
+        mend = parsing.suggestion(name, policies)
     raise parsing.refuse(f"The policy in {path}", name, mend)

@@ -1,5 +1,6 @@
 """From what a user calls a policy to the object, and back."""
 
+import inspect
 import math
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -16,9 +17,10 @@ from .._base.errors import InputError, PolicyError
 from .._base.rebuilding import rebuilt
 from .._engine import faults
 from .._engine.policy import Policy
-from ._files import load_class
+from .._one_run.functions import PlainFunction, class_of
+from ._files import load_policy
 
-PolicyLike = str | Policy | type[Policy] | partial[Any]
+PolicyLike = str | Policy | type[Policy] | Callable[..., Any]
 Kind = TypeVar("Kind", bound=type[Policy])
 
 BUILT_IN: dict[str, type[Policy]] = {}
@@ -74,13 +76,13 @@ def policy_list(entries: list[Any] | str) -> list[Any]:
     return split_at_commas(entries.strip(", "))
 
 
-def _class_named(text: str) -> type[Policy]:
+def _named(text: str) -> object:
     if source := policy_file(text):
-        return load_class(*source)
+        return load_policy(*source)
     if name := built_in_name(text):
         return BUILT_IN[name]
     if text.endswith(".py"):
-        raise parsing.refuse("policy", text, f"Add the name of its class: {text}:NAME.")
+        raise parsing.refuse("policy", text, f"Add the name of its function or class: {text}:NAME.")
     raise parsing.refuse("policy", text, parsing.suggestion(text, BUILT_IN))
 
 
@@ -98,25 +100,42 @@ def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> d
     return named
 
 
-def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
-    """A policy from its class, its name or "FILE.py:NAME". Text may end in (KEY=VALUE, ...).
+def _unpacked(policy: object) -> tuple[object, dict[str, Any]]:
+    """A class or an object, and the parameters that a `functools.partial` has fixed."""
+    fixed: dict[str, Any] = {}
+    if isinstance(policy, partial) and not policy.args:
+        fixed = policy.keywords
+        policy = policy.func
+    if inspect.isfunction(policy):
+        policy = class_of(PlainFunction, {"choose": policy})
+    return policy, fixed
 
-    An object is made again from its own arguments, if `parameters` changes any.
+
+def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
+    """A policy from its class, its function, its name or "FILE.py:NAME".
+
+    Text may end in (KEY=VALUE, ...). An object is made again from its own arguments, if
+    `parameters` changes any.
     """
     if isinstance(policy, partial) and policy.func is make:  # a recipe, to which a sweep adds
         return make(*policy.args, **policy.keywords | parameters)
-    kind: object = policy
-    if isinstance(policy, str):
-        call = parse_call(policy)
-        kind = _class_named(call.name)
-        parameters = _named_parameters(kind, call, parameters)
+    call = parse_call(policy) if isinstance(policy, str) else None
+    kind, fixed = _unpacked(_named(call.name) if call else policy)
+    if call:
+        parameters = _named_parameters(
+            kind if isinstance(kind, type) else type(kind), call, parameters
+        )
+    parameters = fixed | parameters
     if isinstance(kind, Policy):
         _require_known(type(kind), argument_names(kind), parameters)
         made = rebuilt(kind, parameters) if parameters else kind
     elif isinstance(kind, type) and issubclass(kind, Policy):
         made = _construct(kind, parameters)
     else:
-        mend = "Give a name such as 'ucb1', 'FILE.py:NAME', or a subclass of queue_regret.Policy."
+        mend = (
+            "Give a name such as 'ucb1', 'FILE.py:NAME', a function of the state, "
+            "or a subclass of queue_regret.OneRunPolicy or Policy."
+        )
         raise parsing.refuse("policy", policy, mend)
     if type(made).choose is Policy.choose:
         raise PolicyError(f"{type(made).__name__} chooses nothing. Give it choose(self, state).")
@@ -142,7 +161,7 @@ def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
         cause = faults.describe(error)
         mend = (
             faults.sweep_hint(kind, parameters)
-            or "Mend its __init__, and give each parameter a default or a value."
+            or "Give each parameter a default or a value, and mend any __init__."
         )
         raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {mend}") from error
 

@@ -1,0 +1,80 @@
+"""A class whose methods are written for one run."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from .._base.copying import copies_of
+from .._base.errors import PolicyError
+from .._engine.hooks import HOOKS, audited
+from .._engine.policy import Policy
+from .._engine.state import State
+from .states import RunStates, gathered
+
+
+class _Runs:
+    """The object of each run. The first is the policy itself, whose hooks are followed."""
+
+    def __init__(self, policy: "OneRunPolicy", count: int) -> None:
+        self.policies = [policy, *copies_of(policy, count - 1)]
+        self.states = RunStates()
+
+
+def _in_each_run(policy: "OneRunPolicy", hook: str, state: State, *outcomes: Any) -> Any:
+    if "_each_run" not in vars(policy):
+        vars(policy)["_each_run"] = _Runs(policy, state.runs)
+    runs: _Runs = vars(policy)["_each_run"]
+    columns = [outcome.tolist() for outcome in outcomes]
+    answers = []
+    for own, *arguments in zip(runs.policies, runs.states.of(state), *columns, strict=True):
+        answers.append(getattr(own, hook)(*arguments))
+    return gathered(answers) if hook == "choose" else None
+
+
+def _for_any_state(hook: str, method: Callable[..., Any]) -> Callable[..., Any]:
+    """Given a block's state, the hook is called for each of its runs."""
+
+    @functools.wraps(method)
+    def call(self: "OneRunPolicy", state: Any, *outcomes: Any, **named: Any) -> Any:
+        if isinstance(state, State):
+            outcomes += tuple(named[key] for key in ("server", "offered") if key in named)
+            return _in_each_run(self, hook, state, *outcomes)
+        return method(self, state, *outcomes, **named)
+
+    return call
+
+
+def _as_function(member: Any) -> Callable[..., Any]:
+    """A hook may also be a static method or a class method."""
+    if inspect.isfunction(member):
+        return member
+
+    def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        return member.__get__(self, type(self))(*arguments, **keywords)
+
+    return call
+
+
+class OneRunPolicy(Policy):
+    """Subclass this, and write `choose` for one run. Each run gets its own copy of the object.
+
+    `start(state)` may set up a memory on `self`, and `observe(state, server, offered)` is called
+    after each slot. `choose(state)` returns the number of one server, or `IDLE`.
+    """
+
+    _for_one_run = True
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        for parent in cls.__mro__[1:]:
+            for_all_runs = issubclass(parent, Policy) and not issubclass(parent, OneRunPolicy)
+            if for_all_runs and parent is not Policy:
+                raise PolicyError(
+                    f"{cls.__name__} is for one run, but its parent {parent.__name__} is for all "
+                    "runs at once. Keep one of the two."
+                )
+        for hook in HOOKS:
+            member = inspect.getattr_static(cls, hook)
+            if not hasattr(member, "needed"):  # else a parent has made it ready
+                setattr(cls, hook, audited(hook, _for_any_state(hook, _as_function(member)), True))
+        super().__init_subclass__(**keywords)

@@ -1,0 +1,233 @@
+"""The compiled loops around a function for one run: over the runs, and over the slots.
+
+LLVM can run several runs in one instruction if the function is inlined, if the number of
+servers is a constant of the code, and if no references to arrays are counted.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from .._base.arrays import Counts, Floats, Integers, Servers
+from .._engine import dynamics
+from .._engine.history import (
+    AGE,
+    ARRIVALS,
+    BACKLOG,
+    BUSY_SLOTS,
+    LAST_OFFERED,
+    PERIOD,
+    SAMPLES,
+    SUCCESSES,
+)
+from .translation import ONLY_CALLED_BY_COMPILED_CODE, plain
+from .views import column_maker, memory_maker
+
+SLOT, OBSERVING = range(2)  # the places in `Workspace.clock`
+_LARGEST = 2**31 - 1
+
+inlined: Callable[[Any], Any] = numba.njit(forceinline=True, **ONLY_CALLED_BY_COMPILED_CODE)
+# The engine's own step. Inlined, it checks its arrays once for a stretch, and not in each slot.
+advance = numba.njit(forceinline=True, _nrt=False, **ONLY_CALLED_BY_COMPILED_CODE)(
+    plain(dynamics.advance)
+)
+
+
+class CompiledState(NamedTuple):
+    """The names of `State`, and the run's memory."""
+
+    t: int
+    servers: int
+    runs: int
+    backlog: np.int64
+    empty: np.bool
+    period: np.int64
+    age: np.int64
+    timed_out: np.bool
+    arrivals: np.int64
+    busy_slots: np.int64
+    samples: Any
+    successes: Any
+    means: Any
+    leader: Any
+    memory: Any
+    rng: np.random.Generator
+
+
+class Workspace(NamedTuple):
+    """A block's arrays, besides the engine's."""
+
+    chosen: Servers
+    memory: Floats
+    means: Floats
+    leader: Integers
+    wide_counts: Integers
+    clock: Integers
+    """Where the loop over slots is, in case the function raises an error."""
+
+
+class Loops(NamedTuple):
+    choose: Any
+    observe: Any
+    play: Any
+
+    def for_python(self) -> "Loops":
+        """These count references, or else each call would leak its generator."""
+        return Loops(*map(_entry_to, self))
+
+
+def _entry_to(loop: Any) -> Any:
+    return numba.njit(lambda *arguments: loop(*arguments))
+
+
+@inlined
+def _entry(row: Any, run: int) -> Any:
+    return row[run]
+
+
+@inlined
+def _unused(*_: Any) -> None:
+    return None
+
+
+@inlined
+def _find_means(counts: Counts, space: Workspace, servers: int) -> None:
+    for i in range(servers):
+        for run in range(space.chosen.size):
+            space.means[i, run] = counts[SUCCESSES, i, run] / max(counts[SAMPLES, i, run], 1)
+
+
+@inlined
+def _find_leaders(space: Workspace, servers: int) -> None:
+    for run in range(space.chosen.size):
+        leader, top = 0, space.means[0, run]
+        for i in range(1, servers):
+            if space.means[i, run] > top:
+                leader, top = i, space.means[i, run]
+        space.leader[run] = leader
+
+
+@inlined
+def _as_they_are(counts: Counts, _: Workspace) -> Counts:
+    return counts
+
+
+@inlined
+def _widened(_: Counts, space: Workspace) -> Integers:
+    return space.wide_counts
+
+
+@inlined
+def _widen(counts: Counts, space: Workspace) -> None:
+    """A product of two 32-bit arrays could overflow. One of two single numbers cannot."""
+    for kind in range(2):
+        for i in range(counts.shape[1]):
+            for run in range(space.chosen.size):
+                space.wide_counts[kind, i, run] = counts[kind, i, run]
+
+
+def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: bool) -> Any:
+    column, memory_of = column_maker(servers), memory_maker(shape)
+    counts_of = _widened if wide else _as_they_are
+    means_of = column if "means" in used else _unused
+    leader_of = _entry if "leader" in used else _unused
+
+    def state_of(t: int, run: int, queue: Counts, counts: Any, space: Workspace, rng: Any) -> Any:
+        seen = counts_of(counts, space)
+        backlog = np.int64(queue[BACKLOG, run])
+        period, age = np.int64(queue[PERIOD, run]), np.int64(queue[AGE, run])
+        return CompiledState(
+            t,
+            servers,
+            1,
+            backlog,
+            backlog == 0,
+            period,
+            age,
+            (backlog > 0) & (age >= period),
+            np.int64(queue[ARRIVALS, run]),
+            np.int64(queue[BUSY_SLOTS, run]),
+            column(seen[SAMPLES], run),
+            column(seen[SUCCESSES], run),
+            means_of(space.means, run),
+            leader_of(space.leader, run),
+            memory_of(space.memory, run),
+            rng,
+        )
+
+    return inlined(state_of)
+
+
+def loops_around(
+    functions: dict[str, Any],
+    servers: int,
+    memory_shape: tuple[int, ...],
+    used: dict[str, set[str]],
+    makes_arrays: bool,
+) -> Loops:
+    """`used` has the names that each function may read. Means and leaders are found if needed."""
+    compile_loop: Callable[[Any], Any] = numba.njit(
+        _nrt=makes_arrays, **ONLY_CALLED_BY_COMPILED_CODE
+    )
+    widen = _widen if makes_arrays else _unused
+
+    def preparation(hook: str) -> tuple[Any, Any]:
+        find_means = _find_means if used[hook] & {"means", "leader"} else _unused
+        find_leaders = _find_leaders if "leader" in used[hook] else _unused
+
+        def prepare(counts: Counts, space: Workspace) -> None:
+            find_means(counts, space, servers)
+            find_leaders(space, servers)
+            widen(counts, space)
+
+        return inlined(prepare), _state_maker(servers, memory_shape, used[hook], makes_arrays)
+
+    choose, (before_choosing, state_to_choose) = functions["choose"], preparation("choose")
+
+    @compile_loop
+    def choose_all(
+        t: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, parameters: Any
+    ) -> None:
+        before_choosing(counts, space)
+        for run in range(space.chosen.size):
+            server = choose(state_to_choose(t, run, queue, counts, space, rng), *parameters)
+            space.chosen[run] = min(max(server, -_LARGEST), _LARGEST)
+
+    observe_all = _unused
+    if "observe" in functions:
+        observe, (before_observing, state_to_observe) = functions["observe"], preparation("observe")
+
+        @compile_loop
+        def observe_all(
+            t: int,
+            queue: Counts,
+            counts: Counts,
+            space: Workspace,
+            rng: Any,
+            parameters: Any,
+            servers: Servers,
+            offered: Counts,
+        ) -> None:
+            before_observing(counts, space)
+            for run in range(space.chosen.size):
+                state = state_to_observe(t, run, queue, counts, space, rng)
+                observe(state, np.int64(servers[run]), offered[run] != 0, *parameters)
+
+    @compile_loop
+    def play(
+        stop: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, own: Any, world: Any
+    ) -> bool:
+        """From the clock's slot up to `stop`. Return whether all choices were known servers."""
+        thresholds, arrivals, streams, hidden = world
+        for t in range(space.clock[SLOT], stop):
+            space.clock[OBSERVING] = False
+            choose_all(t, queue, counts, space, rng, own[0])
+            if advance(space.chosen, t, thresholds, arrivals, streams, hidden, queue, counts) < 0:
+                return False
+            space.clock[SLOT], space.clock[OBSERVING] = t + 1, True
+            observe_all(t + 1, queue, counts, space, rng, own[1], space.chosen, queue[LAST_OFFERED])
+        return True
+
+    return Loops(choose_all, observe_all, play)

@@ -1,0 +1,113 @@
+"""What a policy for one run sees, and how the runs' choices become one array."""
+
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from .._base.arrays import Servers
+from .._base.errors import PolicyError
+from .._engine.faults import BadChoice, as_servers
+from .._engine.hooks import Audit
+from .._engine.state import State, frozen
+
+
+class _Columns(dict[str, Sequence[Any]]):
+    """Each array of a block's state, split by run when it is first asked for in a slot."""
+
+    state: State
+
+    def __missing__(self, name: str) -> Sequence[Any]:
+        array = getattr(self.state, name)
+        self[name] = array.tolist() if array.ndim == 1 else list(frozen(array.T.copy()))
+        return self[name]
+
+
+def _of_the_run(name: str) -> Any:
+    def read(self: "RunState") -> Any:
+        return self._columns[name][self._run]
+
+    return property(read, doc=getattr(State, name).__doc__)
+
+
+class RunState:
+    """One run at the start of a slot. It has the names of `State`, without the axis of runs."""
+
+    __slots__ = ("_columns", "_rng", "_run")
+    runs = 1
+
+    backlog, empty = _of_the_run("backlog"), _of_the_run("empty")
+    period, age, timed_out = _of_the_run("period"), _of_the_run("age"), _of_the_run("timed_out")
+    arrivals, busy_slots = _of_the_run("arrivals"), _of_the_run("busy_slots")
+    samples, successes = _of_the_run("samples"), _of_the_run("successes")
+    means, leader = _of_the_run("means"), _of_the_run("leader")
+
+    def __init__(self, columns: _Columns, run: int, rng: np.random.Generator) -> None:
+        self._columns, self._run, self._rng = columns, run, rng
+
+    @property
+    def t(self) -> int:
+        return self._columns.state.t
+
+    @property
+    def servers(self) -> int:
+        return self._columns.state.servers
+
+    @property
+    def rng(self) -> np.random.Generator:
+        return self._rng
+
+    @property
+    def _block(self) -> State:
+        return self._columns.state
+
+    @property
+    def _audit(self) -> Audit | None:
+        """All runs have the same code, so it is enough to follow the hooks of the first."""
+        return self._block._audit if self._run == 0 else None
+
+    @property
+    def _history(self) -> NoReturn:
+        raise PolicyError(
+            "A policy for one run uses a rule or a policy that works on all runs at once. "
+            "Use those in a subclass of queue_regret.Policy, which can hold both kinds."
+        )
+
+
+def plain_rng(state: State) -> np.random.Generator:
+    """The state's draws without the watch for shared ones, since each run draws for itself."""
+    return np.random.Generator(state.rng.bit_generator)
+
+
+class RunStates:
+    """The state of each run of a block."""
+
+    def __init__(self) -> None:
+        self._columns = _Columns()
+        self._states: list[RunState] = []
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return RunStates, ()
+
+    def of(self, state: State) -> list[RunState]:
+        self._columns.clear()
+        if not self._states or state is not self._columns.state:
+            self._columns.state, rng = state, plain_rng(state)
+            self._states = [RunState(self._columns, run, rng) for run in range(state.runs)]
+        return self._states
+
+
+def _require_a_number(choice: Any) -> None:
+    if isinstance(choice, np.ndarray) and choice.shape == () and choice.dtype.kind in "iu":
+        return  # as np.where gives for single numbers
+    what = f"an array of shape {choice.shape}" if isinstance(choice, np.ndarray) else repr(choice)
+    raise BadChoice(f"returned {what:.60}. Return the number of one server, or IDLE.")
+
+
+def gathered(choices: list[Any]) -> Servers:
+    for kind in set(map(type, choices)):
+        if kind is bool or not issubclass(kind, int | np.integer):
+            for choice in choices:
+                if type(choice) is kind:
+                    _require_a_number(choice)
+    return as_servers(np.array(choices, np.int64), (len(choices),), "returned")
