@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from typing import Any
 
 import queue_regret as qr
 
@@ -21,7 +22,7 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
 
 
 def nanoseconds_per_slot(
-    policy: str | type[qr.Policy],
+    policy: Any,
     problem: qr.Problem = FIGURE_10A,
     horizon: int = 10_000,
     runs: int = 10_000,
