@@ -1,0 +1,225 @@
+"""Rivals of rover and scout, written as any user could. They are no part of the library.
+
+Each function's defaults are its published or natural constants. The tuned forms are at the end.
+"""
+
+import math
+
+import numpy as np
+
+import queue_regret as qr
+from queue_regret.rules import by_period, largest_bound, leader, least_sampled
+
+SAMPLES, SUCCESSES = 0, 1  # rows of a memory
+
+
+def _forget(state, server, offered, fading=0.002, own_fading=0.03):
+    memory = state.memory
+    for i in range(state.servers):
+        memory[SAMPLES, i] *= 1 - fading
+        memory[SUCCESSES, i] *= 1 - fading
+    memory[SAMPLES, server] = memory[SAMPLES, server] * (1 - own_fading) + 1
+    memory[SUCCESSES, server] = memory[SUCCESSES, server] * (1 - own_fading) + offered
+
+
+@qr.compiled(observe=_forget, memory=lambda servers: (2, servers))
+def forgetful(state, busy_bonus=0.1, empty_bonus=2.0):
+    """The largest (s + ½)/(n + 1) + c/√(n + 1) on fading counts, with c by the queue's state."""
+    bonus = empty_bonus if state.empty else busy_bonus
+    best, top = 0, -1.0
+    for i in range(state.servers):
+        weight = state.memory[SAMPLES, i] + 1
+        index = (state.memory[SUCCESSES, i] + 0.5) / weight + bonus / math.sqrt(weight)
+        if index > top:
+            best, top = i, index
+    return best
+
+
+# GLR-klUCB keeps a row for each server, and a last row for the episode.
+ENTROPY, CORNER_COUNTS, CORNERS, MOST_CORNERS = 2, 3, 5, 24
+EPISODE, RESTART, LAST = 0, 1, 2
+
+
+def _entropy(samples, successes):
+    """n H(s/n). So n KL(s/n, q) = -s ln q - (n - s) ln(1 - q) - this."""
+    if successes <= 0 or successes >= samples:
+        return 0.0
+    failures = samples - successes
+    return -successes * math.log(successes / samples) - failures * math.log(failures / samples)
+
+
+def _kl_bound(samples, successes, entropy, level):
+    """The largest q with n KL(s/n, q) ≤ level, by Newton's method from above."""
+    failures = samples - successes
+    if failures <= 0:
+        return 1.0
+    by_pinsker = successes / samples + math.sqrt(level / (2 * samples))
+    bound = min(by_pinsker, 1 - math.exp(-(level + entropy) / failures), 1 - 1e-12)
+    for _ in range(30):
+        excess = -successes * math.log(bound) - failures * math.log(1 - bound) - entropy - level
+        step = excess / (failures / (1 - bound) - successes / bound)
+        if step < 1e-6:
+            break
+        bound -= step
+    return bound
+
+
+def _add_split(memory, server, side):
+    """The test's statistic is convex in the split (s, successes by s). So only the corners of
+    the splits' convex hull can give its largest value, and only they are kept.
+    """
+    x, y = memory[server, SAMPLES], memory[server, SUCCESSES]
+    first, count = CORNERS + 2 * MOST_CORNERS * side, int(memory[server, CORNER_COUNTS + side])
+    while count >= 2:
+        last = first + 2 * (count - 1)
+        x0, y0 = memory[server, last - 2], memory[server, last - 1]
+        turn = (memory[server, last] - x0) * (y - y0) - (memory[server, last + 1] - y0) * (x - x0)
+        if turn * (1 - 2 * side) > 0:
+            break
+        count -= 1
+    count = min(count, MOST_CORNERS - 1)  # a walk's hull has about ln n corners
+    memory[server, first + 2 * count], memory[server, first + 2 * count + 1] = x, y
+    memory[server, CORNER_COUNTS + side] = count + 1
+
+
+def _largest_statistic(memory, server):
+    samples, successes = memory[server, SAMPLES], memory[server, SUCCESSES]
+    largest = 0.0
+    for side in range(2):
+        for corner in range(int(memory[server, CORNER_COUNTS + side])):
+            place = CORNERS + 2 * (MOST_CORNERS * side + corner)
+            x, y = memory[server, place], memory[server, place + 1]
+            apart = _entropy(x, y) + _entropy(samples - x, successes - y)
+            largest = max(largest, memory[server, ENTROPY] - apart)
+    return largest
+
+
+def _test_for_a_change(state, server, offered, horizon, threshold=1.0):
+    memory, episode = state.memory, state.servers
+    memory[episode, LAST] = server
+    memory[server, SAMPLES] += 1
+    memory[server, SUCCESSES] += offered
+    samples = memory[server, SAMPLES]
+    memory[server, ENTROPY] = _entropy(samples, memory[server, SUCCESSES])
+    if int(samples) % 10 == 0:
+        limit = threshold * (1.5 * math.log(samples) + 0.5 * math.log(horizon))
+        if _largest_statistic(memory, server) > limit:
+            for i in range(state.servers):
+                for place in range(CORNERS):
+                    memory[i, place] = 0
+            memory[episode, EPISODE] += 1
+            memory[episode, RESTART] = state.t
+            return
+    if int(samples) % 5 == 0:
+        _add_split(memory, server, 0)
+        _add_split(memory, server, 1)
+
+
+@qr.compiled(
+    observe=_test_for_a_change,
+    memory=lambda servers: (servers + 1, CORNERS + 4 * MOST_CORNERS),
+    samples_each_server_first=False,
+)
+def glr_klucb(state, horizon=10_000, exploration=1.0, optimism=1.0):
+    """Besson, Kaufmann, Maillard and Seznec (2022), with restarts of all servers at once.
+
+    `exploration`, `optimism` and `threshold` multiply the share of slots that go round the
+    servers, KL-UCB's level, and the test's limit.
+    """
+    memory, servers = state.memory, state.servers
+    episodes = memory[servers, EPISODE] + 1
+    share = exploration * math.sqrt(episodes * servers * math.log(horizon) / horizon)
+    turn = state.t % max(int(servers / share), servers)
+    if turn < servers:
+        return turn
+    for i in range(servers):
+        if memory[i, SAMPLES] == 0:
+            return i
+
+    # A bound is solved for only if it exceeds the largest so far, which takes no logarithm to see.
+    level = optimism * math.log(state.t - memory[servers, RESTART] + 1)
+    best = int(memory[servers, LAST])
+    top = _kl_bound(memory[best, SAMPLES], memory[best, SUCCESSES], memory[best, ENTROPY], level)
+    solved, log_top, log_rest = best, math.log(top), math.log(max(1 - top, 1e-300))
+    for i in range(servers):
+        samples, successes = memory[i, SAMPLES], memory[i, SUCCESSES]
+        divergence = -successes * log_top - (samples - successes) * log_rest - memory[i, ENTROPY]
+        if i != solved and (successes > top * samples or divergence < level):
+            bound = _kl_bound(samples, successes, memory[i, ENTROPY], level)
+            if bound > top:
+                best, top = i, bound
+                log_top, log_rest = math.log(top), math.log(max(1 - top, 1e-300))
+    return best
+
+
+# Lee and Kim's policy keeps three rows over the servers, and a last row of single numbers.
+LOSS, FRESH_LOSS, WEIGHT, OWN = range(4)
+FALLBACK_SLOTS, SCALE = range(2)
+
+
+def _add_loss(state, server, offered):
+    memory = state.memory
+    row = FRESH_LOSS if memory[OWN, FALLBACK_SLOTS] else LOSS
+    memory[row, server] += (not offered) * memory[OWN, SCALE]
+    if state.empty and memory[OWN, FALLBACK_SLOTS]:
+        memory[OWN, FALLBACK_SLOTS] = 0
+        for i in range(state.servers):
+            memory[FRESH_LOSS, i] = 0
+
+
+def _least(memory, row, servers):
+    best = 0
+    for i in range(servers):
+        if memory[row, i] < memory[row, best]:
+            best = i
+    return best
+
+
+def _exp3_ix(state, step, bias):
+    memory, servers = state.memory, state.servers
+    memory[OWN, FALLBACK_SLOTS] += 1
+    rate = step * math.sqrt(math.log(servers) / (servers * memory[OWN, FALLBACK_SLOTS]))
+    least, total = memory[FRESH_LOSS, _least(memory, FRESH_LOSS, servers)], 0.0
+    for i in range(servers):
+        memory[WEIGHT, i] = math.exp(-rate * (memory[FRESH_LOSS, i] - least))
+        total += memory[WEIGHT, i]
+    server, left = 0, state.rng.random() * total
+    while server < servers - 1 and left >= memory[WEIGHT, server]:
+        left -= memory[WEIGHT, server]
+        server += 1
+    memory[OWN, SCALE] = 1 / (memory[WEIGHT, server] / total + bias * rate)
+    return server
+
+
+@qr.compiled(
+    observe=_add_loss, memory=lambda servers: (4, servers), samples_each_server_first=False
+)
+def lee_kim(state, patience=1.0, limit=4.0, step=1.0, bias=0.5):
+    """Lee and Kim (arXiv 2611.02431, Appendix G): free samples, their leader, and then Exp3-IX.
+
+    It trusts the leader in slot n of busy period p while n ≤ patience · p and
+    Q ≤ limit · √(n ln(p + 1)). `step` multiplies Exp3-IX's rate η, and its bias is `bias` · η.
+    """
+    memory, n, p = state.memory, state.age + 1, state.period
+    if state.empty:
+        memory[OWN, SCALE] = state.servers
+        return int(state.rng.random() * state.servers)
+    trusted = n <= patience * p and state.backlog <= limit * math.sqrt(n * math.log(p + 1))
+    if trusted and memory[OWN, FALLBACK_SLOTS] == 0:
+        memory[OWN, SCALE] = 0
+        return _least(memory, LOSS, state.servers)
+    return _exp3_ix(state, step, bias)
+
+
+class UCBLE(qr.Policy):
+    """UCB-LE, with the bound μ̂ + √(bonus · ln(t + 1) / n) after patience · p busy slots."""
+
+    def __init__(self, bonus=2.0, patience=1.0):
+        self.bonus, self.patience = bonus, patience
+
+    def choose(self, state):
+        def bound(state):
+            return largest_bound(state, self.bonus * math.log(state.t + 1))
+
+        slots = np.minimum(np.ceil(self.patience * state.period), 10**9).astype(int)
+        return by_period(state, empty=least_sampled, busy=leader, timed_out=bound, time_out=slots)
