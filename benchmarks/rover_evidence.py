@@ -12,12 +12,15 @@ import queue_regret as qr
 from queue_regret.channels import GilbertElliott, Table
 
 sys.path.append(str(Path(__file__).parent.parent / "workflow/scripts"))
+sys.path.append(str(Path(__file__).parent.parent / "notebooks"))
 
 import evidence
+import rivals
 
-RIVALS = ["ucb1", "ucb-le", "thompson", "scout"]
-RIVALS += [f"{name}({d})" for name in ("d-thompson", "d-ucb") for d in (0.998, 0.9995)]
-HORIZON, FOUR = 20_000, (0.1, 0.3, 0.5, 0.7)
+HORIZON, RUNS, FOUR = 20_000, 40, (0.1, 0.3, 0.5, 0.7)
+UNTUNED = ["ucb1", "ucb-le", "thompson", "scout"]
+UNTUNED += [f"{name}({d})" for name in ("d-thompson", "d-ucb") for d in (0.998, 0.9995)]
+POLICIES = {name: name for name in ("rover", *UNTUNED)} | rivals.tuned_against_rover(HORIZON)
 PAPERS = {
     "fig10a": qr.Problem(0.4, FOUR),
     "fig10b": qr.Problem(0.5, FOUR),
@@ -49,14 +52,18 @@ def save(file: Path, text: str) -> None:
     print(f"{file}\n{text}")
 
 
-def changing(draw: Callable[[np.random.Generator], qr.Problem], file: Path) -> None:
+def drawn_from(draw: Callable[[np.random.Generator], qr.Problem]) -> list[qr.Problem]:
     rng = np.random.default_rng(2)
-    problems = {f"problem{number}": draw(rng) for number in range(1, 51)}
+    return [draw(rng) for _ in range(50)]
+
+
+def changing(draw: Callable[[np.random.Generator], qr.Problem], file: Path) -> None:
+    problems = {f"problem{number}": problem for number, problem in enumerate(drawn_from(draw), 1)}
     regrets: dict[str, dict[str, qr.Estimate]] = {name: {} for name in problems}
-    for policy in ("rover", *RIVALS):
-        batch = qr.batch_regrets(problems.values(), policy, horizon=HORIZON, runs=40)
+    for label, policy in POLICIES.items():
+        batch = qr.batch_regrets(problems.values(), policy, horizon=HORIZON, runs=RUNS)
         for name, runs in zip(problems, batch, strict=True):
-            regrets[name][policy] = qr.mean(runs)
+            regrets[name][label] = qr.mean(runs)
     save(file, evidence.as_csv(evidence.summary(regrets, drawn=True)))
 
 

@@ -6,6 +6,7 @@ docs/evidence/tuning.csv, with each rival's loss before and after on problems of
 """
 
 import argparse
+import csv
 import math
 import warnings
 from functools import partial
@@ -32,6 +33,7 @@ import rivals
 import queue_regret as qr
 
 POPULATION, GENERATIONS_PER_CONSTANT, LEAST_GENERATIONS = 6, 5, 8
+LARGEST_DISCOUNT = 0.99999
 LATER_DRAW = 999  # a generation that no search reaches
 
 
@@ -62,7 +64,7 @@ def constants_at(rival: Rival, point: Point) -> dict[str, float]:
     for (name, start), shift in zip(rival.start.items(), point.tolist(), strict=True):
         if name in ("fading", "own_fading", "discount"):
             odds = start / (1 - start) * math.exp(shift)
-            constants[name] = odds / (1 + odds)
+            constants[name] = min(odds / (1 + odds), LARGEST_DISCOUNT)
         else:
             constants[name] = start * math.exp(shift)
     return constants
@@ -104,6 +106,12 @@ def tuned(name: str, links: list[Any]) -> evidence.Row:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("links", help="an archive or a folder with the measured links")
-    even = links_with(0, parser.parse_args().links)
-    rows = [tuned(name, even) for name in RIVALS]
-    (ROOT / "docs/evidence/tuning.csv").write_bytes(evidence.as_csv(rows).encode())
+    parser.add_argument("--only", nargs="+", choices=RIVALS, default=RIVALS)
+    given = parser.parse_args()
+    even, table = links_with(0, given.links), ROOT / "docs/evidence/tuning.csv"
+    rows: dict[str, Any] = {}
+    for row in csv.DictReader(table.read_text().splitlines() if table.exists() else []):
+        rows[row["rival"]] = row
+    for name in given.only:
+        rows[name] = tuned(name, even)
+        table.write_bytes(evidence.as_csv(list(rows.values())).encode())

@@ -41,7 +41,18 @@ map:
 # Outside the default run: the targets study_panels, study_random, study_long and study_tails.
 studies:
   policies:
-    [scout, ucb1, ucb-le, ucb-ue, ucb-we, ucb-le(fallback=thompson), thompson, kl-ucb, q-ucb, q-ths]
+    - scout
+    - ucb1
+    - ucb-le
+    - ucb-ue
+    - ucb-we
+    - ucb-le(fallback=thompson)
+    - thompson
+    - kl-ucb
+    - q-ucb
+    - q-ths
+    - {name: ucb-le-tuned, policy: "notebooks/rivals.py:tuned_ucb_le"}
+    - {name: lee-kim-tuned, policy: "notebooks/rivals.py:lee_kim_as_scout"}
   panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
   random_problems: 30
 
@@ -68,3 +79,10 @@ links:
     - d-thompson(0.9995)
     - d-ucb(0.998)
     - d-ucb(0.9995)
+    - {name: d-thompson-tuned, policy: "notebooks/rivals.py:d_thompson_as_rover"}
+    - {name: d-ucb-tuned, policy: "notebooks/rivals.py:d_ucb_as_rover"}
+    - {name: glr-klucb-tuned, policy: "notebooks/rivals.py:glr_klucb_as_rover", horizon: 48000}
+    - {name: lee-kim-tuned, policy: "notebooks/rivals.py:lee_kim_as_rover"}
+    - {name: forgetful-tuned, policy: "notebooks/rivals.py:forgetful_as_rover"}
+    - {name: forgetful-for-links, policy: "notebooks/rivals.py:forgetful_on_links"}
+    - {name: forgetful-for-changes, policy: "notebooks/rivals.py:forgetful_on_changes"}

@@ -4,6 +4,7 @@ Each function's defaults are its published or natural constants. The tuned forms
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -223,3 +224,33 @@ class UCBLE(qr.Policy):
 
         slots = np.minimum(np.ceil(self.patience * state.period), 10**9).astype(int)
         return by_period(state, empty=least_sampled, busy=leader, timed_out=bound, time_out=slots)
+
+
+# Found by benchmarks/tune_rivals.py, on the problems that tuned scout or rover, or on a part.
+tuned_ucb_le = partial(UCBLE, bonus=0.215, patience=2.73)
+lee_kim_as_scout = partial(lee_kim, patience=0.746, limit=3.12, step=4.01, bias=0.0203)
+forgetful_as_rover = partial(
+    forgetful, busy_bonus=1.18, empty_bonus=2.76, fading=0.000698, own_fading=0.00899
+)
+forgetful_on_links = partial(
+    forgetful, busy_bonus=0.473, empty_bonus=2.43, fading=0.00169, own_fading=0.0263
+)
+forgetful_on_changes = partial(
+    forgetful, busy_bonus=0.21, empty_bonus=0.67, fading=0.0186, own_fading=0.0731
+)
+glr_klucb_as_rover = partial(glr_klucb, exploration=0.00184, optimism=0.586, threshold=1.08)
+lee_kim_as_rover = partial(lee_kim, patience=0.124, limit=953.0, step=8.49, bias=0.00576)
+d_thompson_as_rover = partial(qr.policies.DThompson, discount=0.99999)
+d_ucb_as_rover = partial(qr.policies.DUCB, discount=0.99999)
+
+
+def tuned_against_rover(horizon):
+    return {
+        "d-thompson-tuned": d_thompson_as_rover(),
+        "d-ucb-tuned": d_ucb_as_rover(),
+        "glr-klucb-tuned": glr_klucb_as_rover(horizon=horizon),
+        "lee-kim-tuned": lee_kim_as_rover(),
+        "forgetful-tuned": forgetful_as_rover(),
+        "forgetful-for-links": forgetful_on_links(),
+        "forgetful-for-changes": forgetful_on_changes(),
+    }

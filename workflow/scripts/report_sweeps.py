@@ -1,6 +1,8 @@
 """The map, the explorer and the studies, which the config gives in short."""
 
+import os
 import re
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,18 @@ import numpy as np
 from queue_regret import Problem
 
 MAP_RUNS = 2_500
+RIVALS = "notebooks/rivals.py"
+
+
+def _listed(plan: Any, policies: Any) -> list[Any]:
+    """Our rivals are found also when Snakemake works in another folder."""
+    file = RIVALS if Path(RIVALS).exists() else os.path.relpath(Path(__file__).parents[2] / RIVALS)
+    listed = []
+    for entry in plan.listed(policies):
+        if isinstance(entry, dict) and entry["policy"].startswith(RIVALS):
+            entry = entry | {"policy": entry["policy"].replace(RIVALS, file)}
+        listed.append(entry)
+    return listed
 
 
 def random_problems(count: int, seed: int) -> list[Problem]:
@@ -58,7 +72,7 @@ def add_studies(plan: Any) -> dict[str, list[str]]:
         rates = {"arrival_rate": problem.arrival_rate, "service_rates": problem.service_rates}
         drawn[f"problem{number}"] = rates | {"warmup": problem.servers}
     papers = {name: plan.entry_of(name) for name in given["panels"]}
-    policies = plan.listed(given["policies"])
+    policies = _listed(plan, given["policies"])
     longer, more = min(10 * plan.horizon, 10**9), min(10 * plan.runs, 10**7)
     designs = {
         "panels": (papers, policies, plan.horizon, plan.runs),
@@ -82,8 +96,9 @@ def plan_links(plan: Any) -> dict[str, Any]:
     runs = plan.whole("runs", given["runs"], 2, 5_000)
     links: dict[str, Any] = {}
     stand_in = {"arrival_rate": 0.5, "service_rates": [1] * 16, "horizon": 1}
-    plan.experiment(stand_in | {"policies": given["policies"]}, runs)  # their names must differ
-    for policy in plan.listed(given["policies"]):
+    policies = _listed(plan, given["policies"])
+    plan.experiment(stand_in | {"policies": policies}, runs)  # their names must differ
+    for policy in policies:
         experiment = plan.experiment(stand_in | {"policies": [policy]}, runs)
         (name,) = experiment.settings["policies"]
         file = re.sub(r"\W+", "-", name.lower())[:60].strip("-")
