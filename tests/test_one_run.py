@@ -28,6 +28,8 @@ sys.path.append(str(ROOT / "benchmarks"))
 
 import one_run_policies
 
+pytestmark = pytest.mark.filterwarnings("error:.*does not act compiled")
+
 SMALL = {"horizon": 120, "runs": 12}
 
 
@@ -198,6 +200,18 @@ def test_a_compiled_function_follows_the_variables_that_it_reads():
     assert regrets(fast, TWO) == regrets("fixed(1)", TWO)
 
 
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        (qr.compiled(lambda state: int(state.t**-1 > 0.001)), "does not act compiled as it does"),
+        (lambda state: 1 if ~state.timed_out else 0, "Write not timed_out"),
+    ],
+)
+def test_what_means_something_else_for_one_run_gets_a_warning(policy, words):
+    with pytest.warns(UserWarning, match=words):
+        regrets(policy)
+
+
 def coin(state):
     return int(state.rng.random() * state.servers)
 
@@ -277,6 +291,14 @@ def writes(state):
     return 0
 
 
+class Nostalgic(qr.OneRunPolicy):
+    def start(self, state):
+        self.earlier = state
+
+    def choose(self, state):
+        return int(state.backlog > self.earlier.backlog)
+
+
 class Scalar(qr.Policy):
     def choose(self, state):
         return 0
@@ -286,6 +308,8 @@ class Scalar(qr.Policy):
     ("policy", "words"),
     [
         (Scalar, "one value for all runs.*OneRunPolicy"),
+        (Nostalgic, "the state of an earlier call"),
+        (lambda state: restless(1), "returned a policy"),
         (lambda state: None, "returned None"),
         (lambda state: 1.0, "returned 1.0"),
         (lambda state: state.means, r"an array of shape \(4,\)"),
@@ -294,7 +318,7 @@ class Scalar(qr.Policy):
         (lambda state, b: 0, "parameter b has no value"),
         (qr.rules.ucb1, "works on all runs at once"),
         (writes, "wrote to the state"),
-        (qr.compiled(writes), "cannot compile writes"),
+        (qr.compiled(writes), "cannot compile writes.*read-only"),
         (qr.compiled(lambda state: state.t / 100), "can return float64"),
         (qr.compiled(lambda state: (state.t == 50) * 2**32), "slot 50, picked the server 2147"),
         (qr.compiled(coin, memory=np.ones(3)), "Give its shape"),

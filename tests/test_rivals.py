@@ -4,6 +4,7 @@ import math
 import sys
 
 import numpy as np
+import pytest
 from scipy.special import rel_entr
 from support import FIGURE_10A, ROOT
 from transcriptions import kl_bound
@@ -13,6 +14,8 @@ import queue_regret as qr
 sys.path.append(str(ROOT / "notebooks"))
 
 import rivals
+
+pytestmark = pytest.mark.filterwarnings("error:.*does not act compiled")
 
 SWAPS = qr.Problem(0.4, qr.channels.Table([(0.9, 0.5, 0.2, 0.1), (0.1, 0.5, 0.8, 0.3)], 400))
 

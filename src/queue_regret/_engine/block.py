@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -108,18 +109,23 @@ class Block:
         self.controller.observe(timed_out > 0)
 
     def play_until(self, stop: int) -> None:
-        """For slots that nobody records. A compiled policy plays them in stretches."""
+        """For slots that nobody records. A compiled policy plays most of them in stretches."""
         history, environment = self.history, self.environment
-        compiled = getattr(self.controller.policy, "_plays_stretches", False)
-        for _ in range(history.t, min(stop, history.servers) if compiled else stop):
-            self.serve(self.choose())
+        policy: Any = self.controller.policy
+        if not getattr(policy, "_plays_stretches", False):
+            for _ in range(history.t, stop):
+                self.serve(self.choose())
         while (t := history.t) < stop:
+            if t >= policy._next_single_slot:
+                self.serve(self.choose())
+                continue
             if t >= environment.next_change:
                 environment.update(t)
             if t >= self._next_transfer:
                 self.areas()
             arrivals = t >= self._warmup
             end = min(stop, max(environment.next_change, t + 1), self._next_transfer)
+            end = min(end, policy._next_single_slot)
             world = environment.thresholds, arrivals, self._streams, self._hidden
             self.controller.play(end if arrivals else min(end, self._warmup), world)
 

@@ -76,6 +76,8 @@ def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
     message, cause = str(error), describe(error)
     if "read-only" in message or ("State' object" in message and "setter" in message):
         mend = "Work on a .copy(), and keep your own data on self."
+        if policy._for_one_run:
+            mend = "Work on a .copy(). A OneRunPolicy can keep its own data on self."
         return fault(policy, t, f"wrote to the state: {cause}. {mend}")
     if "truth value of an array" in message and not policy._for_one_run:
         # NumPy's own advice, any() or all(), would let one run decide for the others.

@@ -134,7 +134,7 @@ class Audit:
 
     def _forgotten(self, calls: Calls, hook: str, arguments: str) -> PolicyError:
         return PolicyError(
-            f"The policy {type(self.outer).__name__} asks a {calls.name} to choose, but has not "
+            f"The policy {type(self.outer).__name__} asks its {calls.name} to choose, but has not "
             f"called its {hook}. Forward {hook}({arguments}) to it from your own {hook}."
         )
 
@@ -150,7 +150,7 @@ def audited(hook: str, method: Method, needed: bool) -> Method:
             pass
         elif hook == "choose":
             audit.choose(self, state.t)
-            if built_in and type(state).__module__ != "queue_regret._engine.state":
+            if built_in and not type(state).__module__.startswith("queue_regret."):
                 _warn_of_unused(audit.calls_to(self), "the counts of a stand-in for the state")
         elif hook == "observe":
             audit.calls_to(self).observed = True

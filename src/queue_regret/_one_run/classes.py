@@ -10,25 +10,21 @@ from .._base.errors import PolicyError
 from .._engine.hooks import HOOKS, audited
 from .._engine.policy import Policy
 from .._engine.state import State
+from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 
 
-class _Runs:
-    """The object of each run. The first is the policy itself, whose hooks are followed."""
-
-    def __init__(self, policy: "OneRunPolicy", count: int) -> None:
-        self.policies = [policy, *copies_of(policy, count - 1)]
-        self.states = RunStates()
-
-
 def _in_each_run(policy: "OneRunPolicy", hook: str, state: State, *outcomes: Any) -> Any:
-    if "_each_run" not in vars(policy):
-        vars(policy)["_each_run"] = _Runs(policy, state.runs)
-    runs: _Runs = vars(policy)["_each_run"]
+    """The first run has the policy itself, whose hooks are followed, and the others copies."""
+    if "_in_other_runs" not in vars(policy):
+        warn_of_inverted_flags(policy)
+        vars(policy)["_in_other_runs"] = copies_of(policy, state.runs - 1)
+    policies, states = [policy, *vars(policy)["_in_other_runs"]], RunStates()
     columns = [outcome.tolist() for outcome in outcomes]
     answers = []
-    for own, *arguments in zip(runs.policies, runs.states.of(state), *columns, strict=True):
+    for own, *arguments in zip(policies, states.of(state), *columns, strict=True):
         answers.append(getattr(own, hook)(*arguments))
+    states.expire()
     return gathered(answers) if hook == "choose" else None
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar, NoReturn
@@ -9,7 +10,7 @@ from typing import Any, ClassVar, NoReturn
 import numpy as np
 
 from .._base import parsing
-from .._base.arrays import Bools, Integers, Servers, aligned_zeros
+from .._base.arrays import Bools, Integers, Servers
 from .._base.errors import PolicyError
 from .._engine import faults
 from .._engine.history import LAST_OFFERED, LAST_SERVER
@@ -18,8 +19,9 @@ from .._engine.policy import Policy
 from .._engine.state import State, history_of
 from .building import build
 from .functions import Function, OfFunctions, class_of
-from .loops import OBSERVING, SLOT, Loops, Workspace
-from .rehearsal import rehearse
+from .loops import OBSERVING, SLOT, Loops, new_workspace
+from .pitfalls import warn_of_inverted_flags
+from .rehearsal import acts_alike, plain_calls
 from .states import plain_rng
 from .translation import as_argument, place_of, plain
 
@@ -53,19 +55,13 @@ class Compiled(OfFunctions):
 
     def start(self, state: State) -> None:
         servers, runs = history_of(state).servers, state.runs
-        self._space = Workspace(
-            chosen=aligned_zeros((runs,), np.int32),
-            memory=np.zeros((runs, *_memory_shape(self._memory, servers, runs))),
-            means=np.zeros((servers, runs)),
-            leader=np.zeros(runs, np.int64),
-            wide_counts=np.zeros((2, servers, runs), np.int64),
-            clock=np.zeros(2, np.int64),
-        )
+        self._space = new_workspace(servers, runs, _memory_shape(self._memory, servers, runs))
         self._values: dict[str, tuple[Any, ...]] = {"choose": (), "observe": ()}
         for hook in self._functions:
             self._values[hook] = tuple(map(as_argument, self._values_for(hook).values()))
         self._next_rehearsal = dict.fromkeys(self._functions, 0)
         self._slots_per_call = 1
+        warn_of_inverted_flags(self._functions)
         self._loops = None
         self._compiled_loops(state)
 
@@ -90,7 +86,8 @@ class Compiled(OfFunctions):
 
     def _for_all_runs(self, hook: str, state: State, *outcomes: Any) -> None:
         loop = getattr(self._compiled_loops(state), hook)
-        self._rehearse_now_and_then(hook, state, outcomes)
+        if state.t >= self._next_rehearsal[hook]:
+            self._rehearse(hook, state, outcomes)
         as_counts = [np.array(outcome, np.int32) for outcome in outcomes]
         try:
             loop(state.t, *self._arrays(state), self._values[hook], *as_counts)
@@ -101,15 +98,23 @@ class Compiled(OfFunctions):
         values = dict(zip(self._values_for(hook), self._values[hook], strict=True))
         return partial(self._functions[hook], **values)
 
-    def _rehearse_now_and_then(self, hook: str, state: State, outcomes: Any = ()) -> None:
-        if state.t >= self._next_rehearsal[hook]:
-            self._next_rehearsal[hook] = state.t + 1 + state.t // 4
-            rehearse(self._plain(hook), state, self._space.memory, range(state.runs)[:8], outcomes)
+    def _rehearse(self, hook: str, state: State, outcomes: tuple[Any, ...]) -> None:
+        self._next_rehearsal[hook] = state.t + 1 + state.t // 4
+        forms = self._plain(hook), getattr(self._compiled_loops(state), hook)
+        if not acts_alike(*forms, self._values[hook], state, self._space, outcomes):
+            self._next_rehearsal[hook] = parsing.MAX_HORIZON
+            warnings.warn(
+                f"In slot {state.t}, {self._functions[hook].__name__} does not act compiled as it "
+                "does in plain Python. Look for an integer that passes 64 bits or has a negative "
+                "power, a tie in a sort, or a draw that is not from state.rng.",
+                stacklevel=1,
+            )
 
     def _locate(self, error: Exception, hook: str, state: State, outcomes: Any) -> NoReturn:
         """Raise the error again from plain Python, where it has a line. Draws may need repeats."""
         runs = (number % state.runs for number in range(_REPLAYS))
-        rehearse(self._plain(hook), state, self._space.memory, runs, outcomes)
+        for _ in plain_calls(self._plain(hook), state, self._space.memory, runs, outcomes):
+            pass
         place = place_of(self._functions[hook])  # type: ignore[arg-type]
         cause = f"{type(error).__name__}: {error}"
         raise faults.BadChoice(f"raised {cause}, in the function at {place}. Mend its code.")
@@ -121,10 +126,14 @@ class Compiled(OfFunctions):
         hooks = (getattr(getattr(self, hook), "__func__", None) for hook in HOOKS)
         return list(hooks) == [getattr(base, hook) for hook in HOOKS]
 
+    @property
+    def _next_single_slot(self) -> int:
+        """A rehearsal goes through the hooks, as the opening does."""
+        return self._next_rehearsal["choose"]
+
     def _play(self, state: State, stop: int, world: tuple[Any, ...]) -> None:
         """Play some slots, up to `stop` at most, in one call of compiled code."""
         history, space, play = history_of(state), self._space, self._compiled_loops(state).play
-        self._rehearse_now_and_then("choose", state)
         slots = min(stop - history.t, self._slots_per_call)
         values = self._values["choose"], self._values["observe"]
         space.clock[SLOT], began = history.t, time.perf_counter()

@@ -12,6 +12,7 @@ from .._base.copying import copies_of
 from .._base.errors import PolicyError
 from .._engine.policy import Policy
 from .._engine.state import State
+from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 
 Function = Callable[..., Any]
@@ -67,6 +68,11 @@ class OfFunctions(StatedParameters, Policy):
 def class_of(base: type[Kind], functions: dict[str, Function], **members: Any) -> type[Kind]:
     """It is named after the function that chooses, and has the settings that are set on that."""
     choose = functions["choose"]
+    if hasattr(choose, "observe") or hasattr(choose, "start"):
+        raise PolicyError(
+            f"{choose.__name__} is a function, so its start and observe would never be called. "
+            "Subclass OneRunPolicy, or use compiled(function, observe=...)."
+        )
     own = {name: getattr(choose, name) for name in _SETTINGS if hasattr(choose, name)}
     own |= {"__module__": choose.__module__, "__doc__": choose.__doc__, "_functions": functions}
     kind: type[Kind] = type(choose.__name__, (base,), own | members)
@@ -81,6 +87,7 @@ class PlainFunction(OfFunctions):
         values = copies_of(self._values_for("choose"), state.runs)
         self._calls = [partial(self._functions["choose"], **own) for own in values]
         self._states = RunStates()
+        warn_of_inverted_flags(self._functions)
 
     def choose(self, state: State) -> Servers:
         return gathered(list(map(call, self._calls, self._states.of(state))))

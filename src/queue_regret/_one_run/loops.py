@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from .._base.arrays import Counts, Floats, Integers, Servers
+from .._base.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .._engine import dynamics
 from .._engine.history import (
     AGE,
@@ -66,6 +66,17 @@ class Workspace(NamedTuple):
     wide_counts: Integers
     clock: Integers
     """Where the loop over slots is, in case the function raises an error."""
+
+
+def new_workspace(servers: int, runs: int, memory_shape: tuple[int, ...]) -> Workspace:
+    return Workspace(
+        chosen=aligned_zeros((runs,), np.int32),
+        memory=np.zeros((runs, *memory_shape)),
+        means=np.zeros((servers, runs)),
+        leader=np.zeros(runs, np.int64),
+        wide_counts=np.zeros((2, servers, runs), np.int64),
+        clock=np.zeros(2, np.int64),
+    )
 
 
 class Loops(NamedTuple):

@@ -1,32 +1,56 @@
-"""Calls a compiled function as plain Python, on copies, to see the errors that Numba hides.
+"""Calls a compiled function as plain Python, on copies, to see what Numba hides.
 
-Compiled code gives no line for a bad index, and no error at all for 1 / 0 or log(0).
+Compiled code gives no line for a bad index, no error for 1 / 0 or log(0), and 0 for 2 ** -1.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Floats
-from .._engine.state import State
-from .loops import CompiledState
+from .._engine.state import State, history_of
+from .loops import CompiledState, Workspace, new_workspace
+
+RUNS = 8
 
 
-def rehearse(
+def plain_calls(
     function: Callable[..., Any],
     state: State,
     memory: Floats,
     runs: Iterable[int],
-    outcomes: tuple[Any, ...] = (),
-) -> None:
-    """`outcomes` are arrays over the runs, for `observe`."""
-    shared = {"t": state.t, "servers": state.servers, "runs": 1}
-    shared["rng"] = np.random.default_rng(state.t)  # type: ignore[assignment]
+    outcomes: tuple[Any, ...],
+) -> Iterator[tuple[Any, Floats]]:
+    """Each run's answer, and its memory afterwards. `outcomes` are the arrays for `observe`."""
+    shared: dict[str, Any] = {"t": state.t, "servers": state.servers, "runs": 1}
+    shared["rng"] = np.random.default_rng(state.t)
     names = [name for name in CompiledState._fields if name not in (*shared, "memory")]
     arrays = {name: getattr(state, name) for name in names}
     for run in runs:
-        own: dict[str, Any] = {"memory": memory[run].copy(), **shared}
+        own = {"memory": memory[run].copy(), **shared}
         for name, array in arrays.items():
             own[name] = array[run].item() if array.ndim == 1 else array[:, run]
-        function(CompiledState(**own), *(outcome[run].item() for outcome in outcomes))
+        answer = function(CompiledState(**own), *(outcome[run].item() for outcome in outcomes))
+        yield answer, own["memory"]
+
+
+def acts_alike(
+    function: Callable[..., Any],
+    loop: Any,
+    values: tuple[Any, ...],
+    state: State,
+    space: Workspace,
+    outcomes: tuple[Any, ...],
+) -> bool:
+    """Whether both forms choose and remember the same in the first runs, given the same draws."""
+    runs, history = min(state.runs, RUNS), history_of(state)
+    plain = list(plain_calls(function, state, space.memory, range(runs), outcomes))
+    trial = new_workspace(state.servers, runs, space.memory.shape[1:])
+    trial.memory[:] = space.memory[:runs]
+    rng, as_counts = np.random.default_rng(state.t), [np.array(x, np.int32) for x in outcomes]
+    loop(state.t, history.queue, history.counts, trial, rng, values, *as_counts)
+    answers, memories = zip(*plain, strict=True)
+    if not outcomes and trial.chosen.tolist() != list(answers):
+        return False
+    return np.allclose(trial.memory, memories, rtol=1e-6, equal_nan=True)

@@ -9,13 +9,27 @@ from .._base.arrays import Servers
 from .._base.errors import PolicyError
 from .._engine.faults import BadChoice, as_servers
 from .._engine.hooks import Audit
+from .._engine.policy import Policy
 from .._engine.state import State, frozen
 
 
 class _Columns(dict[str, Sequence[Any]]):
     """Each array of a block's state, split by run when it is first asked for in a slot."""
 
-    state: State
+    _state: State | None = None
+
+    @property
+    def state(self) -> State:
+        if self._state is None:
+            raise PolicyError(
+                "A policy reads the state of an earlier call. Keep its values, such as "
+                "state.backlog, and not the state itself."
+            )
+        return self._state
+
+    def show(self, state: State | None) -> None:
+        self.clear()
+        self._state = state
 
     def __missing__(self, name: str) -> Sequence[Any]:
         array = getattr(self.state, name)
@@ -90,17 +104,23 @@ class RunStates:
         return RunStates, ()
 
     def of(self, state: State) -> list[RunState]:
-        self._columns.clear()
-        if not self._states or state is not self._columns.state:
-            self._columns.state, rng = state, plain_rng(state)
+        if state is not self._columns._state:
+            rng = plain_rng(state)
             self._states = [RunState(self._columns, run, rng) for run in range(state.runs)]
+        self._columns.show(state)
         return self._states
+
+    def expire(self) -> None:
+        """A state that was kept would show the present, where its keeper may expect the past."""
+        self._columns.show(None)
 
 
 def _require_a_number(choice: Any) -> None:
     if isinstance(choice, np.ndarray) and choice.shape == () and choice.dtype.kind in "iu":
         return  # as np.where gives for single numbers
     what = f"an array of shape {choice.shape}" if isinstance(choice, np.ndarray) else repr(choice)
+    if isinstance(choice, Policy):
+        what = "a policy, since calling a compiled function makes one"
     raise BadChoice(f"returned {what:.60}. Return the number of one server, or IDLE.")
 
 

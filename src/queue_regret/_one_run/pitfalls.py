@@ -1,0 +1,22 @@
+"""An idiom of arrays that means something else for one run, and raises no error."""
+
+import dis
+import warnings
+from itertools import pairwise
+from types import CodeType
+
+from .._base.contents import reachable
+
+_FLAGS = ("empty", "timed_out", "offered")
+
+
+def warn_of_inverted_flags(policy: object) -> None:
+    codes = (item for item in reachable(policy) if isinstance(item, CodeType))
+    for code in codes:
+        for load, step in pairwise(dis.get_instructions(code)):
+            if step.opname == "UNARY_INVERT" and load.argval in _FLAGS:
+                warnings.warn(
+                    f"{code.co_name} has ~{load.argval}. For one run that is -1 or -2 in plain "
+                    f"Python, and so always true. Write not {load.argval}.",
+                    stacklevel=1,
+                )
