@@ -40,7 +40,7 @@ def four_servers() -> None:
 
 def against_the_built_in(name: str, function: Any, problem: qr.Problem, horizon: int) -> None:
     own = qr.compiled(function)
-    compiling = seconds(lambda: qr.simulate(problem, own, horizon=problem.servers + 1, runs=2))
+    compiling = seconds(lambda: qr.simulate(problem, own, horizon=problem.servers + 99, runs=2))
     cases = {"own": (own, problem, horizon, 5_000), "built-in": (name, problem, horizon, 5_000)}
     taken, built_in = best_of_turns(cases).values()
     print(
