@@ -5,6 +5,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import LogLocator
 
 from queue_regret import plots
 
@@ -61,6 +62,8 @@ def draw(regrets):
         )
         right.axhline(1, color="k", linewidth=0.8)
         right.set(yscale="log", xlabel="Links, in order", title=f"{first} ÷ the link's best rival")
+        right.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         right.yaxis.set_major_formatter("{x:g}")
+        right.yaxis.set_minor_formatter("")
     figure.supxlabel(CREDIT, size=7, color="0.4")
     return figure

@@ -123,9 +123,11 @@ def scouts_summaries(page):
         "panels": "The paper's {}, watched in tuning",
         "long": "The paper's {}, for longer",
     }
+    rivals = {BEST: "the best rival", "ucb-le": "UCB-LE", "ucb-le-tuned": "tuned UCB-LE"}
+    rivals["lee-kim-tuned"] = "Lee and Kim, tuned"
     for study, problems in studies.items():
         slots = the_same(table(study), "horizon")
-        for versus, rival in ((BEST, "the best rival"), ("ucb-le", "UCB-LE")):
+        for versus, rival in rivals.items():
             row = summary_of(study, versus)
             assert row["policy"] == "scout"
             passage = "| " + problems + " | {} | {} | " + rival + " | {} | {} | {} | {} |"
@@ -137,24 +139,26 @@ def scouts_panels(page):
     columns = {
         "scout": "`scout`",
         "ucb-le": "UCB-LE",
+        "ucb-le-tuned": "Tuned UCB-LE",
         "ucb-le(fallback=thompson)": "UCB-LE, then Thompson",
         "thompson": "Thompson",
-        "kl-ucb": "KL-UCB",
+        "lee-kim-tuned": "Lee and Kim, tuned",
         "ucb1": "UCB1",
     }
     page.says(f"| Panel | {' | '.join(columns.values())} | `scout` ÷ best rival |")
-    assert the_same(table("panels"), "best_other") == "ucb-le(fallback=thompson)"
+    best = {row["best_other"] for row in table("panels")}
+    assert best == {"ucb-le(fallback=thompson)", "ucb-le-tuned"}
     for name, against_best in zip(PANELS, table("panels"), strict=True):
         regrets = {}
         for row in table("panels.regrets"):
             if row["problem"] == f"fig{name}":
                 regrets[row["policy"]] = float(row["regret"]), float(row["stderr"])
         cells = [regrets[policy] for policy in columns]
-        page.says(f"| {name} |" + " {} |" * 7, *cells, ratio_of(against_best))
+        page.says(f"| {name} |" + " {} |" * 8, *cells, ratio_of(against_best))
         assert regrets["ucb-le"] < min(regrets["ucb-ue"], regrets["ucb-we"])
         ratio, stderr = map(float, ratio_of(against_best))
-        assert (ratio + 2 * stderr > 1) == (name in ("11b", "11c"))
-    page.says("The wins on 11b and 11c are within the noise.")
+        assert (ratio + 2 * stderr > 1) == name.startswith("11")
+    page.says("The wins on 11a, 11b and 11c are within the noise.")
 
 
 def scouts_rare_runs(page):
@@ -183,6 +187,48 @@ def test_the_evidence_for_scout():
     assert page.unsourced("## The evidence", "## Hard cases") == []
 
 
+def outcome(summary):
+    mean, stderr = map(float, mean_of(summary))
+    if abs(mean - 1) < 2 * stderr:
+        return "ties"
+    return "wins" if mean < 1 else "loses"
+
+
+def rovers_rivals(page, families):
+    assert [outcome(summary_of(study)) for study in families] == ["wins", "loses", "ties"]
+    rivals = {
+        "forgetful-tuned": "Forgetful, tuned as `rover` was",
+        "forgetful-for-links": "Forgetful, tuned on links alone",
+        "forgetful-for-changes": "Forgetful, tuned on made-up changes alone",
+        "glr-klucb-tuned": "GLR-klUCB, tuned",
+        "lee-kim-tuned": "Lee and Kim, tuned",
+        "d-ucb-tuned": "`d-ucb`, tuned",
+        "d-thompson-tuned": "`d-thompson`, tuned",
+    }
+    for rival, words in rivals.items():
+        cells = [mean_of(summary_of(study, rival)) for study in families]
+        page.says("| " + words + " | {} | {} | {} |", *cells)
+    not_won = {}
+    for study in families:
+        for row in table(f"{study}.summary")[1:]:
+            if outcome(row) != "wins":
+                not_won[study, row["versus"]] = outcome(row)
+    assert not_won == {
+        ("rover-swaps", "glr-klucb-tuned"): "ties",
+        ("rover-swaps", "forgetful-for-changes"): "ties",
+        ("rover-markov", "forgetful-for-changes"): "ties",
+    }
+
+
+def rovers_parts(page):
+    parts = {}
+    for row in table("rover-parts"):
+        parts.setdefault(row["without"], []).append(ratio_of(row))
+    for part, cells in parts.items():
+        page.says("| " + part[0].upper() + part[1:] + " | {} | {} | {} |", *cells)
+    page.says("with {} runs of each link.", table("rover-parts")[0]["runs"])
+
+
 def test_the_evidence_for_rover():
     page = Page.read("docs/changing-channels.md")
     page.says("`d-thompson` and `d-ucb` with the discounts 0.998 and 0.9995.")
@@ -198,7 +244,10 @@ def test_the_evidence_for_rover():
         cells = row["problems"], row["runs"], mean_of(row), row["wins"], best_of(row), worst_of(row)
         page.says("| {} " + words + " | {} | {} | {} | {} | {} |", *cells)
         assert (row["policy"], row["error_over"]) == ("rover", "problems")
-        assert len(table(f"{study}.summary")) == 1 + 8  # the rivals that the page lists
+        assert len(table(f"{study}.summary")) == 1 + 15
+    page.says("The {} rivals are", 15)
+    rovers_rivals(page, families)
+    rovers_parts(page)
     benchmark = runpy.run_path(str(ROOT / "benchmarks/rover_evidence.py"))
     page.says("The made-up problems have {} slots.", benchmark["HORIZON"])
 
@@ -215,9 +264,6 @@ def test_the_evidence_for_rover():
     worst = links[summary_of("links")["worst_problem"]]
     page.says("`scout` keeps the mean backlog within {} packets", worst["scout"])
     page.says("and `rover` within {}.", worst["rover"])
-    swaps = summary_of("rover-swaps", "d-ucb(0.998)")
-    losses = int(swaps["problems"]) - int(swaps["wins"])
-    page.says("`d-ucb` with the discount 0.998 beats it on {} of the {}", losses, swaps["problems"])
 
     panels, constant = table("rover-panels"), summary_of("rover-panels", "scout")
     page.says("with {} runs of {} slots,", the_same(panels, "runs"), the_same(panels, "horizon"))

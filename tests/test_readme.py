@@ -46,13 +46,16 @@ def test_each_finding_has_its_source():
     assert [row["problem"].split(",")[0] for row in overloaded] == ["λ = 0.8", "λ = 1"]
     best_rival = "has {} times the regret of each problem's best rival, on {} random"
     page.says(best_rival, mean_of(scout), scout["problems"])
-    page.says("On the worst of them it has {} times", worst_of(scout))
+    page.says("On the worst of the problems it has {} times", worst_of(scout))
     page.says("where no server keeps up, it has {} and {} times", *map(ratio_of, overloaded))
 
     rover = summary_of("links")
     best_rival = "has {} times the regret of each link's best rival, on {} measured"
     page.says(best_rival, mean_of(rover), rover["problems"])
     page.says("On the worst link it has {} times", worst_of(rover))
+
+    page.says("swap their rates, with {} times", mean_of(summary_of("rover-swaps")))
+    page.says("ties on Gilbert–Elliott channels, with {}.", mean_of(summary_of("rover-markov")))
 
     page.says("of Figure 11.")
     page.says("minus ucb1  ± 95%")  # of the example, which is run with the manual's

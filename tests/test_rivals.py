@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from scipy.special import rel_entr
-from support import FIGURE_10A, ROOT
+from support import FIGURE_10A, ROOT, rows_of
 from transcriptions import kl_bound
 
 import queue_regret as qr
@@ -103,3 +103,12 @@ def test_lee_and_kims_policy_follows_its_rule():
 def test_untuned_ucb_le_is_the_papers():
     own, papers = qr.compare(FIGURE_10A, [rivals.UCBLE, "ucb-le"], horizon=500, runs=200).values()
     assert own.run_regrets().tolist() == papers.run_regrets().tolist()
+
+
+def test_the_tuned_rivals_have_the_constants_that_the_search_found():
+    for row in rows_of(ROOT / "docs/evidence/tuning.csv"):
+        found = dict(pair.split("=") for pair in row["constants"].split(", "))
+        used = getattr(rivals, row["rival"]).keywords
+        assert used == pytest.approx({key: float(found[key]) for key in found}, rel=0.005)
+        assert int(row["trials"]) >= 30 * len(used)
+        assert float(row["loss_after"]) < float(row["loss_before"])
