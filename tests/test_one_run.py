@@ -204,6 +204,7 @@ def test_a_compiled_function_follows_the_variables_that_it_reads():
     ("policy", "words"),
     [
         (qr.compiled(lambda state: int(state.t**-1 > 0.001)), "does not act compiled as it does"),
+        (qr.compiled(lambda state, order=[0, 1]: (order + order)[1]), "a list that became"),
         (lambda state: 1 if ~state.timed_out else 0, "Write not timed_out"),
     ],
 )
@@ -355,6 +356,18 @@ def test_all_three_come_from_a_file_into_workers_and_the_workflow(project):
     found = [float(row["regret"]) for row in rows_of(project / "results/small.summary.csv")]
     found += [result.at().value for result in results.values()]
     assert found == pytest.approx([found[0]] * 6)
+
+
+def test_helpers_in_another_module_are_compiled_with_the_same_checks(tmp_path):
+    helpers = "import numba\n@numba.njit\ndef entry(memory, i):\n    return (memory + 1)[i]\n"
+    (tmp_path / "helpers.py").write_text(helpers)
+    (tmp_path / "own.py").write_text(
+        "import helpers, queue_regret as qr\n@qr.compiled(memory=2)\n"
+        "def own(state, late):\n    return int(helpers.entry(state.memory, late * (state.t == 77)))"
+    )
+    assert regrets(f"{tmp_path}/own.py:own(1)") == regrets(lambda state: 1)
+    with pytest.raises(qr.PolicyError, match="slot 77, raised IndexError"):
+        regrets(f"{tmp_path}/own.py:own(2)")
 
 
 @pytest.mark.slow

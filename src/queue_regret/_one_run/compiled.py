@@ -1,5 +1,6 @@
 """A function for one run, through Numba."""
 
+import copy
 import inspect
 import time
 import warnings
@@ -95,8 +96,7 @@ class Compiled(OfFunctions):
             self._locate(error, hook, state, outcomes)
 
     def _plain(self, hook: str) -> Function:
-        values = dict(zip(self._values_for(hook), self._values[hook], strict=True))
-        return partial(self._functions[hook], **values)
+        return partial(self._functions[hook], **copy.deepcopy(self._values_for(hook)))
 
     def _rehearse(self, hook: str, state: State, outcomes: tuple[Any, ...]) -> None:
         self._next_rehearsal[hook] = state.t + 1 + state.t // 4
@@ -106,7 +106,8 @@ class Compiled(OfFunctions):
             warnings.warn(
                 f"In slot {state.t}, {self._functions[hook].__name__} does not act compiled as it "
                 "does in plain Python. Look for an integer that passes 64 bits or has a negative "
-                "power, a tie in a sort, or a draw that is not from state.rng.",
+                "power, a list that became an array, a tie in a sort, or a draw that is not from "
+                "state.rng.",
                 stacklevel=1,
             )
 

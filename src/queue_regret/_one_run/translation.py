@@ -1,9 +1,8 @@
 """Hands a user's function to Numba, and puts Numba's refusal in one line."""
 
 import re
-from contextlib import suppress
 from pathlib import Path
-from types import CellType, CodeType, FunctionType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numba
@@ -11,7 +10,8 @@ import numpy as np
 from numba.extending import is_jitted
 
 from .._base.contents import reachable
-from .._base.origins import is_installed_file
+from .._base.errors import PolicyError
+from .._base.origins import is_installed_file, is_users_module
 
 # NumPy's error model drops the test for division by zero, which would stop SIMD.
 ONLY_CALLED_BY_COMPILED_CODE: dict[str, Any] = {
@@ -60,12 +60,29 @@ class Translator:
         count = code.co_argcount + code.co_kwonlyargcount
         return self._compiled(function, code.replace(co_argcount=count, co_kwonlyargcount=0), None)
 
-    def _value(self, value: Any) -> Any:
+    def _module(self, module: ModuleType, names: set[str], path: tuple[Any, ...]) -> ModuleType:
+        """A stand-in for a user's module, whose functions are compiled like the others."""
+        members = dict(vars(module))
+        for name in names & members.keys():
+            if not any(members[name] is outer for outer in (*path, module)):
+                members[name] = self._value(members[name], names, (*path, module))
+        if not is_users_module(module):
+            return module
+        stand_in = ModuleType(module.__name__)
+        vars(stand_in).update(members)
+        return stand_in
+
+    def _value(self, value: Any, names: set[str], path: tuple[Any, ...] = ()) -> Any:
+        """`names` are those in the code that reads it, and `path` the modules that lead to it."""
+        if isinstance(value, ModuleType):
+            return self._module(value, names, path)
         function = plain(value)
         if not isinstance(function, FunctionType):
             return value
         own_module = function.__globals__ is self._scope
         if is_installed_file(function.__code__.co_filename) and not own_module:
+            if is_jitted(value) and not self._options["_nrt"]:
+                raise PolicyError("It may return an array, which must then be freed.")
             return value
         if function in self._done:
             return self._done[function]
@@ -81,11 +98,15 @@ class Translator:
             self._done[function] = compiled
         else:
             self._scope = function.__globals__
-        for name in _names_in(code) & scope.keys():
-            scope[name] = self._value(scope[name])
+        names = _names_in(code)
+        for name in names & scope.keys():
+            scope[name] = self._value(scope[name], names)
         for new, old in zip(cells, function.__closure__ or (), strict=True):
-            with suppress(ValueError):  # a variable that has no value yet
-                new.cell_contents = self._value(old.cell_contents)
+            try:
+                contents = old.cell_contents
+            except ValueError:  # a variable that has no value yet
+                continue
+            new.cell_contents = self._value(contents, names)
         return compiled
 
 
