@@ -1,4 +1,4 @@
-"""The problems and the optimiser on which rover, scout and their rivals are tuned.
+"""The problems and the optimiser with which rover and the rivals are tuned.
 
 Only the links whose sender is even are used, in stretches of ten hours, so that no constant
 relies on a long recording. Made-up changes and constant rates keep the constants from fitting

@@ -205,8 +205,10 @@ def rovers_rivals(page, families):
         "d-ucb-tuned": "`d-ucb`, tuned",
         "d-thompson-tuned": "`d-thompson`, tuned",
     }
+    rivals |= {name: f"`{name}`" for name in ("d-ucb(0.998)", "d-thompson(0.998)", "ucb1")}
     for rival, words in rivals.items():
-        cells = [mean_of(summary_of(study, rival)) for study in families]
+        cells = [mean_of(summary_of("links", rival.replace("(", "(discount=")))]
+        cells += [mean_of(summary_of(study, rival)) for study in list(families)[1:]]
         page.says("| " + words + " | {} | {} | {} |", *cells)
     not_won = {}
     for study in families:
