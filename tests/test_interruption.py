@@ -38,7 +38,11 @@ stops = pytest.mark.parametrize(
         pytest.param(
             lambda p: os.killpg(p.pid, signal.SIGINT), id="ctrl-c", marks=pytest.mark.slow
         ),
-        pytest.param(lambda p: p.send_signal(signal.SIGINT), id="ctrl-c-misses-the-jobs"),
+        pytest.param(
+            lambda p: p.send_signal(signal.SIGINT),
+            id="ctrl-c-misses-the-jobs",
+            marks=pytest.mark.slow,
+        ),
         pytest.param(lambda p: p.kill(), id="kill-parent"),
         pytest.param(
             lambda p: os.killpg(p.pid, signal.SIGKILL), id="kill-all", marks=pytest.mark.slow
@@ -105,6 +109,7 @@ def test_a_stopped_notebook_leaves_no_kernel(stop, launch, project):
     stop_and_see_all_end(process, stop)
 
 
+@pytest.mark.slow
 def test_compiled_code_is_neither_corrupted_nor_stale(tmp_path):
     env = {"PYTHONPATH": str(copy_of(tmp_path, "src") / "src"), "NUMBA_CACHE_DIR": str(tmp_path)}
     starts = [
@@ -121,6 +126,12 @@ def test_compiled_code_is_neither_corrupted_nor_stale(tmp_path):
     assert table not in run(SMALL, env=env)
 
 
+def test_a_queue_py_in_the_current_folder_does_not_reach_the_workers(tmp_path):
+    (tmp_path / "queue.py").write_text("raise SystemExit")
+    command = [sys.executable, "-P", *SMALL[1:], "--policy", "ucb-le", "--jobs", "2"]
+    assert "\nucb-le,200," in run(command, cwd=tmp_path)
+
+
 def test_no_cache_folder_is_needed():
     script = (
         "from queue_regret._base import compilation as c; c._cache_roots = list\n"
@@ -134,6 +145,7 @@ MOMENTS = "from queue_regret._engine.moments import sum_and_sum_of_squares as f\
 MOMENTS += "import numpy; print(f(numpy.arange(4)))"
 
 
+@pytest.mark.slow
 def test_a_damaged_or_full_cache_is_no_obstacle(tmp_path):
     command, env = [sys.executable, "-c", MOMENTS], {"NUMBA_CACHE_DIR": str(tmp_path)}
     assert run(["bash", "-c", 'ulimit -f 8; exec "$@"', "-", *command], env=env) == "(6, 14)\n"

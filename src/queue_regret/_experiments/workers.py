@@ -34,6 +34,20 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
+@contextmanager
+def _current_folder_hidden() -> Iterator[None]:
+    """Else a queue.py there stands in for Python's own, while a child process starts."""
+    before = os.environ.get("PYTHONSAFEPATH")
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["PYTHONSAFEPATH"]
+        else:
+            os.environ["PYTHONSAFEPATH"] = before
+
+
 def in_workers(
     function: Callable[..., Outcome],
     calls: Sequence[tuple[Any, ...]],
@@ -44,11 +58,12 @@ def in_workers(
     import loky
 
     # A fresh pool each time: workers that were kept would keep code that has been edited.
-    pool = loky.ProcessPoolExecutor(
-        jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    with _current_folder_hidden():
+        pool = loky.ProcessPoolExecutor(
+            jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+        )
     try:
-        with _interrupts_held():
+        with _interrupts_held(), _current_folder_hidden():
             futures = [pool.submit(function, *arguments) for arguments in calls]
         numbers = {future: number for number, future in enumerate(futures)}
         for future in loky.as_completed(futures):
