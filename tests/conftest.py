@@ -13,6 +13,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no core waits for it at the end."""
+    items.sort(key=lambda item: "miniature" not in item.name)
+
+
 @pytest.fixture
 def project(tmp_path):
     """A copy of the workflow with a small config, in a path with a space and an accent."""

@@ -87,6 +87,7 @@ def test_reproduce_keeps_the_users_files(tmp_path):
     assert "Nothing to be done" in run(command)
 
 
+@pytest.mark.slow
 def test_reproduce_can_stop_short(tmp_path):
     command = [*COMMAND, "reproduce", tmp_path]
     assert "laid out" in run([*command, "--no-run"])

@@ -45,6 +45,7 @@ def test_panels_take_channels_and_follow_their_file(project):
         )
 
 
+@pytest.mark.slow
 def test_each_point_of_a_sweep_has_its_own_tables_length(project):
     (project / "a.csv").write_text("ch,09:00,09:15\nx,0.9,0.8\ny,0.2,0.3\n")
     sweep = {"arrival_rate": 0.4, "channels": "a.csv", "transposed": True}

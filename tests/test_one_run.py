@@ -345,6 +345,7 @@ fast = qr.compiled(greedy)
 
 
 @pytest.mark.filterwarnings("error::UserWarning", "ignore::queue_regret.HeavyTailWarning")
+@pytest.mark.slow
 def test_all_three_come_from_a_file_into_workers_and_the_workflow(project):
     (project / "mine.py").write_text(FILE)
     texts = {"plain": "greedy(1)", "class": "Greedy", "fast": "fast(shift=1)"}

@@ -95,6 +95,7 @@ def test_a_dry_run_changes_nothing(finished):
     assert jobs_to_do(finished) == {}
 
 
+@pytest.mark.slow
 def test_keep_going_finishes_the_other_panels(project):
     (project / "mine.py").write_text(GREEDY.replace("noise =", "noise = 1 / 0 +"))
     broken = "{arrival_rate: 0.4, service_rates: [0.5, 0.6], policies: ['mine.py:Greedy']}"
@@ -106,6 +107,7 @@ def test_keep_going_finishes_the_other_panels(project):
     assert not (project / "results/broken.csv").exists()
 
 
+@pytest.mark.slow
 def test_latency_wait_waits_for_a_late_shard(project):
     """As on a shared file system, the shard shows some seconds after its job has ended."""
     show = f"import os, time; time.sleep(3); os.rename('late', {SHARD!r})"
@@ -119,6 +121,7 @@ def test_latency_wait_waits_for_a_late_shard(project):
     assert rows_of(project / "results/small.csv")[-1]["runs"] == "300"
 
 
+@pytest.mark.slow
 def test_prune_deletes_only_the_shards_of_other_sizes(finished):
     shutil.copy(finished / SHARD, finished / "results/shards/small/0-20.npz")
     assert "Deleted 1 old shards" in run([*SNAKEMAKE, "prune"], cwd=finished)

@@ -153,6 +153,7 @@ def test_a_miniature_of_the_whole_workflow(tmp_path):
     assert_the_report_captions_each_picture(clone, config, gallery)
 
 
+@pytest.mark.slow
 def test_only_what_an_edit_touches_is_redone(project):
     (project / "helpers").mkdir()
     (project / "helpers/rules.py").write_text("from . import deeper\npick = 1\n")
@@ -210,6 +211,7 @@ def test_outputs_follow_the_settings_without_snakemakes_records(project):
     assert table(1, "figures/small.png") == first
 
 
+@pytest.mark.slow
 def test_outputs_follow_the_settings_under_two_spellings_of_their_folder(project):
     def table(seed, outdir):
         target, config = f"{outdir}/results/small.csv", [f"seed={seed}", f"outdir={outdir}"]
@@ -221,6 +223,7 @@ def test_outputs_follow_the_settings_under_two_spellings_of_their_folder(project
     assert table(1, "out") == first
 
 
+@pytest.mark.slow
 def test_printed_commands_can_be_run_again(project):
     printed = run([*SNAKEMAKE, "--printshellcmds"], cwd=project)
     before = outputs_in(project)
@@ -245,6 +248,7 @@ def test_the_lint_asks_only_for_environments(project):
     assert lints == {"Specify a conda environment or container for each rule."}
 
 
+@pytest.mark.slow
 def test_a_sweep_and_a_large_map(project):
     sweep = {"arrival_rate": 0.4, "service_rates": [0.5, 0.6], "vary": {"b": [0.1, 2]}}
     extra = {"only": ["bs", "map"], "runs": 3, "horizon": 20}
@@ -265,6 +269,7 @@ def test_a_sweep_and_a_large_map(project):
     assert (len(rows), float(rows[-1]["regret"])) == (600, pytest.approx(corner.regret[-1]))
 
 
+@pytest.mark.slow
 def test_a_damaged_or_foreign_shard_is_refused(project):
     command = [*SNAKEMAKE, "results/small.csv", "--config", "runs=5100"]
     run(command, cwd=project)
@@ -311,6 +316,7 @@ def test_cluster_jobs_refuse_a_python_with_a_space_in_its_path(monkeypatch, tmp_
     assert capsys.readouterr().err.endswith("a path without spaces.\n")
 
 
+@pytest.mark.slow
 def test_remote_jobs_give_the_same_bytes_and_are_retried(project):
     """The runs per shard and the number of cores differ too."""
     sizes = ["--config", "runs=5100", "policies=[ucb-we]"]
