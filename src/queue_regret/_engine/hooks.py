@@ -140,7 +140,7 @@ class Audit:
 
 
 def audited(hook: str, method: Method, needed: bool) -> Method:
-    built_in = method.__module__.startswith("queue_regret.policies.")
+    built_in = str(method.__module__).startswith("queue_regret.policies.")
 
     @functools.wraps(method)
     def call(self: Any, *arguments: Any, **keywords: Any) -> Any:
