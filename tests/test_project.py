@@ -22,6 +22,7 @@ MAY_IMPORT = {
     "_results": {"_base", "channels"},
     "_experiments": {"_base", "_engine", "channels", "policies", "_results"},
     "theory": {"_base"},
+    "_limit": {"_base", "_engine", "rules", "theory", "_results"},
     "plots": {"_base", "_results"},
     "checks": {"_base", "_results"},
     "_workflow": {"_base", "channels", "_engine", "policies", "_results", "_experiments"},

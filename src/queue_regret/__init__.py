@@ -20,6 +20,7 @@ if _TYPE_CHECKING:
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
     from ._experiments.sweeps import sweep
+    from ._limit.estimation import estimate_pi3_limit
     from ._one_run.classes import OneRunPolicy
     from ._one_run.compiled import compiled
     from ._results.comparison import Comparison
@@ -55,6 +56,7 @@ __all__ = [
     "choices",
     "compare",
     "compiled",
+    "estimate_pi3_limit",
     "load",
     "mean",
     "merge",
@@ -79,6 +81,7 @@ _HOMES = {
     "._experiments.scheduler": ("Scheduler",),
     "._experiments.simulation": ("compare", "simulate"),
     "._experiments.sweeps": ("sweep",),
+    "._limit.estimation": ("estimate_pi3_limit",),
     "._one_run.classes": ("OneRunPolicy",),
     "._one_run.compiled": ("compiled",),
     "._results.comparison": ("Comparison",),

@@ -21,7 +21,14 @@ from .locks import locked, locks_work
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba misses an edit to a helper in another file, so the cache is named after them all.
-COMPILED_SOURCES = ("_base/compilation.py", "_engine", "rules", "policies", "theory")
+COMPILED_SOURCES = (
+    "_base/compilation.py",
+    "_engine",
+    "rules",
+    "policies",
+    "theory",
+    "_limit/walks.py",
+)
 
 
 def _cache_roots() -> list[Path]:

@@ -1,7 +1,8 @@
 """Figure 8: the learner that π3 calls to empty the queue after a time-out."""
 
+import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -32,18 +33,27 @@ def checked_schedule(schedule: Schedule) -> Schedule:
     return power
 
 
-def exploration_slots(schedule: Schedule, beyond: int) -> Integers:
-    """The exploration slots n_0 < n_1 < ..., up to the first one past `beyond`."""
-    slots: list[int] = []
-    while not slots or slots[-1] <= beyond:
-        j = len(slots)
+def schedule_slots(schedule: Schedule) -> Iterator[int]:
+    """The exploration slots n_0 < n_1 < ..., without end."""
+    last = -1
+    for j in itertools.count():
         slot = schedule(j) if callable(schedule) else math.floor(j**schedule)
-        if slot != int(slot) or slot <= (slots[-1] if slots else -1):
+        if slot != int(slot) or slot <= last:
             raise InputError(
                 f"schedule cannot give {slot} for j = {j}. "
                 "Return whole numbers from 0 up that rise with j, as j * j does."
             )
-        slots.append(min(int(slot), 2 * MAX_HORIZON + 1))
+        last = int(slot)
+        yield last
+
+
+def exploration_slots(schedule: Schedule, beyond: int) -> Integers:
+    """Those up to the first one past `beyond`."""
+    slots: list[int] = []
+    for slot in schedule_slots(schedule):
+        slots.append(min(slot, 2 * MAX_HORIZON + 1))
+        if slots[-1] > beyond:
+            break
     return np.array(slots, np.int64)
 
 

@@ -1,0 +1,73 @@
+"""The estimate, from as many batches of busy periods as its precision needs."""
+
+import math
+
+import numpy as np
+
+from .._base import parsing
+from .._base.arrays import Floats
+from .._base.errors import InputError
+from .._base.problem import Problem, checked_problem
+from .._results.estimate import Estimate, mean
+from ..rules._learner import Schedule, checked_schedule
+from ..theory._scope import require_stabilizing_best
+from .episodes import learners_costs
+from .periods import drawn_periods
+from .scope import Scope, scope_of
+
+_BATCH, _MOST_RUNS = 50_000, 20_000_000  # busy periods
+_PRECISION = 0.03
+_MARGIN = 1.7  # on a variance, which is itself uncertain
+_MAX_WORK = 1e9  # steps of single episodes: some minutes
+
+
+def _batch(
+    problem: Problem, scope: Scope, seed: int, number: int, count: int = _BATCH
+) -> tuple[Floats, int]:
+    rng = np.random.default_rng([seed, 3, number])
+    periods = drawn_periods(rng, problem, count, scope.decay)
+    later, work = learners_costs(rng, problem, periods, scope.slots, scope.foresight)
+    costs = periods.weights * periods.costs + later
+    return costs / (problem.best_rate - problem.arrival_rate), work + count * problem.servers
+
+
+def _batches_for(estimate: Estimate, work_per_batch: int) -> int:
+    relative = estimate.stderr / estimate.value if estimate.value else 0
+    needed = math.ceil(_MARGIN * estimate.runs / _BATCH * (relative / _PRECISION) ** 2)
+    if needed * _BATCH > _MOST_RUNS or needed * work_per_batch > _MAX_WORK:
+        raise InputError(
+            f"π3's limit is too costly: an error of 3% needs about {needed * _BATCH:,} runs. "
+            "Give fewer as runs, for a rougher estimate."
+        )
+    return max(needed, 2)
+
+
+def _to_the_precision(problem: Problem, scope: Scope, seed: int) -> Estimate:
+    """The pilot only sets the size. If it counted too, low estimates would stop sooner."""
+    pilot, work = _batch(problem, scope, seed, 0)
+    estimate = mean(pilot)
+    parts: list[Floats] = []
+    while not parts or estimate.stderr > _PRECISION * estimate.value:
+        for number in range(len(parts), _batches_for(estimate, work)):
+            parts.append(_batch(problem, scope, seed, 1 + number)[0])
+        estimate = mean(np.concatenate(parts))
+    return estimate
+
+
+def estimate_pi3_limit(
+    problem: Problem, schedule: Schedule = 2, seed: int = 1, *, runs: int | None = None
+) -> Estimate:
+    """π3's R(∞), which Theorem 4 says is finite.
+
+    By the price of a wrong choice, R(∞) = Σ_p E Σ_{t in busy period p} (μ* - μ_u) Q / (μ* - λ).
+    A run is one busy period, whose number p is drawn at random. By default there are enough
+    for a standard error of at most 3%.
+    """
+    require_stabilizing_best(checked_problem(problem))
+    seed, scope = parsing.seed(seed), scope_of(problem, checked_schedule(schedule))
+    if runs is None:
+        return _to_the_precision(problem, scope, seed)
+    count, parts = parsing.whole("runs", runs, 1, _MOST_RUNS), []
+    for number, first in enumerate(range(0, count, _BATCH), 1):
+        parts.append(_batch(problem, scope, seed, number, min(_BATCH, count - first))[0])
+    return mean(np.concatenate(parts))
