@@ -63,6 +63,11 @@ def test_the_seed_fixes_it():
     assert first.value != other.value
 
 
+def test_few_runs_get_a_warning():
+    with pytest.warns(qr.HeavyTailWarning, match="from 10 runs may miss"):
+        qr.estimate_pi3_limit(EASY, runs=10)
+
+
 def test_a_fault_in_the_built_in_learner_shows(monkeypatch):
     def stubborn(queue, time_out, streams, slots, memory, counts, server):
         _learner._learn_and_choose(queue, time_out, streams, slots, memory, counts, server)

@@ -1,16 +1,17 @@
 """The estimate, from as many batches of busy periods as its precision needs."""
 
 import math
+import warnings
 
 import numpy as np
 
 from .._base import parsing
 from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._base.errors import HeavyTailWarning, InputError
 from .._base.problem import Problem, checked_problem
 from .._results.estimate import Estimate, mean
 from ..rules._learner import Schedule, checked_schedule
-from ..theory._scope import require_stabilizing_best
+from ..theory._scope import broken_assumption
 from .episodes import learners_costs
 from .periods import drawn_periods
 from .scope import Scope, scope_of
@@ -43,7 +44,10 @@ def _batches_for(estimate: Estimate, work_per_batch: int) -> int:
 
 
 def _to_the_precision(problem: Problem, scope: Scope, seed: int) -> Estimate:
-    """The pilot only sets the size. If it counted too, low estimates would stop sooner."""
+    """The pilot only sets the size. If it counted too, low estimates would stop sooner.
+
+    A trace of that bias remains whenever the size proves too small, and more runs are added.
+    """
     pilot, work = _batch(problem, scope, seed, 0)
     estimate = mean(pilot)
     parts: list[Floats] = []
@@ -63,11 +67,18 @@ def estimate_pi3_limit(
     A run is one busy period, whose number p is drawn at random. By default there are enough
     for a standard error of at most 3%.
     """
-    require_stabilizing_best(checked_problem(problem))
+    if breach := broken_assumption(checked_problem(problem), 3):
+        raise InputError(f"{breach}. π3's limit needs that; simulate to a horizon instead.")
     seed, scope = parsing.seed(seed), scope_of(problem, checked_schedule(schedule))
     if runs is None:
         return _to_the_precision(problem, scope, seed)
     count, parts = parsing.whole("runs", runs, 1, _MOST_RUNS), []
     for number, first in enumerate(range(0, count, _BATCH), 1):
         parts.append(_batch(problem, scope, seed, number, min(_BATCH, count - first))[0])
-    return mean(np.concatenate(parts))
+    costs = np.concatenate(parts)
+    if count < _BATCH or np.sort(costs)[-5:].sum() > 0.1 * costs.sum():
+        message = f"π3's limit from {count:,} runs may miss the rare ones that carry its mean"
+        warnings.warn(
+            f"{message}, so its error is not to be trusted. Use more.", HeavyTailWarning, 2
+        )
+    return mean(costs)

@@ -31,14 +31,17 @@ def stretches_of(slots: Integers) -> Iterator[Stretch]:
 
 
 class Learners:
-    """The rule only compares its clock with the schedule, so to it each stretch is one slot."""
+    """The rule only compares its clock with the schedule, so to it each stretch is one slot.
+
+    The slots 0, 1, 4, 9 thus become 0, 1, 3, 5.
+    """
 
     def __init__(
         self, servers: int, count: int, slots: Integers, bits: np.random.BitGenerator
     ) -> None:
         self._slots = np.cumsum(np.minimum(np.diff(slots, prepend=-1), 2)) - 1
         self._bits = bits
-        self._memory = np.zeros((4, padded(count)), np.int32)
+        self._memory = np.zeros((_CLOCK + 1, padded(count)), np.int32)
         self._memory[_CLOCK] = -1
         self.counts = np.zeros((2, count, servers), np.int32)
         self._server: Servers = np.zeros(count, np.int32)
@@ -61,7 +64,7 @@ class Learners:
 
     def keep(self, places: Integers) -> None:
         """Between `choose` and `observe`. A place may repeat, and its copies then part ways."""
-        memory = np.zeros((4, padded(len(places))), np.int32)
+        memory = np.zeros((_CLOCK + 1, padded(len(places))), np.int32)
         memory[:, : len(places)] = self._memory[:, places]
         self._memory = memory
         self.counts = self.counts.take(places, axis=1)

@@ -50,7 +50,7 @@ def _slots_to_follow(problem: Problem, schedule: Schedule, settling: float) -> i
             return j
     if settling > _MAX_EXPLORATIONS / 2:
         raise _too_costly(f"a learner can stay wrong for about {settling:.1e} explorations")
-    raise _too_costly("the best server's margin over the arrivals is too thin for this schedule")
+    raise _too_costly("this schedule explores too often for the best server's margin")
 
 
 def scope_of(problem: Problem, schedule: Schedule) -> Scope:

@@ -1,6 +1,6 @@
 """A rough guess of what an episode will still cost. It decides which ones are copied.
 
-A poor guess makes the estimate noisier, but never biases it.
+A poor guess makes the estimate noisier, but never biases it. So its constants are rough too.
 """
 
 import numpy as np
