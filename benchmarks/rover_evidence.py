@@ -16,19 +16,12 @@ sys.path.append(str(Path(__file__).parent.parent / "notebooks"))
 
 import evidence
 import rivals
+from papers_problems import PAPERS
 
-HORIZON, RUNS, FOUR = 20_000, 40, (0.1, 0.3, 0.5, 0.7)
+HORIZON, RUNS = 20_000, 40
 UNTUNED = ["ucb1", "ucb-le", "thompson", "scout"]
 UNTUNED += [f"{name}({d})" for name in ("d-thompson", "d-ucb") for d in (0.998, 0.9995)]
 POLICIES = {name: name for name in ("rover", *UNTUNED)} | rivals.tuned_against_rover(HORIZON)
-PAPERS = {
-    "fig10a": qr.Problem(0.4, FOUR),
-    "fig10b": qr.Problem(0.5, FOUR),
-    "fig10c": qr.Problem(0.6, FOUR),
-    "fig11a": qr.Problem(0.4, (0.5, 0.6)),
-    "fig11b": qr.Problem(0.4, (0.54, 0.6)),
-    "fig11c": qr.Problem(0.4, (0.58, 0.6)),
-}
 
 
 def change_points(rng: np.random.Generator) -> qr.Problem:
@@ -70,7 +63,8 @@ def changing(draw: Callable[[np.random.Generator], qr.Problem], file: Path) -> N
 def constant(folder: Path) -> None:
     rows = []
     regrets = {}
-    for name, problem in PAPERS.items():
+    for panel, problem in PAPERS.items():
+        name = f"fig{panel}"
         results = qr.compare(problem, ["rover", "scout"], warmup=problem.servers)
         rows.append(evidence.problem_row(name, results))
         regrets[name] = evidence.regrets_in(results)

@@ -129,6 +129,23 @@ def adds_up_to(terms, limit):
     return equal if rest_is_negligible or total > high else checks.eventually(equal)
 
 
+def pi3_limit(problem, schedule=2, **sizes):
+    """π3's R(∞). Where the problem has none, or it is too costly, this says why, and gives NaN."""
+    try:
+        return qr.estimate_pi3_limit(problem, schedule, **sizes)
+    except qr.InputError as error:
+        print(f"There is no estimate of the limit. {error}")
+        return qr.Estimate(np.nan, np.nan, 0)
+
+
+def independent_ratio(top, bottom):
+    """Of two estimates that share no runs, so that their relative errors add in squares."""
+    with np.errstate(all="ignore"):
+        ratio = np.divide(top.value, bottom.value)
+        stderr = np.hypot(top.stderr, ratio * bottom.stderr) / bottom.value
+    return qr.Estimate(float(ratio), float(stderr), min(top.runs, bottom.runs))
+
+
 def mean_where(values, condition):
     """The mean over the runs that meet a condition, or NaN if none does."""
     return qr.mean(values[condition] if condition.any() else [np.nan])

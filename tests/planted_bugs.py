@@ -44,6 +44,13 @@ BUGS = {
         "05-",
         "π3's code",
     ),
+    "the estimate of pi3's limit forgets the margin": (
+        "_limit/estimation.py",
+        "costs / (problem.best_rate - problem.arrival_rate)",
+        "costs",
+        "05-",
+        "Theorem 4",
+    ),
     "the exact law gives ties to the last server": (
         "theory/_leader.py",
         "np.lexsort((-servers, means))",
