@@ -42,6 +42,9 @@ def test_each_finding_has_its_source():
     heavy = "UCB-LE has {} times the regret of UCB1 on four close servers at a load of 0.95"
     page.says(heavy, *estimates_in("A very heavy load"))
 
+    limit = re.search(r"limit, ([\d,]+) ± ([\d,]+), over", VERDICTS["π3's constant"]).groups()
+    page.says("tends to {}, which", tuple(number.replace(",", "") for number in limit))
+
     scout, overloaded = summary_of("random"), table("hard")[:2]
     assert [row["problem"].split(",")[0] for row in overloaded] == ["λ = 0.8", "λ = 1"]
     best_rival = "has {} times the regret of each problem's best rival, on {} random"

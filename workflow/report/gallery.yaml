@@ -18,7 +18,7 @@ notebooks:
     caption: They become exponentially rare, and far sooner than the proof's bound says.
   05-theorem4:
     title: Theorem 4. Bounded regret, with no help
-    caption: π3 levels off where a coin flip cannot keep up, though a few runs carry much of its cost.
+    caption: π3 levels off at its limit where a coin flip cannot keep up, though a few runs carry much of its cost.
   05b-lemma8:
     title: Lemmas 8 to 10. The learner
     caption: A bad period's area grows as p², because the learner is very rarely slow.
@@ -34,6 +34,9 @@ notebooks:
   09-floor:
     title: Beyond the paper. The floor
     caption: On Figure 11's problems, the closer the servers are, the less room the paper's UCB-LE leaves above the floor.
+  09b-constant:
+    title: Beyond the paper. The size of O(1)
+    caption: π3's regret is bounded, but on Figure 10a UCB1 would stay ahead of it for longer than the universe lasts.
   10-changing:
     title: Beyond the paper. Rates that change
     caption: The later a rate falls, the more it costs the paper's policies. rover notices the fall.
