@@ -45,6 +45,12 @@ def test_each_finding_has_its_source():
     limit = re.search(r"limit, ([\d,]+) ± ([\d,]+), over", VERDICTS["π3's constant"]).groups()
     page.says("tends to {}, which", tuple(number.replace(",", "") for number in limit))
 
+    page.says("The paper's O(1) can be huge")
+    page.says("at about T = 10¹⁸⁰.")
+    notebook = (ROOT / "notebooks/09b-constant.ipynb").read_text("utf-8")
+    exponent = re.search(r"10a \| π3 \|.*?10\^\(([\d.]+)", notebook)[1]
+    assert round(float(exponent), -1) == 180
+
     scout, overloaded = summary_of("random"), table("hard")[:2]
     assert [row["problem"].split(",")[0] for row in overloaded] == ["λ = 0.8", "λ = 1"]
     best_rival = "has {} times the regret of each problem's best rival, on {} random"
