@@ -18,7 +18,8 @@ from .scope import Scope, scope_of
 
 _BATCH, _MOST_RUNS = 50_000, 20_000_000  # busy periods
 _PRECISION = 0.03
-_MARGIN = 1.7  # on a variance, which is itself uncertain
+# Both keep it rare that runs must be added, which would dilute high estimates but not low ones.
+_MARGIN, _FEWEST_BATCHES = 2, 6
 _MAX_WORK = 1e9  # steps of single episodes: some minutes
 
 
@@ -40,7 +41,7 @@ def _batches_for(estimate: Estimate, work_per_batch: int) -> int:
             f"π3's limit is too costly: an error of 3% needs about {needed * _BATCH:,} runs. "
             "Give fewer as runs, for a rougher estimate."
         )
-    return max(needed, 2)
+    return max(needed, _FEWEST_BATCHES)
 
 
 def _to_the_precision(problem: Problem, scope: Scope, seed: int) -> Estimate:
