@@ -8,10 +8,10 @@ random. An episode with c copies on average has its weight divided by c, which k
 import numpy as np
 
 from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
 from .._base.problem import Problem
 from .learners import Learners, stretches_of
 from .periods import Periods
+from .scope import too_costly
 from .stakes import stakes_of
 from .walks import serve
 
@@ -64,7 +64,6 @@ def learners_costs(
         spent, work = spent + costs.sum(), work + len(backlogs)
         if not backlogs.any():
             return totals, work
-    raise InputError(
-        f"π3's limit is too costly: some learners are still at work after {len(slots):,} "
-        "explorations, so it may be infinite. Simulate to a horizon instead."
+    raise too_costly(
+        f"some learners are still at work after {len(slots):,} explorations, so it may be infinite"
     )

@@ -29,11 +29,11 @@ def _rate_of(factor: float) -> float:
     return min(max(-math.log(max(factor, 1e-300)), 1e-15), 1.0)
 
 
-def _too_costly(reason: str) -> InputError:
+def too_costly(reason: str) -> InputError:
     return InputError(f"π3's limit is too costly: {reason}. Simulate to a horizon instead.")
 
 
-def _slots_to_follow(problem: Problem, schedule: Schedule, settling: float) -> int:
+def _explorations_to_follow(problem: Problem, schedule: Schedule, settling: float) -> int:
     """The explorations until every learner that matters has emptied its queue."""
     lam, best, worst = problem.arrival_rate, problem.best_rate, min(problem.service_rates)
     loss = best - float(np.mean(problem.service_rates))
@@ -42,23 +42,23 @@ def _slots_to_follow(problem: Problem, schedule: Schedule, settling: float) -> i
     backlog = 0.0
     for j, slot in enumerate(islice(schedule_slots(schedule), _MAX_EXPLORATIONS)):
         if slot > _MAX_SLOT:
-            raise _too_costly(f"after {j:,} explorations a learner is past slot 10¹⁵")
+            raise too_costly(f"after {j:,} explorations a learner is past slot 10¹⁵")
         if j <= settling:
             backlog = slot * (best - worst)  # the most that a wrong leader has left unserved
         drained = (slot - by_luck) * (best - lam) > backlog + j * loss
         if slot > under_any or (j > settling and drained):
             return j
     if settling > _MAX_EXPLORATIONS / 2:
-        raise _too_costly(f"a learner can stay wrong for about {settling:.1e} explorations")
-    raise _too_costly("this schedule explores too often for the best server's margin")
+        raise too_costly(f"a learner can stay wrong for about {settling:.1e} explorations")
+    raise too_costly("this schedule explores too often for the best server's margin")
 
 
 def scope_of(problem: Problem, schedule: Schedule) -> Scope:
     learning = _rate_of(wrong_leader_decay(problem))
     decay = min(learning, _rate_of(busy_period_decay(problem.arrival_rate, problem.best_rate)))
     if 1 / decay > _MAX_PERIODS:
-        raise _too_costly(f"bad periods go on for about {1 / decay:.1e} periods")
-    needed = _slots_to_follow(problem, schedule, _E_FOLDS / learning)
+        raise too_costly(f"bad periods go on for about {1 / decay:.1e} periods")
+    needed = _explorations_to_follow(problem, schedule, _E_FOLDS / learning)
     foresight = min(math.ceil(3 / learning), needed) + 1
     slots = []
     for slot in islice(schedule_slots(schedule), _SLACK * (needed + foresight) + 20):

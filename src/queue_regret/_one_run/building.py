@@ -24,11 +24,14 @@ def _require_a_server(function: Any) -> None:
 
 
 def _compile(
-    functions: dict[str, Any], arguments: dict[str, Any], shapes: Any, makes_arrays: bool
+    functions: dict[str, Any],
+    arguments: dict[str, Any],
+    servers: int,
+    memory: tuple[int, ...],
+    makes_arrays: bool,
 ) -> Loops:
     translator = Translator(makes_arrays=makes_arrays)
     translated = {hook: translator.entry(function) for hook, function in functions.items()}
-    servers, memory = shapes
     used = {hook: names_used(function) for hook, function in functions.items()}
     loops = loops_around(translated, servers, memory, used, makes_arrays)
     for hook, function in functions.items():
@@ -63,9 +66,9 @@ def build(
     key = known, servers, memory, _types_of(arguments)
     if known is None or key not in _built:
         try:
-            _built[key] = _compile(functions, arguments, (servers, memory), makes_arrays=False)
+            _built[key] = _compile(functions, arguments, servers, memory, makes_arrays=False)
         except PolicyError:  # the faster form cannot make arrays
-            _built[key] = _compile(functions, arguments, (servers, memory), makes_arrays=True)
+            _built[key] = _compile(functions, arguments, servers, memory, makes_arrays=True)
         if len(_built) > _KEPT:
             _built.popitem(last=False)
     return _built[key]
