@@ -19,6 +19,7 @@ from support import GREEDY, ROOT, TWO, Wrapper, run
 import queue_regret as qr
 from queue_regret._base.contents import fingerprint
 from queue_regret._cli.main import main
+from queue_regret._workflow.plan import Plan
 from queue_regret.channels import Channels, Table
 from queue_regret.policies import DUCB
 
@@ -135,6 +136,58 @@ def test_an_object_that_is_changed_between_two_parts_is_not_the_same():
         qr.sweep(qr.Problem(0.4, channels), "ucb1", {"low": [0.1, 0.2]}, **SIZES)
 
 
+NAMED = "bonus.txt"
+
+
+class ByGlobal(Bold):
+    def start(self, state):
+        self._held = np.loadtxt(NAMED)
+
+
+class ByClass(Bold):
+    files = ("bonus.txt",)
+
+    def start(self, state):
+        self._held = np.loadtxt(self.files[0])
+
+
+@pytest.mark.parametrize("policy", [ByGlobal, ByClass])
+def test_parts_that_read_different_data_do_not_merge(policy, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / NAMED).write_text("1")
+    first, same = parts([TWO, TWO], [policy, policy])
+    assert qr.merge([first, same]).runs == 5_003
+    (tmp_path / NAMED).write_text("2")
+    with pytest.raises(qr.InputError, match="a file that has changed"):
+        qr.merge([first, parts([TWO, TWO], [policy, policy])[1]])
+
+
+@pytest.mark.filterwarnings("error:.*changes a class")
+def test_a_file_that_a_policy_only_writes_is_no_part_of_it(tmp_path, monkeypatch):
+    class Logging(Bold):
+        def start(self, state):
+            with open("debug.txt", "a") as file:  # noqa: PTH123
+                file.write("started")
+
+    monkeypatch.chdir(tmp_path)
+    assert qr.merge(parts([TWO, TWO], [Logging, Logging])).runs == 5_003
+
+
+def test_the_workflow_follows_what_a_policy_reads_on_import(tmp_path, monkeypatch):
+    def settings_with(server):
+        (tmp_path / "w.txt").write_text(server)
+        panel = {"arrival_rate": 0.4, "service_rates": [0.5, 0.6], "policies": ["mine.py:pick"]}
+        config = {"runs": 1, "horizon": 1, "seed": 1, "shard_runs": 1, "outdir": "."}
+        return Plan(config | {"policies": [], "panels": {"a": panel}})["a"]
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "log").write_text("It is no input, though the policy has that name in its code.")
+    source = "import numpy as np\nW = np.loadtxt('w.txt')\ndef pick(state): return int(np.log(W))"
+    (tmp_path / "mine.py").write_text(source)
+    assert settings_with("1") == settings_with("1") != settings_with("3")
+    assert settings_with("1").files == ["mine.py"]
+
+
 LOCK = threading.Lock()
 
 
@@ -161,13 +214,21 @@ class Swap(Table):
         super().__init__([[low, 0.8], [0.8, low]], slots_per_row)
 
 
-def test_a_lambda_on_self_reads_the_copy_that_is_run():
+@pytest.mark.parametrize("way", ["directly", "through another", "by default"])
+def test_a_lambda_on_self_reads_the_copy_that_is_run(way):
     class Closing(qr.Policy):
         samples_each_server_first = False
 
         def __init__(self):
+            def pick(state):
+                return np.full(state.runs, self.server)
+
             self.server = 0
-            self.pick = lambda state: np.full(state.runs, self.server)
+            self.pick = {
+                "directly": pick,
+                "through another": lambda state: pick(state),
+                "by default": lambda state, me=self: np.full(state.runs, me.server),
+            }[way]
 
         def start(self, state):
             self.server = 1

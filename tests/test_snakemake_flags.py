@@ -17,9 +17,9 @@ from support import (
     run,
 )
 
-# It leaves a mark whenever it is really simulated. A file that it named outright would be an input.
+# It leaves a mark whenever it is really simulated.
 MARKING = GREEDY.replace(
-    "        noise =", "        open('Simulated'.lower(), 'w').close()\n        noise ="
+    "        noise =", "        open('simulated', 'w').close()\n        noise ="
 )
 SHARD = "results/shards/small/0-300.npz"
 WRITTEN = {SHARD, "results/small.npz", "results/small.csv", "results/small.summary.csv"}

@@ -8,12 +8,14 @@ import functools
 import hashlib
 import os
 import random
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 from pathlib import Path
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -56,6 +58,16 @@ def _names_read(code: CodeType) -> tuple[list[str], list[tuple[str, Any, int]]]:
     return sorted(set(variables)), imports
 
 
+@functools.lru_cache(maxsize=1_000)
+def _opened_to_write(code: CodeType) -> list[Any]:
+    """The texts and the variables that stand before a mode, as in open("log.txt", "a")."""
+    written = []
+    for name, mode in pairwise(dis.get_instructions(code)):
+        if mode.opname == "LOAD_CONST" and re.fullmatch("[wax][bt]?", str(mode.argval)):
+            written.append(name.argval)
+    return written
+
+
 def importer_of(function: Any) -> Any:
     return function.__builtins__.get("__import__")
 
@@ -69,8 +81,9 @@ def _open_function(function: FunctionType) -> Opened:
     if is_installed_file(code.co_filename):
         return f"function {scope.get('__name__')}.{code.co_qualname}", parts
     variables, imports = _names_read(code)
-    parts += [code, vars(function), {name: scope[name] for name in variables if name in scope}]
-    parts.append(_hashes_of_files(list(code.co_consts)))
+    read = {name: scope[name] for name in variables if name in scope}
+    named = [value for name, value in read.items() if name not in _opened_to_write(code)]
+    parts += [_files_among([*parts, *named]), code, vars(function), read]
     for name, wanted, level in imports:
         if level or not is_installed_name(name.partition(".")[0]):
             with suppress(ImportError):
@@ -78,32 +91,44 @@ def _open_function(function: FunctionType) -> Opened:
     return "function", parts
 
 
-def _members(owner: object) -> list[tuple[str, Any]]:
+def _open_code(code: CodeType) -> Opened:
+    texts = [value for value in code.co_consts if value not in _opened_to_write(code)]
+    parts = [code.co_code, code.co_consts, code.co_names, code.co_exceptiontable]
+    return "code", [*parts, _files_among(texts)]
+
+
+def _members(owner: object) -> list[Any]:
     """Of a class or a module, without what Python keeps there for itself."""
-    members = []
+    members = {}
     for name, value in sorted(vars(owner).items()):
         is_code = isinstance(value, FunctionType | classmethod | staticmethod)
         if is_code or not (name.startswith("__") or name == "_abc_impl"):
-            members.append((name, value))
-    return members
+            members[name] = value
+    return [*members.items(), _files_among(list(members.values()))]
 
 
-def _files_of(made: Remembering) -> list[bytes]:
-    """The contents of the files that it declares, or names in an attribute."""
-    declared = getattr(made, "data_files", ())
-    names = [declared] if isinstance(declared, str | os.PathLike) else list(declared)
-    names += [value for key, value in vars(made).items() if key not in made._incidental]
-    return _hashes_of_files(names)
+class _NamedFile(NamedTuple):
+    path: Path
 
 
-def _hashes_of_files(names: list[Any]) -> list[bytes]:
-    contents = []
+def _files_among(values: list[Any]) -> list[_NamedFile]:
+    """Those that the values name, or the items of a short list, tuple or dict among them."""
+    names = []
+    for value in values:
+        items = list(value.values()) if type(value) is dict else value
+        names += items if type(items) in (list, tuple) and len(items) <= 1_000 else [value]
+    files = []
     for name in names:
         with suppress(OSError, ValueError):
             if isinstance(name, str | os.PathLike) and Path(name).is_file():
-                with Path(name).open("rb") as file:
-                    contents.append(hashlib.file_digest(file, "sha256").digest())
-    return contents
+                files.append(_NamedFile(Path(name)))
+    return files
+
+
+def _files_of(made: Remembering) -> list[_NamedFile]:
+    """The files that it declares, or names in an attribute."""
+    named = [value for key, value in vars(made).items() if key not in made._incidental]
+    return _files_among([getattr(made, "data_files", ()), *named])
 
 
 class _Aside:
@@ -145,6 +170,9 @@ def _open(value: Any) -> Opened:
         return f"the global {kind.__name__}", []
     if isinstance(value, ModuleType):
         return ("module", _members(value)) if is_users_module(value) else (value.__name__, [])
+    if isinstance(value, _NamedFile):
+        with value.path.open("rb") as file:
+            return f"file {hashlib.file_digest(file, 'sha256').hexdigest()}", []
     if isinstance(value, type) and issubclass(value, Remembering):  # a user may have changed ours
         return f"class {value.__name__}", [value.__bases__, _members(value)]
     if name := _installed_name(value):
@@ -154,7 +182,7 @@ def _open(value: Any) -> Opened:
     if isinstance(value, FunctionType):
         return _open_function(value)
     if isinstance(value, CodeType):
-        return "code", [value.co_code, value.co_consts, value.co_names, value.co_exceptiontable]
+        return _open_code(value)
     if isinstance(value, property):
         return "property", [value.fget, value.fset]
     if isinstance(value, classmethod | staticmethod):
@@ -195,6 +223,11 @@ def _walk(root: object, *, with_asides: bool = False) -> Iterator[tuple[object, 
 
 def reachable(root: object) -> Iterator[object]:
     return (value for value, _ in _walk(root, with_asides=True))
+
+
+def named_files(root: object) -> list[Path]:
+    """The files whose contents are part of its fingerprint."""
+    return [item.path for item in reachable(root) if isinstance(item, _NamedFile)]
 
 
 def fingerprint(root: object) -> str | None:

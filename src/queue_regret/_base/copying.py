@@ -13,14 +13,31 @@ from .contents import reachable
 Copied = TypeVar("Copied")
 
 
-def _closes_over(function: FunctionType, copies: dict[int, Any]) -> bool:
-    return any(_holds_a_copied_value(cell, copies) for cell in function.__closure__ or ())
+def _values_in(function: FunctionType) -> list[Any]:
+    """Those of its defaults, and of the variables that it closes over."""
+    values = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # a variable that has no value yet
+            values.append(cell.cell_contents)
+    return values
 
 
-def _holds_a_copied_value(cell: CellType, copies: dict[int, Any]) -> bool:
-    with suppress(ValueError):  # a variable that has no value yet
-        return id(cell.cell_contents) in copies
+def _holds_one_of(cell: CellType, copied: set[int]) -> bool:
+    with suppress(ValueError):
+        return id(cell.cell_contents) in copied
     return False
+
+
+def _functions_to_copy(original: object, copied: set[int]) -> list[FunctionType]:
+    """Those that hold a copied value, or another such function. It adds them to `copied`."""
+    functions = [item for item in reachable(original) if isinstance(item, FunctionType)]
+    found: list[FunctionType] = []
+    while True:
+        holding = [f for f in functions if copied & set(map(id, _values_in(f)))]
+        if len(holding) == len(found):
+            return found
+        found = holding
+        copied.update(map(id, found))
 
 
 def _warn_of_views(original: object) -> None:
@@ -44,29 +61,32 @@ def copies_of(original: Copied, count: int) -> list[Copied]:
     _warn_of_views(original)
     copies: dict[int, Any] = {}
     first = copy.deepcopy(original, copies)
-    functions = [item for item in reachable(original) if isinstance(item, FunctionType)]
-    closures = [function for function in functions if _closes_over(function, copies)]
-    if closures:
-        return [_with_new_closures(original, closures, copies) for _ in range(count)]
+    copied = set(copies)
+    functions = _functions_to_copy(original, copied)
+    if functions:
+        return [_with_new_functions(original, functions, copied) for _ in range(count)]
     return [first, *(copy.deepcopy(original) for _ in range(count - 1))][:count]
 
 
-def _with_new_closures(
-    original: Copied, closures: list[FunctionType], copies: dict[int, Any]
+def _with_new_functions(
+    original: Copied, functions: list[FunctionType], copied: set[int]
 ) -> Copied:
     # deepcopy takes whatever its memo has for an object, so the new functions go in first.
     memo: dict[int, Any] = {}
     new_cells: dict[int, tuple[CellType, CellType]] = {}
-    for function in closures:
+    for function in functions:
         cells = []
         for cell in function.__closure__ or ():
-            if _holds_a_copied_value(cell, copies):
+            if _holds_one_of(cell, copied):
                 cell = new_cells.setdefault(id(cell), (cell, CellType()))[1]
             cells.append(cell)
-        details = function.__name__, function.__defaults__, tuple(cells)
-        new = memo[id(function)] = FunctionType(function.__code__, function.__globals__, *details)
-        new.__kwdefaults__ = function.__kwdefaults__
-    copied = copy.deepcopy(original, memo)
+        details = function.__name__, None, tuple(cells)
+        memo[id(function)] = FunctionType(function.__code__, function.__globals__, *details)
+        vars(memo[id(function)]).update(vars(function))
+    whole = copy.deepcopy(original, memo)
     for old, cell in new_cells.values():
         cell.cell_contents = copy.deepcopy(old.cell_contents, memo)
-    return copied
+    for function in functions:
+        memo[id(function)].__defaults__ = copy.deepcopy(function.__defaults__, memo)
+        memo[id(function)].__kwdefaults__ = copy.deepcopy(function.__kwdefaults__, memo)
+    return whole

@@ -259,4 +259,4 @@ def doubt_between(first: Result, other: Result, subject: str) -> str | None:
         return None
     if any(mark.startswith(UNKNOWN) for mark in known):
         return f"something in its {subject}, such as an open file, cannot be compared"
-    return f"its {subject} had other code or other values"
+    return f"its {subject} had other code or other values, or named a file that has changed"

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._base import parsing
-from .._base.contents import reachable
+from .._base.contents import named_files
 from .._base.errors import InputError
 from .._engine.policy import Policy, held_by
 from .._experiments.setups import require_distinct
@@ -75,8 +75,4 @@ def files_of(entry: Entry, policy: Policy) -> list[Path]:
                     "folder. List each file."
                 )
             files += places
-    for item in reachable(policy):
-        with suppress(OSError, ValueError):
-            if isinstance(item, str | Path) and Path(item).is_file():
-                files.append(Path(item))
-    return files
+    return files + named_files(policy)

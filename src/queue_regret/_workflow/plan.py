@@ -10,6 +10,7 @@ from typing import Any
 
 from .. import channels
 from .._base import parsing
+from .._base.contents import fingerprint
 from .._base.errors import InputError
 from .._base.files import check_writable, digest
 from .._base.problem import Problem
@@ -123,17 +124,19 @@ class Plan:
             points = grid(problem, [policy.made() for policy in policies.values()], vary)
 
         files = [Path(rates["channels"]).expanduser()] if "channels" in rates else []
-        seconds = 0.0
+        seconds, contents = 0.0, []
         for point in points:
             for policy, varied in zip(policies.values(), point.parameters, strict=True):
                 setup = prepare(point.problem, policy.made(**varied), **sizes)
-                files += files_of(policy, setup.policy)
+                if own_files := files_of(policy, setup.policy):
+                    files += own_files
+                    contents.append(str(fingerprint(setup.policy)))  # with what it read on import
                 per_slot = 5e-5 + 1e-7 * min(runs, self.shard_runs) * point.problem.servers
                 seconds += setup.horizon * per_slot
         # Relative, so that a moved folder redoes no work. Dates mislead, so the content counts.
         paths = list(dict.fromkeys(os.path.relpath(file) for file in files))
         settings = {"arrival_rate": problem.arrival_rate, "rates": rates, "policies": policies}
-        settings |= {"vary": vary, "sizes": sizes, "files": digest(map(Path, paths))}
+        settings |= {"vary": vary, "sizes": sizes, "files": digest([*map(Path, paths), *contents])}
         title, curves = str(entry.get("title", problem)), len(points) * len(policies)
         return Experiment(title, settings, paths, runs, curves, 5 + math.ceil(seconds / 60))
 
