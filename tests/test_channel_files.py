@@ -79,6 +79,9 @@ SAME = {
     "minutes past the hour": with_first("min", 30, 45, 0),
     "hour, then day": with_first("hour", 22, 23, 0, text=with_first("day", 1, 1, 2)),
     "labels with a hash": with_first("id", "#1", "#2", "#3"),
+    "a row that is commented out": with_first("id", 1, 2, 3) + "#4,0.9,0.1,0.2\n",
+    "the same, with spaces": BARE.replace(",", " ") + "# 1 0.9 0.1\n",
+    "a comment that starts with a number": "# 3 servers, load 0.5\n" + BARE.replace(",", " "),
     "a link and others": "link,backup,spare\n" + BARE,
     "day first": with_first("date", "31/01/2024", "01/02/2024", "02/02/2024"),
     "day or month first": with_first("date", "01/02/2024", "01/03/2024", "01/04/2024"),
@@ -357,3 +360,14 @@ def test_with_its_layout_said_a_table_comes_back(drawn, way, layout):
 def test_a_saved_array_comes_back(drawn):
     np.save(file := io.BytesIO(), drawn[0])
     assert Table.read(io.BytesIO(file.getvalue()), time_column="none").rows.tolist() == drawn[0]
+
+
+def test_every_row_with_a_hash_in_its_label_is_read(tmp_path):
+    table = read("label,a,b\n#1,0.5,0.7\n#2,1,1\n#3,0.2,0.3\n", tmp_path)
+    assert table.rows.tolist() == [[0.5, 0.7], [1, 1], [0.2, 0.3]]
+
+
+def test_a_whole_month_that_starts_in_its_middle_is_asked_about(tmp_path):
+    rows = [f"{day},0.5,0.7\n" for day in [*range(15, 32), *range(1, 15)]]
+    with pytest.raises(qr.InputError, match="not in the rows' order"):
+        read("day,a,b\n" + "".join(rows), tmp_path)

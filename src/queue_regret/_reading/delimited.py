@@ -28,9 +28,20 @@ def _separator_of(text: str) -> str:
     return " "
 
 
+def _without_hashes_in_labels(text: str) -> str:
+    """If every row of data starts as #1 does, those are labels. Otherwise they are comments."""
+    label = r"(?m)^#(\d+[,;|\t ])"
+    first = re.search(label, text) if "#" in text else None
+    if first is None:
+        return text
+    data_above = re.search(r"(?m)^[^#\n].*(\b0\.\d|[;\t]0,\d)", text[: first.start()])
+    data_below = re.search(r"(?m)^[^#\n].*\d", text[first.start() :])
+    return text if data_above or data_below else re.sub(label, r"no.\1", text)
+
+
 def _tidied(text: str) -> tuple[str, str]:
     """The text with plain line ends, and its separator."""
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = _without_hashes_in_labels(text.replace("\r\n", "\n").replace("\r", "\n"))
     if hint := re.match(r'"?sep=(.)"?\n', text):
         return "\n" + text[hint.end() :], hint[1]
     separator = _separator_of(text)

@@ -9,8 +9,7 @@ from .cells import is_date_or_clock, is_rate, is_value, is_word, number
 
 Row = list[str]
 
-# A spreadsheet's error, such as #DIV/0!, starts no comment. Nor does the label #1 before rates.
-COMMENT = r"#(?!N/A|[A-Z/0]+[!?]|\d+[^\d.\n].*\b0[.,]\d)"
+COMMENT = r"#(?!N/A|[A-Z/0]+[!?])"  # a spreadsheet's error, such as #DIV/0!, is none
 
 
 def is_blank(row: Row) -> bool:

@@ -77,7 +77,9 @@ def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
     is_a_date = np.isnan(sheet.numbers(column)[0]) and not times.is_clock(sheet, column)
     if is_a_date or (np.diff(_order_by(list(keys.values()))) == 1).all():
         return True
-    return len(keys) == 1 and (times.is_monotonic(key) or times.is_even(np.sort(key)))
+    starts_over = (np.diff(key) < 0).sum() == 1
+    only_shuffled = times.is_even(np.sort(key)) and not starts_over
+    return len(keys) == 1 and (times.is_monotonic(key) or only_shuffled)
 
 
 def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floats) -> Integers:
