@@ -6,6 +6,8 @@ from functools import partial
 from operator import call
 from typing import Any, ClassVar, TypeVar
 
+import numpy as np
+
 from .._base.arguments import StatedParameters
 from .._base.arrays import Servers
 from .._base.copying import copies_of
@@ -87,7 +89,11 @@ class PlainFunction(OfFunctions):
         values = copies_of(self._values_for("choose"), state.runs)
         self._calls = [partial(self._functions["choose"], **own) for own in values]
         self._states = RunStates()
+        self._may_keep_states = not all(map(np.isscalar, values[0].values()))
         warn_of_inverted_flags(self._functions)
 
     def choose(self, state: State) -> Servers:
+        if self._may_keep_states:  # in a list that is a parameter; others reuse theirs, for speed
+            self._states.expire()
+            self._states = RunStates()
         return gathered(list(map(call, self._calls, self._states.of(state))))
