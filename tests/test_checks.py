@@ -197,3 +197,9 @@ def test_a_misused_check_never_passes_in_silence(capsys):
     report.claim("A", checks.exactly("x", 2, high=1))
     with pytest.warns(UserWarning, match="replaces a check whose verdict was 'fails'"):
         report.claim("A", checks.exactly("x", 0, high=1))
+
+
+def test_a_noisy_bound_settles_nothing():
+    precise, noisy = qr.Estimate(0.997, 0.002, 5_000), qr.Estimate(1.05, 0.45, 5_000)
+    assert checks.between("a", precise, high=1.05).verdict == "holds"
+    assert checks.between("a", precise, high=noisy).verdict == "inconclusive"

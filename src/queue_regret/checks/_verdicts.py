@@ -67,6 +67,9 @@ def between(
     """
     if (low, high) == (-math.inf, math.inf):
         raise InputError(f"The check of {measured} has no bound. Give low, high or both.")
+    if any(isinstance(bound, Estimate) and bound.stderr > 0 for bound in (low, high)):
+        check = between(measured, estimate, float(low), float(high), precision=precision)
+        return in_doubt(check, "its bound has a sampling error, so judge the difference")
     value, reach = estimate.value, REACH * estimate.stderr
     inside = min(value - low, high - value)
     margin = inside / reach if reach > 0 else math.inf if inside >= 0 else -math.inf
