@@ -113,7 +113,7 @@ class _NamedFile(NamedTuple):
 
 def _files_among(values: list[Any]) -> list[_NamedFile]:
     """Those that the values name, or the items of a short list, tuple or dict among them."""
-    names = []
+    names: list[Any] = []
     for value in values:
         items = list(value.values()) if type(value) is dict else value
         names += items if type(items) in (list, tuple) and len(items) <= 1_000 else [value]

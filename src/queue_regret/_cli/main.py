@@ -26,8 +26,10 @@ class _Once(argparse.Action):
     def __call__(self, parser: Any, options: Any, values: Any, flag: str | None = None) -> None:
         given = vars(options).setdefault("_given", set())
         if self.dest in given and getattr(options, self.dest) != values:
-            hint = " To try several values, use 'queue-regret sweep'." * ("rate" in self.dest)
-            warnings.warn(f"{flag} is given twice, and only the last counts.{hint}", stacklevel=1)
+            message = f"{flag} is given twice, and only the last counts."
+            if "rate" in self.dest:
+                message += " To try several values, use 'queue-regret sweep'."
+            warnings.warn(message, stacklevel=1)
         given.add(self.dest)
         setattr(options, self.dest, values)
 

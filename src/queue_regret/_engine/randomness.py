@@ -45,11 +45,15 @@ class Draws:
         self._latest[line] = self._clock.t, calls + 1, numbers + size
 
     def are_shared(self) -> bool:
-        """A line that draws for some of the runs varies its amount. A loop over all calls often."""
-        for line, (_, calls, numbers) in self._latest.items():
-            amounts = self._earlier[line] | {(calls, numbers)}
-            single_numbers = all(calls == numbers for calls, numbers in amounts)
-            if max(amounts)[0] < self._runs and (len(amounts) == 1 or single_numbers):
+        """Unless a line is called once for each run, or draws arrays whose length varies.
+
+        A loop over some of the runs cannot be told from one over something else, so it counts.
+        """
+        for line, (_, last_calls, last_numbers) in self._latest.items():
+            amounts = self._earlier[line] | {(last_calls, last_numbers)}
+            for_each_run = any(calls >= self._runs for calls, _ in amounts)
+            draws_arrays = any(numbers > calls for calls, numbers in amounts)
+            if not (for_each_run or (draws_arrays and len(amounts) > 1)):
                 return True
         return False
 

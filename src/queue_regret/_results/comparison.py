@@ -99,7 +99,8 @@ class Comparison(Mapping[str, Result]):
 
     def _table(self, measure: str = "regret") -> tuple[list[str], list[list[str]]]:
         (first, *others), kind = self, measure_named(measure)
-        horizon, digits = self[first].horizon, 2 * (kind.total == "area")
+        horizon = self[first].horizon
+        digits = 2 if kind.total == "area" else 0
         title = f"R({horizon:,})" if kind.name == "regret" else f"{kind.name}({horizon:,})"
         header = ["policy", title, "± 95%", *_QUANTILES]
         rows = [
