@@ -114,7 +114,7 @@ BROKEN = {
     ),
     "the Bayes policy never explores": (
         where(BayesOptimal, lambda s: s.t > 20, leader),
-        {"09": ["The floor is attained"]},
+        {"09-": ["The floor is attained"]},
     ),
     "scout has no optimism": (where(Scout, lambda s: ~s.empty, leader), {"08": ["scout's code"]}),
 }

@@ -27,7 +27,7 @@ BUGS = {
         "theory/_floor.py",
         "from_the_start(quiet)",
         "from_the_start(0)",
-        "09",
+        "09-",
         "The floor's code",
     ),
     "the limit of pi2 times out a slot early": (

@@ -105,3 +105,11 @@ def test_no_true_theorem_fails_on_the_papers_problems(notebook, rate, rates):
     if rates == FOUR and notebook in assumption:
         theorem, broken = assumption[notebook]
         assert claims[theorem].reason.startswith(f"{broken} is broken")
+
+
+def test_each_bug_and_broken_policy_names_one_notebook():
+    prefixes = [bug[3] for bug in BUGS.values()]
+    for _, expected in BROKEN.values():
+        prefixes += expected
+    for prefix in prefixes:
+        assert len([*ROOT.glob(f"notebooks/{prefix}*.ipynb")]) == 1, prefix
