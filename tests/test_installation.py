@@ -200,7 +200,7 @@ def test_a_read_only_installation_reproduces(kind, version, distributions, tmp_p
 
         reproduce = [*command, "reproduce", tmp_path / "là bas", "--runs", "20", "--horizon", "100"]
         first = launch(reproduce)
-        wait_for(lambda: [*tmp_path.glob("là bas/*/results/shards/*/*.npz")])
+        wait_for(lambda: [*tmp_path.glob("là bas/*/results/notebooks/*.ipynb")])
         assert "another run" in run(reproduce, ok=False)
         first.send_signal(signal.SIGKILL)
         first.wait()
