@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .._base.built_in import from_saved
 from .._base.errors import InputError
 from .._base.files import FilePath
 from .._base.problem import Problem
-from ..channels._saving import from_saved
+from ..channels import _saving as saved_channels
 from . import storage
 from .comparison import Comparison
 from .result import Result
@@ -20,7 +21,12 @@ from .totals import Totals
 def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Problem:
     if "channels" not in saved:
         return Problem(saved["arrival_rate"], saved["service_rates"])
-    channels = from_saved(saved["channels"], fingerprints.get("channels"))
+    channels = from_saved(
+        saved["channels"],
+        fingerprints.get("channels"),
+        saved_channels.KINDS,
+        saved_channels.Described,
+    )
     return Problem(saved["arrival_rate"], channels)
 
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from .._base import parsing
 from .._base.arrays import Floats, Integers
+from .._base.built_in import to_saved
 from .._base.errors import AssumptionWarning, HeavyTailWarning, InputError
 from .._base.files import FilePath, write_atomically, write_text
 from .._base.problem import Problem
-from ..channels._saving import to_saved
 from . import storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named

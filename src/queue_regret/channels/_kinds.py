@@ -6,8 +6,9 @@ import numpy as np
 
 from .._base import parsing
 from .._base.arrays import Floats
+from .._base.built_in import BuiltIn
+from .._base.channels import Channels
 from .._base.errors import InputError
-from ._built_in import BuiltIn
 
 Rates = Iterable[float | str] | str
 
@@ -16,7 +17,7 @@ def _listed(rates: tuple[float, ...]) -> str:
     return f"({', '.join(f'{rate:g}' for rate in rates)})"
 
 
-class Shuffled(BuiltIn):
+class Shuffled(BuiltIn, Channels):
     """Constant rates, in an order that each run draws uniformly."""
 
     def __init__(self, service_rates: Rates) -> None:
@@ -37,7 +38,7 @@ class Shuffled(BuiltIn):
         return f"μ = {_listed(self.service_rates)}, shuffled"
 
 
-class GilbertElliott(BuiltIn):
+class GilbertElliott(BuiltIn, Channels):
     """Each server is good or bad, independently of the others, with a rate for each state.
 
     It starts in the stationary law. After each slot a good server turns bad with the chance

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from .._base import parsing
 from .._base.arguments import remember
 from .._base.arrays import Floats, Integers
+from .._base.built_in import BuiltIn
 from .._base.channels import Channels
 from .._base.errors import InputError
 from .._base.files import digest
 from .._reading.layout import layout_from
-from ._built_in import BuiltIn
 
 
 def _checked_rows(rows: ArrayLike) -> Floats:
@@ -55,7 +55,7 @@ def _has_labels(rows: Any) -> bool:
     return not counted or list(rows.columns) != list(range(len(rows.columns)))
 
 
-class Table(BuiltIn):
+class Table(BuiltIn, Channels):
     """Row ⌊t / slots_per_row⌋ of a table with a column for each server. After the last row, it
     starts over. A recording of successes and failures is a table of 0s and 1s.
 
@@ -160,8 +160,7 @@ class Table(BuiltIn):
         light = copy.copy(self)
         light.rows = np.empty(0)
         description = Channels._description(light)
-        description |= {"rows": len(self.rows), "digest": digest([self.rows.tobytes()])}
-        return {key: value for key, value in description.items() if key != "summary"}
+        return description | {"rows": len(self.rows), "digest": digest([self.rows.tobytes()])}
 
     def __str__(self) -> str:
         return f"a table of {self.servers} servers over {self.length:,} slots"

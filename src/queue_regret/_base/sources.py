@@ -1,0 +1,70 @@
+"""What channels and arrivals share: they are copied, described, compared and saved alike."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .arguments import Remembering
+from .contents import fingerprint
+from .files import digest
+
+
+def _as_data(value: object) -> Any:
+    if isinstance(value, np.ndarray) and value.size > 1_000:
+        return f"<array {digest([np.ascontiguousarray(value).tobytes(), str(value.shape)])}>"
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, Source):
+        return value._description()
+    if isinstance(value, list | tuple):
+        return [_as_data(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _as_data(item) for key, item in value.items()}
+    if value is None or isinstance(value, str | int | float):
+        return value
+    return f"<{getattr(value, '__name__', type(value).__name__)}>"
+
+
+class Source(Remembering):
+    """A source of service rates, or of packets."""
+
+    length: int | None = None
+    """The horizon to use if none is given."""
+
+    _role: ClassVar[str]
+    """Its name in a `Problem`."""
+    _size: ClassVar[str]
+    """The name of the one number that each of its kind must have."""
+
+    def start(self, runs: int, rng: np.random.Generator) -> None:
+        """Called before slot 0. Draw from this generator only, and for each run on its own."""
+
+    def _description(self) -> dict[str, Any]:
+        """What a saved result keeps, for a person to read."""
+        shown = {"kind": type(self).__name__, self._size: getattr(self, self._size)}
+        for key, value in vars(self).items():
+            if key[0] != "_" and key not in self._incidental:
+                shown[key] = value
+        description: dict[str, Any] = _as_data(shown)
+        return description
+
+    def _fingerprint(self) -> str | None:
+        return fingerprint(self)
+
+    def __eq__(self, other: object) -> bool:
+        """Only if they are known to be the same."""
+        if self is other:
+            return True
+        if not isinstance(other, Source):
+            return NotImplemented
+        own = self._fingerprint()
+        return own is not None and own == other._fingerprint()
+
+    def __hash__(self) -> int:
+        return hash(getattr(self, self._size))
+
+    def __repr__(self) -> str:
+        return f"<{self._description()['kind']} {(self._fingerprint() or 'unknown')[:16]}>"
+
+    def __str__(self) -> str:
+        return f"{self._description()['kind']} {self._role}"
