@@ -12,6 +12,7 @@ from .errors import InputError
 MAX_SERVERS = 1_000
 MAX_RUNS = 10**7
 MAX_HORIZON = 10**9  # counters are 32-bit, and a run's regret must stay below 2^60
+MAX_PACKETS = MAX_HORIZON  # in one run, for the same reasons
 MAX_SEED = 2**64 - 1
 MAX_JOBS = 1_024
 MAX_CELLS = 5 * 10**7  # of a table

@@ -10,10 +10,20 @@ import pandas as pd
 
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
-from .headers import COMMENT, Row, is_blank, is_comment, split_header, usual_width
+from .headers import (
+    COMMENT,
+    Row,
+    is_blank,
+    is_comment,
+    split_header,
+    split_header_of_log,
+    usual_width,
+)
+from .layout import Layout
 from .sheet import Sheet
 
 _TOP_ROWS = 200
+_DATE_AND_CLOCK = r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d:?\d\d))?"
 _RAGGED = "Give each row the same cells. With decimal commas, part them by ';'."
 
 
@@ -25,7 +35,8 @@ def _separator_of(text: str) -> str:
     for mark in "\t;|,":
         if 2 * sum(mark in line for line in telling) > len(telling):
             return mark
-    return " "
+    only_dates = telling and all(re.fullmatch(_DATE_AND_CLOCK, line) for line in telling[-3:])
+    return "," if only_dates else " "
 
 
 def _without_hashes_in_labels(text: str) -> str:
@@ -109,22 +120,21 @@ def _is_empty(column: pd.Series) -> bool:
     return not any(cell.strip() for cell in column.to_numpy())
 
 
-def sheet_from_text(source: str, text: str, has_header: bool | None, transposed: bool) -> Sheet:
-    no_rates = InputError(
-        f"There are no rates in {source}. Give a row for each time, and a column for each server."
-    )
+def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
+    no_data = InputError(layout.if_empty.format(source))
     text, separator = _tidied(text)
     try:
-        if transposed and text.strip():
+        if layout.transposed and text.strip():
             text = _turned_round(text, separator)
         top, starts = _top_of(text, separator)
     except csv.Error as error:
         raise InputError(f"{source} is not a table ({error}). Save it as CSV.") from None
     if all(map(is_blank, top)):
-        raise no_rates
-    header, first = split_header(top, has_header)
+        raise no_data
+    split = split_header_of_log if layout.of_arrivals else split_header
+    header, first = split(top, layout.header)
     if first == len(top):
-        raise no_rates
+        raise no_data
     width = max(usual_width(top[first:]), len(header or ()))
     widest = max(width, *map(len, top[first:]))
     frame = _body(source, text[starts[first] :], separator, widest, first)

@@ -101,3 +101,27 @@ def split_header(rows: list[Row], has_header: bool | None) -> tuple[Row | None, 
     if below < len(rows) and (has_header or _names_servers_by_number(rows[first], rows[below])):
         return (comment, first) if has_header and comment else (rows[first], below)
     return comment, first
+
+
+def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
+    """The same for a log of arrivals, in which a row with a number or a date is data."""
+    filled = [place for place, row in enumerate(rows) if not is_blank(row)]
+    plain = [place for place in filled if not is_comment(rows[place])]
+    data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
+    if not data:
+        return None, len(rows)
+    width = usual_width([rows[place] for place in data])
+    data = [place for place in data if len(rows[place]) > 1 or width == 1]  # not a title
+    above = [rows[place] for place in filled if place < data[0]]
+    if above and has_header is not False:
+        first, *others = above[-1]
+        lacks_the_first = len(others) == width - 2 and others and not is_comment(above[-1])
+        if len(others) >= width - 1 or lacks_the_first:
+            return [first.lstrip("# "), *others], data[0]
+    if has_header:
+        return rows[data[0]], data[0] + 1
+    return None, data[0]
+
+
+def _is_number_or_date(cell: str) -> bool:
+    return is_value(cell) or is_date_or_clock(cell)

@@ -2,12 +2,16 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, ClassVar
 
 from .._base import parsing
 from .._base.errors import InputError
 
 Column = str | int
+
+
+def says_none(column: Column | None) -> bool:
+    return column is not None and str(column).lower() in ("none", "false")
 
 
 @dataclass(frozen=True)
@@ -27,16 +31,32 @@ class Layout:
     carry_forward: bool | None = None
     percent: bool | None = None
 
+    of_arrivals: ClassVar[bool] = False
+    if_empty: ClassVar[str] = (
+        "There are no rates in {}. Give a row for each time, and a column for each server."
+    )
+
     @property
     def has_no_time(self) -> bool:
-        said = self.time_column is not None
-        return said and str(self.time_column).lower() in ("none", "false")
+        return says_none(self.time_column)
 
     @property
     def is_log(self) -> bool:
         return self.server_column is not None or self.outcome_column is not None
 
 
+@dataclass(frozen=True)
+class LogLayout(Layout):
+    """Of a log of arrivals."""
+
+    time_unit: str | None = None
+    count_column: Column | None = None
+
+    of_arrivals = True
+    if_empty = "There are no arrivals in {}. Give a row for each, with its time."
+
+
+LOG_OPTIONS = ("header", "sheet", "time_column", "time_format", "time_unit", "count_column")
 OPTIONS = tuple(field.name for field in fields(Layout))
 SWITCHES = ("header", "transposed", "carry_forward", "percent")
 _EXCLUSIVE = [
@@ -48,13 +68,22 @@ _EXCLUSIVE = [
 ]
 
 
-def layout_from(options: Mapping[str, Any]) -> Layout:
+def _given(options: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, Any]:
     given = {key: value for key, value in options.items() if value is not None}
     for key in given:
-        if key not in OPTIONS:
-            raise parsing.refuse("An option of the table", key, parsing.suggestion(key, OPTIONS))
+        if key not in known:
+            raise parsing.refuse("An option of the table", key, parsing.suggestion(key, known))
         if key in SWITCHES:
             given[key] = parsing.switch(key, given[key])
+    return given
+
+
+def log_layout_from(options: Mapping[str, Any]) -> LogLayout:
+    return LogLayout(**_given(options, LOG_OPTIONS))
+
+
+def layout_from(options: Mapping[str, Any]) -> Layout:
+    given = _given(options, OPTIONS)
     for one, other in _EXCLUSIVE:
         if one in given and other in given:
             raise InputError(f"{one} does not go with {other}. Leave one of them out.")

@@ -23,6 +23,16 @@ OUTCOME = re.compile(r"(?i)ack(ed)?|success|outcome|delivered|received|reward|pd
 SUMMARY = re.compile(
     r"(?i)\s*(total|sum|mean|average|avg|median|max|min|std|sd|count|best)(imum)?:?\s*"
 )
+ARRIVAL_TIME = re.compile(rf"(?i)(arrival|arrived|sent|rx|tx)([ _]?(time|at))?{_UNIT}")
+GAP = re.compile(r"(?i).*(inter[ _-]?arrival|delta|gap|diff|duration|taken|latency|delay).*")
+COUNT = re.compile(
+    rf"(?i)((n|num|number|total)[ _]?(of )?)?(count|packet|arrival|request|event)s?{_AND_MORE}|n"
+)
+UNIT_OF_TIME = re.compile(
+    r"(?i)(^|.*[ _(\[/]|time(?:stamp)?)"
+    r"(?P<unit>[mnuµ]s(ec)?|(milli|micro|nano)s?(sec(ond)?s?)?|min(ute)?s?|h|hrs?|hours?|days?|slots?)"
+    r"[)\]]?"
+)
 NO_RATE = re.compile(r"(?i)run|trial|seed|episode|.+[ _](std|sd|stderr|err|var)")
 
 

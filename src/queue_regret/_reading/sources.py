@@ -41,18 +41,22 @@ def _from_frame(source: str, frame: pd.DataFrame, layout: Layout) -> Sheet:
         names = [str(name or unnamed) for name in frame.index.names] + names
         columns = [_cells_of(index[level]) for level in index] + columns
     if frame.empty:
-        raise InputError(f"There are no rates in {source}. Give a row for each time.")
+        raise InputError(layout.if_empty.format(source))
     return Sheet(source, names if any(names) else None, columns, np.arange(len(frame)))
 
 
 def _from_array(source: str, array: Any, layout: Layout) -> Sheet:
-    if array.dtype.names is None and array.ndim != 2:
+    if (
+        array.dtype.names is None
+        and array.ndim != 2
+        and not (layout.of_arrivals and array.ndim == 1)
+    ):
         mend = "Give a row for each time, and a column for each server."
         raise parsing.refuse(f"The shape of {source}", array.shape, mend)
     frame = pd.DataFrame(array)  # which turns masked cells into missing ones
     if array.dtype.kind in "USO" or layout.header:
         text = frame.to_csv(header=False, index=False)
-        return sheet_from_text(source, f"sep=,\n{text}", layout.header, bool(layout.transposed))
+        return sheet_from_text(source, f"sep=,\n{text}", layout)
     return _from_frame(source, frame, layout)
 
 
@@ -89,7 +93,7 @@ def _from_content(source: str, content: bytes | str, layout: Layout) -> Sheet:
         return _from_array(source, array, layout)
     else:
         text = decoded(content, source, otherwise="cp1252")
-    return sheet_from_text(source, text, layout.header, bool(layout.transposed))
+    return sheet_from_text(source, text, layout)
 
 
 def open_sheet(given: Any, layout: Layout) -> Sheet:
@@ -106,6 +110,8 @@ def open_sheet(given: Any, layout: Layout) -> Sheet:
         return _from_content("the open file", content, layout)
     if layout.sheet is not None:
         raise parsing.refuse("sheet", layout.sheet, "Only a workbook has sheets. Leave it out.")
+    if layout.of_arrivals and isinstance(given, pd.Series):
+        given = given.to_frame()
     if isinstance(given, pd.DataFrame):
         return _from_frame("the data frame", given, layout)
     if hasattr(given, "columns"):  # a frame of another library
