@@ -19,15 +19,25 @@ MAY_IMPORT = {
     "policies": {"_base", "_engine", "_one_run", "rules", "theory"},
     "_reading": {"_base"},
     "channels": {"_base", "_engine", "_reading"},
-    "_results": {"_base", "channels"},
-    "_experiments": {"_base", "_engine", "channels", "policies", "_results"},
+    "arrivals": {"_base", "_engine", "_reading"},
+    "_results": {"_base", "arrivals", "channels"},
+    "_experiments": {"_base", "_engine", "arrivals", "channels", "policies", "_results"},
     "theory": {"_base"},
     "_limit": {"_base", "_engine", "rules", "theory", "_results"},
     "plots": {"_base", "_results"},
     "checks": {"_base", "_results"},
-    "_workflow": {"_base", "channels", "_engine", "policies", "_results", "_experiments"},
+    "_workflow": {
+        "_base",
+        "arrivals",
+        "channels",
+        "_engine",
+        "policies",
+        "_results",
+        "_experiments",
+    },
     "_cli": {
         "_base",
+        "arrivals",
         "channels",
         "_engine",
         "policies",
@@ -59,7 +69,7 @@ def test_scripts_and_notebooks_use_only_public_names():
 def test_the_reference_names_everything_public():
     """Built-in policies describe themselves, in `queue-regret policies`."""
     reference = (ROOT / "docs/reference.md").read_text()
-    for module in (qr, qr.channels, qr.rules, qr.theory, qr.plots, qr.checks):
+    for module in (qr, qr.arrivals, qr.channels, qr.rules, qr.theory, qr.plots, qr.checks):
         for name in module.__all__:
             assert getattr(module, name) is not None
             assert re.search(rf"\b{name}\b", reference), name

@@ -88,7 +88,7 @@ def test_calls_out_of_turn_and_bad_values_lose_nothing():
     assert scheduler.choose(2.0) == qr.IDLE
     with pytest.raises(qr.InputError, match="twice in a row"):
         scheduler.choose(2)
-    for offered in (True, 0.5, "no", None, np.ones(2)):
+    for offered in (True, 0.5, "no", np.ones(2)):
         with pytest.raises(qr.InputError, match="offered cannot be"):
             scheduler.report(offered)
     scheduler.report(0)

@@ -6,10 +6,10 @@ The names in `__all__` are public. Anything with a leading underscore in its pat
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 if _TYPE_CHECKING:
-    from . import channels, checks, plots, policies, rules, theory
+    from . import arrivals, channels, checks, plots, policies, rules, theory
     from ._base.errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
     from ._base.problem import Problem
     from ._engine.history import IDLE
@@ -49,6 +49,7 @@ __all__ = [
     "State",
     "Sweep",
     "Trace",
+    "arrivals",
     "batch_regrets",
     "busy_periods",
     "channels",

@@ -4,42 +4,49 @@ import io
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from . import parsing
+from .arrivals import Arrivals
 from .channels import Channels
 from .errors import InputError
+from .sources import Source
+
+FEEDBACK = ("always", "busy")
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Problem:
     """A queue with Bernoulli(λ) arrivals and servers with Bernoulli(μ_i) service.
 
-    For rates that change, give a `channels.Channels` object in place of the rates.
+    For other traffic, give an `arrivals.Arrivals` object in place of λ, whose mean `arrival_rate`
+    then is. For rates that change, give a `channels.Channels` object in place of the rates.
+    With `feedback="busy"`, a slot with an empty queue gives no sample.
     """
 
     arrival_rate: float
     service_rates: tuple[float, ...]
+    arrivals: Arrivals | None = field(default=None, kw_only=True)
+    """What was given in place of λ, if anything was."""
+    feedback: str = field(default="always", kw_only=True)
 
     def __init__(
-        self, arrival_rate: float | str, service_rates: Iterable[float | str] | str | Channels
+        self,
+        arrival_rate: float | str | Arrivals,
+        service_rates: Iterable[float | str] | str | Channels,
+        *,
+        feedback: str = "always",
+        arrivals: Arrivals | None = None,  # so that dataclasses.replace cannot lose them
     ) -> None:
-        arrivals = parsing.number("arrival_rate", arrival_rate)
-        if not 0 < arrivals <= 1:
-            mend = "Give a probability above 0 and at most 1, such as 0.4."
-            raise parsing.refuse("arrival_rate", arrival_rate, mend)
-        if isinstance(service_rates, Channels):
-            services: Channels | tuple[float, ...] = _checked_channels(service_rates)
-        elif _is_a_table(service_rates):
-            raise InputError(
-                "service_rates is one rate for each server, and not a table or a file. "
-                "Give queue_regret.channels.Table.read(it) for rates that change."
-            )
-        elif len(services := parsing.rates("service_rates", service_rates)) < 2:
-            mend = "Give at least two servers, such as 0.5,0.6."
-            raise parsing.refuse("service_rates", service_rates, mend)
-        object.__setattr__(self, "arrival_rate", arrivals)
-        object.__setattr__(self, "service_rates", services)
+        if arrivals is not None and arrival_rate != _mean_of(arrivals):
+            raise InputError("arrivals and arrival_rate disagree. Give the arrivals as the rate.")
+        if isinstance(arrival_rate, Arrivals):
+            arrivals = arrival_rate
+        rate = _checked_rate(arrival_rate) if arrivals is None else _mean_of(arrivals)
+        object.__setattr__(self, "arrival_rate", rate)
+        object.__setattr__(self, "service_rates", _checked_services(service_rates))
+        object.__setattr__(self, "arrivals", arrivals)
+        object.__setattr__(self, "feedback", _checked_feedback(feedback))
 
     @property
     def channels(self) -> Channels | None:
@@ -63,10 +70,73 @@ class Problem:
         return constant_problem(self, "best_server").service_rates.index(self.best_rate)
 
     def __str__(self) -> str:
-        if self.channels is not None:
-            return f"λ = {self.arrival_rate:g}, {self.channels}"
-        rates = ", ".join(f"{rate:g}" for rate in self.service_rates)
-        return f"λ = {self.arrival_rate:g}, μ = ({rates})"
+        parts = [f"λ = {self.arrival_rate:g}" if self.arrivals is None else str(self.arrivals)]
+        if self.channels is None:
+            parts.append(f"μ = ({', '.join(f'{rate:g}' for rate in self.service_rates)})")
+        else:
+            parts.append(str(self.channels))
+        if self.feedback == "busy":
+            parts.append("feedback only when busy")
+        return ", ".join(parts)
+
+    def __repr__(self) -> str:
+        text = f"arrival_rate={traffic_of(self)!r}, service_rates={self.service_rates!r}"
+        if self.feedback != "always":
+            text += f", feedback={self.feedback!r}"
+        return f"Problem({text})"
+
+
+def traffic_of(problem: Problem) -> float | Arrivals:
+    """As it was given."""
+    return problem.arrival_rate if problem.arrivals is None else problem.arrivals
+
+
+def sources_of(problem: Problem) -> dict[str, Source]:
+    """Its arrivals and its channels, where they are objects, by those names."""
+    sources = (problem.arrivals, problem.channels)
+    return {source._role: source for source in sources if source is not None}
+
+
+def _checked_rate(arrival_rate: object) -> float:
+    if isinstance(arrival_rate, list | tuple | type | Source) or _is_a_table(arrival_rate):
+        mend = "Give a probability, or an object such as arrivals.Recorded.read(file, 0.1)."
+        raise parsing.refuse("arrival_rate", arrival_rate, mend)
+    rate = parsing.number("arrival_rate", arrival_rate)
+    if not 0 < rate <= 1:
+        mend = "Give a probability above 0 and at most 1, such as 0.4."
+        raise parsing.refuse("arrival_rate", arrival_rate, mend)
+    return rate
+
+
+def _mean_of(arrivals: Arrivals) -> float:
+    name = type(arrivals).__name__
+    has_packets = getattr(type(arrivals), "packets", Arrivals.packets) is not Arrivals.packets
+    if not (has_packets and hasattr(arrivals, "mean")):
+        raise InputError(f"{name} is incomplete. Give it a number `mean`, and packets(self, t).")
+    mean = parsing.number(f"The mean of {name}", arrivals.mean)
+    if mean <= 0:
+        raise parsing.refuse(f"The mean of {name}", mean, "Give the packets per slot, above 0.")
+    return mean
+
+
+def _checked_feedback(feedback: object) -> str:
+    if known := parsing.spelt_as(str(feedback), FEEDBACK):
+        return known
+    raise parsing.refuse("feedback", feedback, parsing.suggestion(str(feedback), FEEDBACK))
+
+
+def _checked_services(given: object) -> Channels | tuple[float, ...]:
+    if isinstance(given, Channels):
+        return _checked_channels(given)
+    if _is_a_table(given):
+        raise InputError(
+            "service_rates is one rate for each server, and not a table or a file. "
+            "Give queue_regret.channels.Table.read(it) for rates that change."
+        )
+    rates = parsing.rates("service_rates", given)
+    if len(rates) < 2:
+        raise parsing.refuse("service_rates", given, "Give at least two servers, such as 0.5,0.6.")
+    return rates
 
 
 def _is_a_table(rates: object) -> bool:
@@ -85,13 +155,24 @@ def _checked_channels(channels: Channels) -> Channels:
     return channels
 
 
-def constant_problem(problem: object, user: str = "The exact theory") -> Problem:
+def constant_problem(problem: object, user: str) -> Problem:
     checked = checked_problem(problem)
     if checked.channels is not None:
         kind = checked.channels._description()["kind"]
         raise InputError(
             f"{user} needs constant rates, not {kind} channels. Give the rates themselves."
         )
+    return checked
+
+
+def papers_problem(problem: object, user: str = "The exact theory") -> Problem:
+    """One of the paper's own model."""
+    checked = constant_problem(problem, user)
+    if checked.arrivals is not None:
+        kind = checked.arrivals._description()["kind"]
+        raise InputError(f"{user} needs Bernoulli arrivals, not {kind} ones. Simulate instead.")
+    if checked.feedback != "always":
+        raise InputError(f"{user} needs feedback in every slot, also if empty. Simulate instead.")
     return checked
 
 

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Counts, Integers, Servers, aligned_zeros, padded
-from .._base.problem import Problem
-from . import dynamics, randomness, streams
+from .._base.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
+from .._base.problem import Problem, sources_of
+from . import dynamics, feedback, randomness, streams
 from .controller import Controller
-from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA
+from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA, WITHHELD_OFFER
 from .environment import Environment
-from .history import BACKLOG, SUCCESSES
+from .history import BACKLOG, LAST_OFFERED, SUCCESSES
 from .policy import Policy
+from .traffic import Traffic
 
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
@@ -50,55 +51,83 @@ class Block:
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose
 
-        self._warmup = setup.warmup
+        self.history.withholds = problem.feedback == "busy"
+        self._warmup, self._horizon = setup.warmup, setup.horizon
         problems = problems or [problem]
         sizes = [size // len(problems)] * len(problems)
         self.environment = Environment(problems, sizes, setup.seed, number)
+        self.traffic = Traffic(problems, sizes, setup.seed, number)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
         if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
             self._streams = self._streams[:, :size].copy()
         self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
         self._areas = np.zeros((2, size), np.int64)
-        self._next_transfer = 0
+        self._next_transfer = self._next_update = self._spare_packets = 0
 
     @property
     def genie_backlog(self) -> Counts:
         """Q*(t)."""
         return self._hidden[GENIE_BACKLOG, : self.history.runs]
 
+    @property
+    def offered(self) -> Bools:
+        """D(t) of the last slot, whether or not it was observed."""
+        withheld = self._hidden[WITHHELD_OFFER, : self.history.runs]
+        offered: Bools = (self.history.row(LAST_OFFERED) | withheld) != 0
+        return offered
+
     def areas(self) -> Integers:
         """Two rows: Σ Q and Σ Q* over the slots so far."""
         recent, t = self._hidden[RECENT_AREA:, : self.history.runs], self.history.t
         self._areas += recent
         recent[:] = 0
-        # Q grows by at most 1 a slot, so the 32-bit sums, which are the faster, last until then.
-        largest = int(self.history.row(BACKLOG).max()) + _LONGEST_STRETCH
+        # Until the next transfer, Q grows by at most the packets in the table and the spare ones,
+        # or by 1 a slot. So the 32-bit sums, which are the faster, last until then.
+        self._spare_packets = _LONGEST_STRETCH
+        largest = int(self.history.row(BACKLOG).max()) + self.traffic.most + _LONGEST_STRETCH
         self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // largest)
+        self._next_update = min(self._next_update, self._next_transfer)
         return self._areas
 
     def totals(self) -> dict[str, Counts | Integers]:
         """What each run adds to the measures, over the slots so far. None is ever negative."""
         (own, genie), runs = self.areas(), self.history.runs
         offers = self.history.counts[SUCCESSES, :, :runs].sum(axis=0, dtype=np.int32)
-        return {
+        totals: dict[str, Counts | Integers] = {
             "regret": own - genie,
             "area": own.copy(),
             "excess": self.history.row(BACKLOG) - self.genie_backlog,
             "missed": self._hidden[GENIE_OFFERS, :runs] - offers,
         }
+        if self.traffic.parts:  # the delay is then a ratio, whose error needs a covariance
+            packets = self.state.arrivals
+            totals |= {"packets": packets.copy(), "area_and_packets": own + packets}
+        return totals
+
+    def _update(self, t: int) -> None:
+        """Call this whenever t has reached `_next_update`."""
+        environment, traffic = self.environment, self.traffic
+        if t >= environment.next_change:
+            environment.update(t)
+        if t >= traffic.next_change:
+            traffic.update(t, self._warmup, self._horizon)
+            self._spare_packets -= traffic.most
+        if t >= self._next_transfer or self._spare_packets < 0:
+            self.areas()
+        self._next_update = min(environment.next_change, traffic.next_change, self._next_transfer)
 
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
-        history, environment = self.history, self.environment
-        if history.t >= environment.next_change:
-            environment.update(history.t)
-        if history.t >= self._next_transfer:
-            self.areas()
+        history = self.history
+        if history.t >= self._next_update:
+            self._update(history.t)
         timed_out = dynamics.advance(
             server,
             history.t,
-            environment.thresholds,
+            self.environment.thresholds,
             history.t >= self._warmup,
+            self.traffic.packets,
+            history.withholds,
             self._streams,
             self._hidden,
             history.queue,
@@ -110,7 +139,7 @@ class Block:
 
     def play_until(self, stop: int) -> None:
         """For slots that nobody records. A compiled policy plays most of them in stretches."""
-        history, environment = self.history, self.environment
+        history = self.history
         policy: Any = self.controller.policy
         if not getattr(policy, "_plays_stretches", False):
             for _ in range(history.t, stop):
@@ -119,37 +148,42 @@ class Block:
             if t >= policy._next_single_slot:
                 self.serve(self.choose())
                 continue
-            if t >= environment.next_change:
-                environment.update(t)
-            if t >= self._next_transfer:
-                self.areas()
+            if t >= self._next_update:
+                self._update(t)
             arrivals = t >= self._warmup
-            end = min(stop, max(environment.next_change, t + 1), self._next_transfer)
-            end = min(end, policy._next_single_slot)
-            world = environment.thresholds, arrivals, self._streams, self._hidden
+            end = min(stop, max(self._next_update, t + 1), policy._next_single_slot)
+            given = self.environment.thresholds, arrivals, self.traffic.packets, history.withholds
+            world = *given, self._streams, self._hidden
             self.controller.play(end if arrivals else min(end, self._warmup), world)
+
+
+def suspects(setup: Setup) -> str:
+    """Whose code runs in a block, as the subject of a warning."""
+    who = type(setup.policy).__name__
+    roles = " or ".join(sources_of(setup.problem))
+    return f"{who}, or its {roles}," if roles else who
 
 
 @contextmanager
 def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
-    """A block whose policy and channels are watched, to the end, for what spoils a result."""
-    given = [problem.channels for problem in problems or [setup.problem]]
-    who = type(setup.policy).__name__
-    if any(channels is not None for channels in given):
-        who += ", or its channels,"
+    """A block whose policy and sources are watched, to the end, for what spoils a result."""
+    given = [sources_of(problem) for problem in problems or [setup.problem]]
     # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
     held = [setup.policy, given, randomness.global_bits()]
     unused = randomness.own_generators(held, setup.seed)
-    with randomness.watching_unseeded_sources(who):
+    with randomness.watching_unseeded_sources(suspects(setup)):
         block = Block(setup, runs, problems)
+        if block.history.withholds:
+            feedback.warn_of_miscounting(block.controller)
         yield block
-    controller, parts = block.controller, block.environment.parts
+    controller, parts = block.controller, [*block.environment.parts, *block.traffic.parts]
     controller.finish()
-    for owner in (controller.policy, *(part.channels for part in parts)):
+    if block.history.withholds:
+        feedback.warn_of_not_learning(controller)
+    for owner in (controller.policy, *(part.source for part in parts)):
         if randomness.own_generators(owner, setup.seed) - unused:
             randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
     if controller.draws.are_shared():
         randomness.warn_of_shared_draws(controller.policy, "size=state.runs")
     for part in parts:
-        if part.shares_its_draws():
-            randomness.warn_of_shared_draws(part.channels, "size=(servers, runs)")
+        part.finish()

@@ -61,6 +61,10 @@ class Controller:
         raise faults.crash(error, self.policy, self.history.t) from error
 
     @property
+    def opens(self) -> bool:
+        return self._opening_slots > 0
+
+    @property
     def in_opening(self) -> bool:
         return self.history.t < self._opening_slots
 

@@ -23,7 +23,7 @@ from .history import (
 from .streams import halves_at, top_bits
 
 # Rows of the table that the policy never sees.
-DRAWS, GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA = range(5)
+DRAWS, WITHHELD_OFFER, GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA = range(6)
 
 
 @inlined
@@ -71,6 +71,39 @@ def _sample(
 
 
 @inlined
+def _withhold(server: Servers, hidden: Counts, queue: Counts, counts: Counts) -> None:
+    """Take back the samples of the empty runs, so that to their policies they have idled."""
+    for i in range(counts.shape[1]):
+        for run in range(server.size):
+            picked = np.int32((server[run] == np.int32(i)) & (queue[BACKLOG, run] == 0))
+            counts[SAMPLES, i, run] -= picked
+            counts[SUCCESSES, i, run] -= picked & queue[LAST_OFFERED, run]
+    for run in range(server.size):
+        withheld = np.int32(queue[LAST_OFFERED, run] * (queue[BACKLOG, run] == 0))
+        hidden[WITHHELD_OFFER, run] = withheld
+        hidden[GENIE_OFFERS, run] -= withheld  # which keeps its lead over the policy's successes
+        queue[LAST_OFFERED, run] -= withheld
+    for run in range(server.size):
+        played = server[run]
+        queue[LAST_SERVER, run] = played if queue[BACKLOG, run] else np.int32(IDLE)
+
+
+@inlined
+def _arrived(hidden: Counts, packets: Counts | None, row: int, run: int) -> np.int32:
+    """A(t). Compiled twice, so that Bernoulli arrivals pay nothing for the table of others."""
+    if packets is None:
+        return np.int32(hidden[DRAWS, run] & 1)
+    return np.int32((hidden[DRAWS, run] & 1) + packets[row, run])
+
+
+@inlined
+def _row_of(packets: Counts | None, t: int) -> int:
+    if packets is None:
+        return 0
+    return t % len(packets)
+
+
+@inlined
 def _next_backlog(backlog: np.int32, offered: np.int32, arrived: np.int32) -> np.int32:
     """Q(t+1) = max(Q(t) - D(t), 0) + A(t), equation (1)."""
     return np.int32(max(np.int32(backlog - offered), np.int32(0)) + arrived)
@@ -82,6 +115,8 @@ def advance(
     t: int,
     thresholds: Bits,
     arrivals: bool,
+    packets: Counts | None,
+    withholds: bool,
     streams: Words,
     hidden: Counts,
     queue: Counts,
@@ -92,7 +127,9 @@ def advance(
         return -1
     _draw(streams, t, thresholds, arrivals, hidden)
     _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
-    best = len(thresholds) + BEST
+    if withholds:
+        _withhold(server, hidden, queue, counts)
+    best, row = len(thresholds) + BEST, _row_of(packets, t)
     for run in range(server.size):
         before = hidden[GENIE_BACKLOG, run]
         offered = np.int32(
@@ -102,10 +139,10 @@ def advance(
         hidden[RECENT_GENIE_AREA, run] += before
         hidden[GENIE_OFFERS, run] += offered
         hidden[GENIE_BACKLOG, run] = _next_backlog(
-            before, offered, np.int32(hidden[DRAWS, run] & 1)
+            before, offered, _arrived(hidden, packets, row, run)
         )
     for run in range(server.size):
-        arrived = np.int32(hidden[DRAWS, run] & 1)
+        arrived = _arrived(hidden, packets, row, run)
         after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
         record_backlog(queue, run, after, arrived)
     late, period = np.int32(0), queue[PERIOD]

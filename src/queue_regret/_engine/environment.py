@@ -1,19 +1,17 @@
 """The rates in force, as the thresholds that a slot's random bits are compared with."""
 
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Bits, Floats, aligned_zeros, padded
 from .._base.channels import Channels
 from .._base.compilation import kernel
-from .._base.copying import copy_for_a_block
-from .._base.errors import InputError
 from .._base.parsing import MAX_HORIZON
 from .._base.problem import Problem
-from . import faults, streams
-from .randomness import Draws, WatchedGenerator
+from . import streams
+from .sources import RunningSource
 
 BEST, ARRIVAL = -2, -1  # the rows of `thresholds` that follow the servers'
 
@@ -41,35 +39,14 @@ def _knows_when_it_changes(kind: type) -> bool:
     return "steady_for" in vars(first)
 
 
-class _Part:
-    """One problem's channels, in some of a block's runs."""
-
+class _RunningChannels(RunningSource):
     def __init__(self, channels: Channels, runs: range, sequence: np.random.SeedSequence) -> None:
-        self.runs, self.next_change, self.channels = runs, 0, channels
-        self._steady = _knows_when_it_changes(type(channels))
-        self.t, self._runs_differ = -1, False
-        self._draws = Draws(self, len(runs), channels.servers)
-        try:
-            self.channels = copy_for_a_block(channels)
-            self.channels.start(len(runs), WatchedGenerator(np.random.PCG64(sequence), self._draws))
-        except Exception as error:
-            self._blame(error, 0)
-
-    def _blame(self, error: Exception, t: int) -> NoReturn:
-        if isinstance(error, InputError):
-            raise error
-        raise self.fault(t, f"raised {faults.describe(error)}. Mend their code.") from error
-
-    def fault(self, t: int, what: str) -> InputError:
-        return InputError(f"The channels {type(self.channels).__name__}, in slot {t}, {what}")
-
-    def shares_its_draws(self) -> bool:
-        all_alike = self._draws.any and not self._runs_differ and len(self.runs) > 1
-        return all_alike or self._draws.are_shared()
+        super().__init__(channels, runs, sequence)
+        self.next_change, self._steady = 0, _knows_when_it_changes(type(channels))
 
     def rates(self, t: int) -> Floats:
         """Of shape (servers, runs), or (servers, 1) for all runs alike."""
-        channels, runs = self.channels, len(self.runs)
+        channels, runs = self.source, len(self.runs)
         self.t = t
         try:
             rates = np.ascontiguousarray(channels.rates(t), np.float64)
@@ -102,12 +79,12 @@ class Environment:
         sequences = streams.seed_sequence(seed, block, streams.CHANNELS).spawn(len(problems))
         for problem, size, sequence in zip(problems, sizes, sequences, strict=True):
             own, first = range(first, first + size), first + size
-            arrival = streams.threshold(problem.arrival_rate)
+            arrival = streams.threshold(problem.arrival_rate) if problem.arrivals is None else 0
             self._shared[ARRIVAL] = self._each[ARRIVAL, own.start : own.stop] = arrival
             if problem.channels is None:
                 self._enter(np.array(problem.service_rates)[:, np.newaxis], own)
             else:
-                self.parts.append(_Part(problem.channels, own, sequence))
+                self.parts.append(_RunningChannels(problem.channels, own, sequence))
 
     def _enter(self, rates: Floats, runs: range) -> bool:
         if self._mixed or rates.shape[1] > 1:

@@ -38,6 +38,9 @@ class History:
     The last axis of `queue`, `counts` and `streams` is padded beyond the number of runs.
     """
 
+    withholds = False
+    """Whether an `IDLE` as the last server stands for a slot of which nothing was observed."""
+
     def __init__(self, servers: int, runs: int, seed: int, block: int) -> None:
         self.t, self.servers, self.runs = 0, servers, runs
         self.shape = (runs,)

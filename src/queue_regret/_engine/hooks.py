@@ -104,6 +104,11 @@ class Audit:
         if not calls.observed and _defines(policy, "observe"):
             self.unobserved.append(calls)
 
+    def excuse_the_slot(self) -> None:
+        """A policy for one run was told nothing, and so had nothing to pass on."""
+        for calls in self.unobserved:
+            calls.first_choice = (calls.first_choice or 0) + 1
+
     def require_observations(self, t: int, *, finished: bool = False) -> None:
         self.unobserved = [calls for calls in self.unobserved if not calls.observed]
         for calls in self.unobserved:

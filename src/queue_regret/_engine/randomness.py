@@ -1,4 +1,4 @@
-"""Warnings for the ways in which the randomness of a policy, or of channels, spoils a result."""
+"""Warnings for the ways in which the randomness of a policy, or of its problem, spoils a result."""
 
 import math
 import pickle
@@ -106,7 +106,9 @@ def _global_state() -> bytes:
 
 def warn_of_unseeded(who: str, source: str) -> None:
     message = f"{who} uses {source}, which the seed does not fix."
-    warnings.warn(f"{message} Use state.rng, or in channels start's rng.", UnseededWarning, 1)
+    warnings.warn(
+        f"{message} Use state.rng, or in channels and arrivals start's rng.", UnseededWarning, 1
+    )
 
 
 @contextmanager

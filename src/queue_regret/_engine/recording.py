@@ -35,11 +35,11 @@ def actions(controller: Controller, server: Servers) -> NDArray[np.str_]:
 
 
 @kernel
-def add_backlog_by_server(server: Servers, backlog: Counts, sums: Integers) -> None:
-    """Add Q(t) 1{u(t) = i}, the summand of equation (9)."""
+def add_by_server(server: Servers, amounts: Counts, sums: Integers) -> None:
+    """With the backlogs, this adds Q(t) 1{u(t) = i}, the summand of equation (9)."""
     for i in range(len(sums)):
         for run in range(server.size):
-            sums[i, run] += backlog[run] * (server[run] == np.int32(i))
+            sums[i, run] += amounts[run] * (server[run] == np.int32(i))
 
 
 @kernel

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.arrays import Words, aligned_zeros, padded
 from .._base.compilation import inlined
 
-ENVIRONMENT, POLICY, POLICY_NUMPY, CHANNELS = range(4)
+ENVIRONMENT, POLICY, POLICY_NUMPY, CHANNELS, ARRIVALS = range(5)
 
 
 def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence:

@@ -25,14 +25,15 @@ def batch_regrets(
     """Each run's regret at the horizon, of shape (problems, runs).
 
     The problems share blocks of 5,000 runs, which is far faster if each has few. They must
-    have one number of servers. Every run has random numbers of its own, the same for all
-    policies, so only the first problem's equal those of `simulate`.
+    have one number of servers and one kind of feedback. Every run has random numbers of its own,
+    the same for all policies, so only the first problem's equal those of `simulate`.
     """
     listed = [checked_problem(problem) for problem in problems]
     each = parsing.whole("runs", runs, 1, BLOCK_RUNS)
-    if len({problem.servers for problem in listed}) != 1:
+    if len({(problem.servers, problem.feedback) for problem in listed}) != 1:
         raise InputError(
-            "These problems cannot share a block. Give some with one number of servers."
+            "These problems cannot share a block. Give some with one number of servers, and one "
+            "kind of feedback."
         )
     setup, together, regrets = (
         prepare(listed[0], policy, horizon, seed, warmup),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base import pickling
 from .._base.contents import fingerprint
-from .._engine.block import Setup, running
+from .._engine.block import Setup, running, suspects
 from .._engine.moments import sum_and_sum_of_squares
 from .._engine.randomness import UnseededWarning
 from .._results.result import checkpoints, decades
@@ -92,9 +92,7 @@ def _run_here(setup: Setup, blocks: Sequence[range], on_slots: Progress) -> list
     before = fingerprint(setup)
     parts = [_run_block(setup, runs, on_slots) for runs in blocks]
     if fingerprint(setup) != before:
-        who = type(setup.policy).__name__
-        if setup.problem.channels is not None:
-            who += ", or its channels,"
+        who = suspects(setup)
         place = "self, in a OneRunPolicy" if setup.policy._for_one_run else "self"
         warnings.warn(
             f"{who} changes a class, a module or a file as it runs, or a variable outside its "

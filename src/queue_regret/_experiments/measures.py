@@ -10,7 +10,7 @@ from .._base.arrays import Bools
 from .._base.problem import Problem, constant_problem
 from .._engine import recording
 from .._engine.block import Setup, block_ranges, running
-from .._engine.history import BACKLOG, IDLE, LAST_OFFERED
+from .._engine.history import BACKLOG, IDLE
 from .._results.records import BusyPeriods, Choices, Trace
 from ..policies._registry import PolicyLike, label_of
 from .setups import prepare
@@ -47,7 +47,7 @@ def trace(
             queues = state.backlog[0], int(block.genie_backlog[0])
             row = *queues, int(server[0]), state.period[0], action
             block.serve(server)
-            slots.append((*row, bool(history.row(LAST_OFFERED)[0])))
+            slots.append((*row, bool(block.offered[0])))
     backlog, genie, servers, period, actions, offered = map(np.array, zip(*slots, strict=True))
     return Trace(problem, label_of(setup.policy), backlog, genie, servers, offered, period, actions)
 
@@ -64,15 +64,17 @@ def choices(
     """How often each run picked each server, and under how much backlog."""
     setup, parts = prepare(problem, policy, horizon, seed, warmup), []
     for block_runs in block_ranges(_runs_within_memory(runs, problem.servers, "servers")):
-        sums = np.zeros((problem.servers, len(block_runs)), np.int64)
+        sums, unobserved = np.zeros((2, problem.servers, len(block_runs)), np.int64)
         with running(setup, block_runs) as block:
             for _ in range(setup.horizon):
                 server = block.choose()
-                recording.add_backlog_by_server(server, block.history.row(BACKLOG), sums)
+                recording.add_by_server(server, block.history.row(BACKLOG), sums)
+                if block.history.withholds:
+                    recording.add_by_server(server, block.state.empty.astype(np.int32), unobserved)
                 block.serve(server)
-        samples, ends = block.state.samples, (block.state.backlog, block.genie_backlog)
-        idle = setup.horizon - samples.sum(axis=0), block.areas()[0] - sums.sum(axis=0)
-        parts.append((samples, sums, block.totals()["regret"], *ends, *idle))
+        picks, ends = block.state.samples + unobserved, (block.state.backlog, block.genie_backlog)
+        idle = setup.horizon - picks.sum(axis=0), block.areas()[0] - sums.sum(axis=0)
+        parts.append((picks, sums, block.totals()["regret"], *ends, *idle))
     return Choices(*(np.concatenate(p, axis=-1, dtype=np.int64) for p in zip(*parts, strict=True)))
 
 

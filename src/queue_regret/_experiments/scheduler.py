@@ -8,6 +8,7 @@ import numpy as np
 from .._base import parsing, pickling
 from .._base.errors import InputError
 from .._engine.controller import Controller
+from .._engine.feedback import warn_of_miscounting, warn_of_needing_empty_slots
 from .._engine.history import BACKLOG, IDLE
 from .._engine.reports import LARGEST_COUNT, record_slot
 from ..policies._registry import PolicyLike, label_of, make
@@ -21,6 +22,9 @@ class Scheduler:
     Given the backlogs and outcomes of a `trace` with the same seed, it makes that trace's
     choices. It can be pickled at any point, and goes on as if it had not been.
     """
+
+    _observed = True
+    _has_missed_feedback = False
 
     def __init__(self, policy: PolicyLike, servers: int, *, seed: int = 1) -> None:
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
@@ -46,9 +50,10 @@ class Scheduler:
         if last is None:
             history.queue[BACKLOG, 0] = waiting
         else:
-            controller.observe(
-                record_slot(last, int(bool(offered)), waiting, history.queue, history.counts)
-            )
+            history.withholds = not self._observed
+            played = last if self._observed else IDLE
+            late = record_slot(played, int(bool(offered)), waiting, history.queue, history.counts)
+            controller.observe(late)
         servers = controller.choose()
         server = int(servers[0])
         if not (0 <= server < history.servers or server == IDLE):
@@ -56,15 +61,20 @@ class Scheduler:
         self._chosen = server
         return server
 
-    def report(self, offered: bool) -> None:
-        """Whether the chosen server offered service, also if no packet was there to take it."""
+    def report(self, offered: bool | None) -> None:
+        """Whether the chosen server offered service, or None if nothing was observed."""
         if self._chosen is None or self._offered is not None:
             raise InputError("report has no choice to report on. Call choose(backlog) first.")
-        if np.ndim(offered) or not _is_true_or_false(offered):
-            raise parsing.refuse("offered", offered, "Give True or False.")
+        if offered is not None and (np.ndim(offered) or not _is_true_or_false(offered)):
+            raise parsing.refuse("offered", offered, "Give True, False, or None for no outcome.")
         if offered and self._chosen == IDLE:
             raise parsing.refuse("offered", offered, "No server was chosen, so give False.")
-        self._offered = bool(offered)
+        self._offered, self._observed = bool(offered), offered is not None
+        if offered is None and self._chosen != IDLE and not self._has_missed_feedback:
+            warn_of_miscounting(self._controller)
+            if self._controller.state.empty[0]:
+                self._has_missed_feedback = True
+                warn_of_needing_empty_slots(self._controller)
 
     def __repr__(self) -> str:
         history = self._controller.history

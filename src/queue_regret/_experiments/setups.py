@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .._base import parsing
 from .._base.errors import AssumptionWarning, InputError
-from .._base.problem import Problem, checked_problem
+from .._base.problem import Problem, checked_problem, sources_of
 from .._engine.block import Setup
 from .._engine.policy import Policy
 from ..policies._assumptions import breaches
@@ -19,9 +19,17 @@ class Given(NamedTuple):
 
 
 def horizon_for(problem: Problem, horizon: object) -> int:
-    """The one that is given, or else a table's length, or else 10,000."""
-    own = None if problem.channels is None else problem.channels.length
-    return parsing.horizon((own or 10_000) if horizon is None else horizon)
+    """The one that is given, or else the length of a table or of a log, or else 10,000."""
+    if horizon is not None:
+        return parsing.horizon(horizon)
+    sources = sources_of(problem).values()
+    lengths = [parsing.horizon(source.length) for source in sources if source.length]
+    if len(set(lengths)) > 1:
+        raise InputError(
+            f"The arrivals last {lengths[0]:,} slots, and the channels {lengths[1]:,}. "
+            "Give a horizon."
+        )
+    return lengths[0] if lengths else 10_000
 
 
 def prepare(

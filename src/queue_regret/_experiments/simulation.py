@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numba
 import numpy as np
@@ -12,7 +13,7 @@ from .._base import parsing
 from .._base.arguments import remember
 from .._base.contents import fingerprint
 from .._base.copying import copy_for_a_block
-from .._base.problem import Problem
+from .._base.problem import Problem, sources_of
 from .._engine.block import BLOCK_RUNS, Setup, block_ranges
 from .._results.comparison import Comparison
 from .._results.result import UNKNOWN, Result, checkpoints, warn_of_heavy_tail
@@ -29,15 +30,15 @@ def _unlike_any_other() -> str:
 
 
 def _as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
-    """A copy that later changes to the channels do not reach, and their fingerprint."""
-    if problem.channels is None:
-        return problem, {}
-    known = problem.channels._fingerprint()
-    if known is None:
-        return problem, {"channels": _unlike_any_other()}
-    copied = Problem(problem.arrival_rate, copy_for_a_block(problem.channels))
-    remember(copied.channels, problem.channels._arguments())
-    return copied, {"channels": known}
+    """A copy that later changes to its sources do not reach, and their fingerprints."""
+    parts: dict[str, Any] = {"arrivals": problem.arrival_rate, "channels": problem.service_rates}
+    fingerprints = {}
+    for role, source in sources_of(problem).items():
+        known = source._fingerprint()
+        fingerprints[role] = known or _unlike_any_other()
+        parts[role] = source if known is None else copy_for_a_block(source)
+        remember(parts[role], source._arguments())
+    return Problem(parts["arrivals"], parts["channels"], feedback=problem.feedback), fingerprints
 
 
 def range_of_runs(first_run: int, runs: int) -> range:
@@ -94,7 +95,7 @@ def simulate(
 ) -> Result:
     """Estimate R(T) = E Σ_{t<T} Q(t) - Q*(t), equation (2), for T up to the horizon.
 
-    The horizon is by default 10,000, or the length of a table of channels.
+    The horizon is by default 10,000, or the length of a table of channels or of a log of arrivals.
     No packet arrives in the slots t < `warmup`. The numbers do not depend on `jobs`.
     `first_run`, a multiple of 5,000, gives a later part of the runs, for `merge`.
     """

@@ -8,7 +8,7 @@ import numpy as np
 from .._base import parsing
 from .._base.arrays import Floats
 from .._base.errors import HeavyTailWarning, InputError
-from .._base.problem import Problem, checked_problem
+from .._base.problem import Problem, papers_problem
 from .._results.estimate import Estimate, mean
 from ..rules._learner import Schedule, checked_schedule
 from ..theory._scope import broken_assumption
@@ -68,7 +68,7 @@ def estimate_pi3_limit(
     A run is one busy period, whose number p is drawn at random. By default there are enough
     for a standard error of at most 3%.
     """
-    if breach := broken_assumption(checked_problem(problem), 3):
+    if breach := broken_assumption(papers_problem(problem, "π3's limit"), 3):
         raise InputError(f"{breach}. π3's limit needs that; simulate to a horizon instead.")
     seed, scope = parsing.seed(seed), scope_of(problem, checked_schedule(schedule))
     if runs is None:

@@ -3,13 +3,15 @@
 import functools
 import inspect
 from collections.abc import Callable
+from itertools import compress
 from typing import Any
 
 from .._base.copying import copies_of
 from .._base.errors import PolicyError
+from .._engine.history import IDLE
 from .._engine.hooks import HOOKS, audited
 from .._engine.policy import Policy
-from .._engine.state import State
+from .._engine.state import State, history_of
 from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 
@@ -21,9 +23,12 @@ def _in_each_run(policy: "OneRunPolicy", hook: str, state: State, *outcomes: Any
         vars(policy)["_in_other_runs"] = copies_of(policy, state.runs - 1)
     policies, states = [policy, *vars(policy)["_in_other_runs"]], RunStates()
     columns = [outcome.tolist() for outcome in outcomes]
-    answers = []
-    for own, *arguments in zip(policies, states.of(state), *columns, strict=True):
-        answers.append(getattr(own, hook)(*arguments))
+    calls = zip(policies, states.of(state), *columns, strict=True)
+    if hook == "observe" and history_of(state).withholds:
+        calls = compress(calls, outcomes[0] != IDLE)  # type: ignore[assignment]
+        if outcomes[0][0] == IDLE:
+            state._audit.excuse_the_slot()
+    answers = [getattr(own, hook)(*arguments) for own, *arguments in calls]
     states.expire()
     return gathered(answers) if hook == "choose" else None
 
@@ -56,7 +61,8 @@ class OneRunPolicy(Policy):
     """Subclass this, and write `choose` for one run. Each run gets its own copy of the object.
 
     `start(state)` may set up a memory on `self`, and `observe(state, server, offered)` is called
-    after each slot. `choose(state)` returns the number of one server, or `IDLE`.
+    after each slot, unless nothing was observed. `choose(state)` returns the number of one
+    server, or `IDLE`.
     """
 
     _for_one_run = True

@@ -22,7 +22,7 @@ from .building import build
 from .functions import Function, OfFunctions, class_of
 from .loops import OBSERVING, SLOT, Loops, new_workspace
 from .pitfalls import warn_of_inverted_flags
-from .rehearsal import acts_alike, plain_calls
+from .rehearsal import acts_alike, for_the_loop, plain_calls
 from .states import plain_rng
 from .translation import as_argument, place_of, plain
 
@@ -79,7 +79,7 @@ class Compiled(OfFunctions):
             shared, chosen = (0, *self._arrays(state)), self._space.chosen
             arguments = {
                 "choose": (*shared, self._values["choose"]),
-                "observe": (*shared, self._values["observe"], chosen, chosen),
+                "observe": (*shared, self._values["observe"], chosen, chosen, False),
             }
             shape = self._space.memory.shape[1:]
             self._loops = build(self._functions, arguments, state.servers, shape)
@@ -89,9 +89,8 @@ class Compiled(OfFunctions):
         loop = getattr(self._compiled_loops(state), hook)
         if state.t >= self._next_rehearsal[hook]:
             self._rehearse(hook, state, outcomes)
-        as_counts = [np.array(outcome, np.int32) for outcome in outcomes]
         try:
-            loop(state.t, *self._arrays(state), self._values[hook], *as_counts)
+            loop(state.t, *self._arrays(state), self._values[hook], *for_the_loop(state, outcomes))
         except Exception as error:
             self._locate(error, hook, state, outcomes)
 

@@ -17,7 +17,9 @@ from .._engine.history import (
     ARRIVALS,
     BACKLOG,
     BUSY_SLOTS,
+    IDLE,
     LAST_OFFERED,
+    LAST_SERVER,
     PERIOD,
     SAMPLES,
     SUCCESSES,
@@ -220,9 +222,12 @@ def loops_around(
             parameters: Any,
             servers: Servers,
             offered: Counts,
+            withholds: bool,
         ) -> None:
             before_observing(counts, space)
             for run in range(space.chosen.size):
+                if withholds and servers[run] == IDLE:
+                    continue
                 state = state_to_observe(t, run, queue, counts, space, rng)
                 observe(state, np.int64(servers[run]), offered[run] != 0, *parameters)
 
@@ -231,14 +236,27 @@ def loops_around(
         stop: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, own: Any, world: Any
     ) -> bool:
         """From the clock's slot up to `stop`. Return whether all choices were known servers."""
-        thresholds, arrivals, streams, hidden = world
+        thresholds, arrivals, packets, withholds, streams, hidden = world
+        played, offered = queue[LAST_SERVER], queue[LAST_OFFERED]
         for t in range(space.clock[SLOT], stop):
             space.clock[OBSERVING] = False
             choose_all(t, queue, counts, space, rng, own[0])
-            if advance(space.chosen, t, thresholds, arrivals, streams, hidden, queue, counts) < 0:
+            timed_out = advance(
+                space.chosen,
+                t,
+                thresholds,
+                arrivals,
+                packets,
+                withholds,
+                streams,
+                hidden,
+                queue,
+                counts,
+            )
+            if timed_out < 0:
                 return False
             space.clock[SLOT], space.clock[OBSERVING] = t + 1, True
-            observe_all(t + 1, queue, counts, space, rng, own[1], space.chosen, queue[LAST_OFFERED])
+            observe_all(t + 1, queue, counts, space, rng, own[1], played, offered, withholds)
         return True
 
     return Loops(choose_all, observe_all, play)

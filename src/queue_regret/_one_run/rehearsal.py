@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Floats
+from .._engine.history import IDLE
 from .._engine.state import State, history_of
 from .loops import CompiledState, Workspace, new_workspace
 
 RUNS = 8
+
+
+def for_the_loop(state: State, outcomes: tuple[Any, ...]) -> list[Any]:
+    """The last arguments of the compiled loop around `observe`, or none for `choose`."""
+    if not outcomes:
+        return []
+    return [*(np.array(outcome, np.int32) for outcome in outcomes), history_of(state).withholds]
 
 
 def plain_calls(
@@ -29,6 +37,9 @@ def plain_calls(
     arrays = {name: getattr(state, name) for name in names}
     for run in runs:
         own = {"memory": memory[run].copy(), **shared}
+        if outcomes and history_of(state).withholds and outcomes[0][run] == IDLE:
+            yield None, own["memory"]
+            continue
         for name, array in arrays.items():
             own[name] = array[run].item() if array.ndim == 1 else array[:, run]
         answer = function(CompiledState(**own), *(outcome[run].item() for outcome in outcomes))
@@ -48,8 +59,8 @@ def acts_alike(
     plain = list(plain_calls(function, state, space.memory, range(runs), outcomes))
     trial = new_workspace(state.servers, runs, space.memory.shape[1:])
     trial.memory[:] = space.memory[:runs]
-    rng, as_counts = np.random.default_rng(state.t), [np.array(x, np.int32) for x in outcomes]
-    loop(state.t, history.queue, history.counts, trial, rng, values, *as_counts)
+    rng = np.random.default_rng(state.t)
+    loop(state.t, history.queue, history.counts, trial, rng, values, *for_the_loop(state, outcomes))
     answers, memories = zip(*plain, strict=True)
     if not outcomes and trial.chosen.tolist() != list(answers):
         return False

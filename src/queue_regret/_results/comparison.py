@@ -39,8 +39,9 @@ class Comparison(Mapping[str, Result]):
                 "problem, seed, warmup, horizon and number of runs."
             )
         for result in given:
-            if doubt := doubt_between(given[0], result, "channels"):
-                raise InputError(f"{result.policy} cannot be compared: {doubt}. Use compare.")
+            for role in ("arrivals", "channels"):
+                if doubt := doubt_between(given[0], result, role):
+                    raise InputError(f"{result.policy} cannot be compared: {doubt}. Use compare.")
 
     def __getitem__(self, policy: str) -> Result:
         name = policy if policy in self._results else parsing.spelt_as(str(policy), self)

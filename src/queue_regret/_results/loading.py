@@ -10,6 +10,7 @@ from .._base.built_in import from_saved
 from .._base.errors import InputError
 from .._base.files import FilePath
 from .._base.problem import Problem
+from ..arrivals import _saving as saved_arrivals
 from ..channels import _saving as saved_channels
 from . import storage
 from .comparison import Comparison
@@ -19,15 +20,12 @@ from .totals import Totals
 
 
 def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Problem:
-    if "channels" not in saved:
-        return Problem(saved["arrival_rate"], saved["service_rates"])
-    channels = from_saved(
-        saved["channels"],
-        fingerprints.get("channels"),
-        saved_channels.KINDS,
-        saved_channels.Described,
-    )
-    return Problem(saved["arrival_rate"], channels)
+    parts = {"arrivals": saved["arrival_rate"], "channels": saved.get("service_rates")}
+    for role, kinds in (("arrivals", saved_arrivals), ("channels", saved_channels)):
+        if role in saved:
+            known_as = fingerprints.get(role)
+            parts[role] = from_saved(saved[role], known_as, kinds.KINDS, kinds.Described)
+    return Problem(parts["arrivals"], parts["channels"], feedback=saved.get("feedback", "always"))
 
 
 def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:

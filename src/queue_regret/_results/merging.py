@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 
 from .._base import parsing
 from .._base.errors import InputError
-from .._base.problem import Problem
+from .._base.problem import Problem, traffic_of
 from .comparison import Comparison
 from .result import Result, doubt_between, settings_of
 from .sweep import Sweep
@@ -19,11 +19,11 @@ Part = TypeVar("Part", Result, Comparison, Sweep)
 def _described(problem: Problem) -> object:
     if problem.channels is None:
         return problem
-    return problem.arrival_rate, problem.channels._description()
+    return traffic_of(problem), problem.channels._description(), problem.feedback
 
 
 def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
-    if doubt := doubt_between(first, part, "channels"):
+    if doubt := doubt_between(first, part, "channels") or doubt_between(first, part, "arrivals"):
         return doubt
     expected = settings_of(first)
     found = settings_of(part)

@@ -22,7 +22,7 @@ class Trace:
     server: Integers
     """u(t), or `IDLE`."""
     offered: Bools
-    """D(t)."""
+    """D(t), also where the policy did not observe it."""
     period: Integers
     """p(t)."""
     action: NDArray[np.str_]

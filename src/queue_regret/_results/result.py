@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
@@ -14,8 +14,8 @@ from .._base.arrays import Floats, Integers
 from .._base.built_in import to_saved
 from .._base.errors import AssumptionWarning, HeavyTailWarning, InputError
 from .._base.files import FilePath, write_atomically, write_text
-from .._base.problem import Problem
-from . import storage, tables
+from .._base.problem import Problem, sources_of
+from . import delays, storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named
 from .totals import Totals
@@ -48,6 +48,7 @@ class Result:
 
     - "mean_backlog": the mean of Q(t) over t < T.
     - "mean_delay": the slots that a packet waits, by Little's law: Σ Q(t) / (λ (T - warmup)).
+      With other arrivals, the divisor is the mean number of packets that came in t < T.
     - "queue_regret": Q(T) - Q*(T), as Krishnasamy et al. (2016) use the word.
     - "bandit_regret": the service offered to the genie in t < T, less that offered to the policy.
     """
@@ -62,7 +63,7 @@ class Result:
     _first_run: int = field(repr=False)
     _totals: dict[str, Totals] = field(repr=False)
     _fingerprints: dict[str, str] = field(repr=False, default_factory=dict)
-    """Of the policy and any channels, when they were run. Releases 1.0 and 1.1 saved none."""
+    """Of the policy and any sources, when they were run. Releases 1.0 and 1.1 saved none."""
 
     @property
     def horizon(self) -> int:
@@ -103,6 +104,9 @@ class Result:
     def _factor(self, measure: Measure, horizon: int) -> float:
         return measure.factor(horizon, self.problem.arrival_rate, self.warmup)
 
+    def _counts_packets(self, measure: Measure) -> bool:
+        return measure.name == "mean_delay" and "packets" in self._totals
+
     def _genie_falls_behind(self) -> bool:
         if self.problem.channels is None:
             return self.problem.arrival_rate >= self.problem.best_rate
@@ -130,6 +134,8 @@ class Result:
         return self._curve(self._asked_for(measure))
 
     def _curve(self, kind: Measure) -> tuple[Floats, Floats]:
+        if self._counts_packets(kind):
+            return delays.curve(self._totals)
         totals = self._totals_of(kind)
         factors = np.array([self._factor(kind, t) for t in self.horizons.tolist()])
         return totals.means() * factors, totals.stderrs() * factors
@@ -142,6 +148,8 @@ class Result:
         return wanted
 
     def _per_run(self, measure: Measure, horizon: int) -> Floats:
+        if self._counts_packets(measure):
+            return delays.contributions(self._totals, horizon)
         return self._totals_of(measure).per_run[horizon] * self._factor(measure, horizon)
 
     def at(self, horizon: int | None = None, measure: str = "regret") -> Estimate:
@@ -162,7 +170,10 @@ class Result:
         self, levels: Iterable[float] = (0.5, 0.9, 0.99, 1.0), measure: str = "regret"
     ) -> Floats:
         """Quantiles of the runs' regret, or another measure, at the horizon."""
-        values = self._per_run(self._asked_for(measure), self.horizon)
+        kind = self._asked_for(measure)
+        values = self._per_run(kind, self.horizon)
+        if self._counts_packets(kind):
+            values = delays.in_each_run(self._totals, self.horizon)
         return np.quantile(values, parsing.rates("levels", levels))
 
     def share_of_worst(self, runs: int = 1) -> float:
@@ -202,6 +213,8 @@ class Result:
     def _packed(self) -> bytes:
         settings = settings_of(self) | {"problem": _saved_problem(self.problem)}
         settings |= {"first_run": self._first_run, "runs": self.runs}
+        if self.problem.arrivals is None and self.problem.feedback == "always":
+            settings["format_version"] = 2  # which says all, and which release 1.1 can read
         return storage.packed(settings | {"fingerprints": self._fingerprints}, self._totals)
 
     def save(self, path: FilePath) -> None:
@@ -230,9 +243,14 @@ class Result:
 
 
 def _saved_problem(problem: Problem) -> dict[str, Any]:
+    saved: dict[str, Any] = {"arrival_rate": problem.arrival_rate}
     if problem.channels is None:
-        return asdict(problem)
-    return {"arrival_rate": problem.arrival_rate, "channels": to_saved(problem.channels)}
+        saved["service_rates"] = problem.service_rates
+    for role, source in sources_of(problem).items():
+        saved[role] = to_saved(source)
+    if problem.feedback != "always":
+        saved["feedback"] = problem.feedback
+    return saved
 
 
 def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
@@ -252,7 +270,7 @@ def settings_of(result: Result) -> dict[str, object]:
 
 
 def doubt_between(first: Result, other: Result, subject: str) -> str | None:
-    """Why the "policy" or the "channels" of two results are not known to be the same."""
+    """Why two results' "policy", "channels" or "arrivals" are not known to be the same."""
     marks = [result._fingerprints.get(subject) for result in (first, other)]
     known = [mark for mark in marks if mark is not None]
     if len(set(known)) < 2:

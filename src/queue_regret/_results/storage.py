@@ -1,6 +1,7 @@
 """Saved results: a ZIP of result.json and .npy arrays, which `numpy.load` also opens.
 
 Version 2 adds totals other than the regret's, and keeps all of version 1 where it was.
+Version 3 adds arrivals and feedback to the problem, which an earlier release would pass over.
 A comparison or a sweep is a ZIP of such files, which its own result.json lists.
 """
 
@@ -16,7 +17,7 @@ import numpy as np
 from .totals import Totals
 
 RESULT, COMPARISON, SWEEP = (f"queue-regret {kind}" for kind in ("result", "comparison", "sweep"))
-FORMAT_VERSIONS = {RESULT: 2, COMPARISON: 1, SWEEP: 1}
+FORMAT_VERSIONS = {RESULT: 3, COMPARISON: 1, SWEEP: 1}
 
 
 class TooNew(Exception):

@@ -6,7 +6,7 @@ from .. import Policy, State
 from .._base import parsing
 from .._base.arrays import Bools, Counts, Floats, Servers
 from .._base.compilation import kernel
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 from .._engine.history import BACKLOG, SAMPLES, SUCCESSES
 from .._engine.state import history_of
 
@@ -26,7 +26,7 @@ class BayesOptimal(Policy):
         from ..theory._floor import floor_rule  # which brings SciPy
         from ..theory._floor_grid import evidence
 
-        if constant_problem(problem, "BayesOptimal").servers != 2:
+        if papers_problem(problem, "BayesOptimal").servers != 2:
             raise parsing.refuse("problem", problem, "BayesOptimal is for two servers.")
         self.arrival_rate, self.rates = problem.arrival_rate, sorted(problem.service_rates)
         self.horizon = parsing.horizon(horizon)

@@ -77,6 +77,8 @@ class Probes(Memory):
     it. Its methods are rules, and within one slot each gives the same answer to every call.
     """
 
+    _needs_empty_slots = True
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         width, even = self._history.queue.shape[1], state.servers + state.servers % 2

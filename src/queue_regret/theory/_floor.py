@@ -25,7 +25,7 @@ from numpy.typing import ArrayLike
 from .._base import parsing
 from .._base.arrays import Bools, Floats, Integers
 from .._base.compilation import inlined, kernel
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 from ._floor_grid import Grid, grid_for
 
 
@@ -121,7 +121,7 @@ def regret_floor(problem: Problem, horizons: ArrayLike, warmup: int = 0) -> Floa
     """
     quiet, shape = parsing.warmup(warmup), np.shape(np.atleast_1d(horizons))
     slots = [max(parsing.horizon(t) - quiet, 0) for t in np.ravel(horizons).tolist()]
-    second, best = sorted(constant_problem(problem).service_rates)[-2:]
+    second, best = sorted(papers_problem(problem).service_rates)[-2:]
     floors = dict.fromkeys(sorted({0, *slots}), 0.0)
     if second < best and max(floors) > 2:
         induction = _Induction(grid_for(problem, max(floors), quiet * len(floors)))
@@ -137,7 +137,7 @@ def floor_rule(problem: Problem, horizon: int = 10_000) -> tuple[Floats, Bools]:
     The second has the shape (backlogs from 0, values of |ℓ|), and is for `horizon` slots to go.
     """
     slots = parsing.horizon(horizon)
-    if constant_problem(problem).service_rates.count(problem.best_rate) > 1:
+    if papers_problem(problem).service_rates.count(problem.best_rate) > 1:
         raise parsing.refuse("service_rates", problem.service_rates, "Give a single best server.")
     induction = _Induction(grid_for(problem, slots, 0))
     induction.extend_to(slots)

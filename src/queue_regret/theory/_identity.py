@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arrays import Floats
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 from ._single_server import stable_rates
 
 
@@ -14,7 +14,7 @@ def drain_potential(problem: Problem, backlog: ArrayLike) -> Floats:
     For any policy that serves a busy queue,
     R(T) = Σ_{t<T} E[(μ* - μ_u(t)) Q(t)] / (μ* - λ) - E[h(Q(T)) - h(Q*(T))].
     """
-    lam, best = stable_rates(constant_problem(problem).arrival_rate, problem.best_rate)
+    lam, best = stable_rates(papers_problem(problem).arrival_rate, problem.best_rate)
     q = np.asarray(backlog, dtype=float)
     potential: Floats = q * (q + 1 - 2 * lam) / (2 * (best - lam))
     return potential

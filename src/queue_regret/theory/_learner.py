@@ -10,7 +10,7 @@ from scipy.stats import binom
 
 from .._base import parsing
 from .._base.arrays import Floats, Integers
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 from ._leader import wrong_leaders
 from ._scope import require_stabilizing_best
 
@@ -38,7 +38,7 @@ def lemma9_tail(
     """
     _, _, fewest, most = _window(explorations, slots, sigma)
     # With the best server last it loses every tie, as it does in the lemma.
-    ranked = Problem(constant_problem(problem).arrival_rate, sorted(problem.service_rates))
+    ranked = Problem(papers_problem(problem).arrival_rate, sorted(problem.service_rates))
     wrong = np.concatenate([[1.0], wrong_leaders(ranked, max(most.max(), 1)).sum(axis=1)])
     return np.minimum(
         [wrong[low : high + 1].sum() for low, high in zip(fewest, most, strict=True)], 1
@@ -53,7 +53,7 @@ def lemma10_tail(
     As in the lemma's proof, only service in the slots m that do not explore is counted.
     """
     n, first, fewest, most = _window(explorations, slots, sigma)
-    p, lam = parsing.whole("period", period, 1, _LARGEST_N), constant_problem(problem).arrival_rate
+    p, lam = parsing.whole("period", period, 1, _LARGEST_N), papers_problem(problem).arrival_rate
     tails = []
     for length, serving in zip(n, n - first - (most - fewest), strict=True):
         arrivals = np.arange(length + 1)

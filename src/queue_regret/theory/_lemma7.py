@@ -7,7 +7,7 @@ import numpy as np
 from .._base import assumptions
 from .._base.arrays import Floats
 from .._base.errors import InputError
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 from ._leader import leader_probabilities
 from ._lemma6 import lemma6_probability
 from ._scope import period_count, require
@@ -34,7 +34,7 @@ def _areas(lam: float, mu: float, mixed: float, periods: int) -> Floats:
 
 
 def _areas_by_leader(problem: Problem, periods: int, alpha: Iterable[float] | str | None) -> Floats:
-    mixture = assumptions.mixture_for(constant_problem(problem), alpha)
+    mixture = assumptions.mixture_for(papers_problem(problem), alpha)
     require(assumptions.breach_of_assumption_2(problem, mixture))
     lam, mixed = problem.arrival_rate, assumptions.mixture_rate(problem, mixture)
     count = period_count(periods)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from .._base import assumptions, parsing
 from .._base.errors import InputError
-from .._base.problem import Problem, constant_problem
+from .._base.problem import Problem, papers_problem
 
 MAX_PERIODS = 20_000
 
@@ -19,7 +19,7 @@ def require(breach: str | None) -> None:
 
 
 def require_one_best(problem: Problem) -> None:
-    if constant_problem(problem).service_rates.count(problem.best_rate) > 1:
+    if papers_problem(problem).service_rates.count(problem.best_rate) > 1:
         mend = "The exact theory needs a single best server; simulate tied ones instead."
         raise parsing.refuse("service_rates", problem.service_rates, mend)
 
@@ -34,7 +34,7 @@ def broken_assumption(
 ) -> str | None:
     """How a problem breaks Assumption 1, 2 or 3, or has no single best server; else None."""
     which = parsing.whole("number", number, 1, 3)
-    if constant_problem(problem).service_rates.count(problem.best_rate) > 1:
+    if papers_problem(problem).service_rates.count(problem.best_rate) > 1:
         return "The paper assumes a single best server, and this problem has several"
     if which == 2:
         return assumptions.breach_of_assumption_2(problem, assumptions.mixture_for(problem, alpha))

@@ -8,10 +8,14 @@ from numpy.typing import ArrayLike
 
 from .._base import parsing
 from .._base.arrays import Floats
+from .._base.arrivals import Arrivals
+from .._base.errors import InputError
 from ._scope import period_count
 
 
 def _rates(arrival_rate: float, service_rate: float) -> tuple[float, float]:
+    if isinstance(arrival_rate, Arrivals):
+        raise InputError(f"This formula does not cover {arrival_rate}. Simulate instead.")
     return parsing.rate("arrival_rate", arrival_rate), parsing.rate("service_rate", service_rate)
 
 
@@ -23,8 +27,17 @@ def stable_rates(arrival_rate: float, service_rate: float) -> tuple[float, float
     return lam, mu
 
 
-def mean_backlog(arrival_rate: float, service_rate: float) -> float:
-    """The stationary mean of Q: λ(1 - λ) / (μ - λ)."""
+def mean_backlog(arrival_rate: float | Arrivals, service_rate: float) -> float:
+    """The stationary mean of Q: λ(1 - λ) / (μ - λ).
+
+    For Poisson arrivals it is (λ - 2λ² + m) / (2(μ - λ)), with the second moment m = λ + λ².
+    """
+    if isinstance(arrival_rate, Arrivals):
+        moment = arrival_rate._second_moment()
+        if moment is None:
+            raise InputError(f"This formula does not cover {arrival_rate}. Simulate instead.")
+        lam, mu = stable_rates(arrival_rate.mean, service_rate)
+        return (lam - 2 * lam**2 + moment) / (2 * (mu - lam))
     lam, mu = stable_rates(arrival_rate, service_rate)
     return lam * (1 - lam) / (mu - lam)
 

@@ -1,0 +1,28 @@
+"""The interface of traffic other than the paper's Bernoulli arrivals."""
+
+from numpy.typing import ArrayLike
+
+from .sources import Source
+
+
+class Arrivals(Source):
+    """Subclass this, set `mean` and write `packets`. Each block of runs gets a fresh copy.
+
+    Give the object to `Problem` in place of the arrival rate. The genie gets the same packets.
+    """
+
+    mean: float
+    """λ, the packets per slot in the long run."""
+
+    _role, _size = "arrivals", "mean"
+
+    def packets(self, t: int) -> ArrayLike:
+        """A(t): one whole number for all runs alike, or an array of shape (runs,).
+
+        It is called once for each slot, in order, also in the warm-up.
+        """
+        raise NotImplementedError
+
+    def _second_moment(self) -> float | None:
+        """E A(t)², if the slots are known to be independent and alike."""
+        return None

@@ -1,0 +1,70 @@
+"""Warnings for policies that do not suit a queue whose empty slots give no sample."""
+
+import dis
+import inspect
+import warnings
+from types import FunctionType
+
+import numpy as np
+
+from .._base.errors import AssumptionWarning
+from .controller import Controller
+from .policy import Policy, held_by
+
+_AMPLE_SAMPLES = 100  # for each server
+
+
+def warn_of_needing_empty_slots(controller: Controller) -> bool:
+    """Return whether it does."""
+    followers = controller.history.followers
+    if not any(getattr(follower, "_needs_empty_slots", False) for follower in followers):
+        return False
+    warnings.warn(
+        f"{type(controller.policy).__name__} finds its leader from the samples of empty slots, "
+        "and gets none. It cannot learn that way; try thompson.",
+        AssumptionWarning,
+        stacklevel=1,
+    )
+    return True
+
+
+def warn_of_not_learning(controller: Controller) -> None:
+    """At the end of a block."""
+    if warn_of_needing_empty_slots(controller) or not controller.opens:
+        return
+    samples = controller.state.samples
+    had_time = samples.sum(axis=0) >= _AMPLE_SAMPLES * len(samples)
+    tried_one = np.count_nonzero(samples, axis=0) == 1
+    if np.mean(had_time & tried_one) > 0.25:
+        warnings.warn(
+            f"In over a quarter of its runs, {type(controller.policy).__name__} never sampled a "
+            "second server. Empty slots give no sample here, so it must explore in busy ones.",
+            AssumptionWarning,
+            stacklevel=1,
+        )
+
+
+def _counts_without_looking(observe: FunctionType) -> bool:
+    """Whether it reads the outcome, other than to pass it on, and does not mention IDLE."""
+    code = observe.__code__
+    if code.co_argcount < 4 or "IDLE" in code.co_names:
+        return False
+    offered, steps = code.co_varnames[3], list(dis.get_instructions(code))
+    names = [step.argval if isinstance(step.argval, tuple) else (step.argval,) for step in steps]
+    return sum(offered in some for some in names) > sum("observe" in some for some in names)
+
+
+def warn_of_miscounting(controller: Controller) -> None:
+    """A policy for all runs at once is told of the runs without a sample too."""
+    for policy in held_by(controller.policy):
+        if not isinstance(policy, Policy) or policy._for_one_run:
+            continue
+        kinds = [kind for kind in type(policy).__mro__ if kind is not Policy]
+        hooks = [inspect.unwrap(vars(kind)["observe"]) for kind in kinds if "observe" in vars(kind)]
+        if any(inspect.isfunction(hook) and _counts_without_looking(hook) for hook in hooks):
+            warnings.warn(
+                f"{type(policy).__name__}.observe does not look for IDLE. That is the server of a "
+                "run without a sample, whose offered is False. Do not count it as a failure.",
+                AssumptionWarning,
+                stacklevel=1,
+            )

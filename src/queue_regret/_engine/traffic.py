@@ -1,0 +1,115 @@
+"""The packets of `Arrivals` objects, fetched for some slots ahead."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.arrays import Counts, Integers, aligned_zeros
+from .._base.arrivals import Arrivals
+from .._base.built_in import is_exactly_built_in
+from .._base.compilation import lean_kernel
+from .._base.errors import InputError
+from .._base.parsing import MAX_HORIZON, MAX_PACKETS
+from .._base.problem import Problem
+from . import streams
+from .sources import RunningSource
+
+_CELLS, _MOST_SLOTS = 2**16, 4_096  # of the table, which should stay in the processor's cache
+
+
+@lean_kernel
+def _add_up(packets: Counts, latest: Integers, totals: Integers) -> tuple[int, int]:
+    """The most packets that one run has in this table, and in all tables so far."""
+    latest[:] = 0
+    for slot in range(len(packets)):
+        for run in range(totals.size):
+            latest[run] += packets[slot, run]
+    most = most_so_far = 0
+    for run in range(totals.size):
+        totals[run] += latest[run]
+        most, most_so_far = max(most, latest[run]), max(most_so_far, totals[run])
+    return most, most_so_far
+
+
+class _RunningArrivals(RunningSource):
+    def __init__(self, arrivals: Arrivals, runs: range, sequence: np.random.SeedSequence) -> None:
+        super().__init__(arrivals, runs, sequence)
+        self._built_in = is_exactly_built_in(arrivals)
+        self._stated_mean, self._came = float(arrivals.mean), np.zeros(len(runs))
+
+    def _packets(self, t: int) -> Any:
+        self.t = t
+        try:
+            packets = np.asarray(self.source.packets(t))
+        except Exception as error:
+            self._blame(error, t)
+        if packets.shape not in ((), self._came.shape):
+            wanted = f"one number, or an array of shape {self._came.shape}"
+            raise self.fault(t, f"gave the shape {packets.shape}. Return {wanted}.")
+        kind = packets.dtype.kind
+        whole = kind in "biu" or (kind == "f" and (packets == np.floor(packets)).all())
+        if not (whole and packets.min() >= 0 and packets.max() <= MAX_PACKETS):
+            wanted = f"whole numbers from 0 to {MAX_PACKETS:,}, and not rates"
+            raise self.fault(t, f"gave what is no number of packets. Return {wanted}.")
+        self._runs_differ |= packets.ndim == 1
+        self._came += packets
+        return packets
+
+    def fill(self, first: int, table: Counts) -> None:
+        """A row for each slot from `first` on."""
+        if self._built_in:
+            self.source._fill(first, table)
+            return
+        for t, row in enumerate(table, first):
+            row[:] = self._packets(t)
+
+    def finish(self) -> None:
+        super().finish()
+        stated, slots, runs = self._stated_mean, self.t + 1, len(self.runs)
+        if stated * slots < 20 or runs < 10:  # too little to tell, or a built-in kind
+            return
+        means = self._came / slots
+        if abs(means.mean() - stated) > max(0.1 * stated, 6 * means.std() / runs**0.5):
+            warnings.warn(
+                f"{type(self.source).__name__} brought {means.mean():.2g} packets a slot, but its "
+                f"mean is {stated:g}. arrival_rate shows that mean, so check it.",
+                stacklevel=1,
+            )
+
+
+class Traffic:
+    """Slot t is row t modulo the length of `packets`, which is None if all are Bernoulli."""
+
+    def __init__(
+        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int
+    ) -> None:
+        self.parts, first, runs = [], 0, sum(sizes)
+        sequences = streams.seed_sequence(seed, block, streams.ARRIVALS).spawn(len(problems))
+        for problem, size, sequence in zip(problems, sizes, sequences, strict=True):
+            own, first = range(first, first + size), first + size
+            if problem.arrivals is not None:
+                self.parts.append(_RunningArrivals(problem.arrivals, own, sequence))
+        self.packets: Any = None
+        self.next_change, self.most = MAX_HORIZON, 0
+        """`most` is the largest number of packets that one run has in the table."""
+        if self.parts:
+            self.packets = aligned_zeros((min(_CELLS // runs, _MOST_SLOTS), runs), np.int32)
+            self._latest, self._totals = np.zeros((2, runs), np.int64)
+            self.next_change = 0
+
+    def update(self, t: int, warmup: int, horizon: int) -> None:
+        """Call this whenever t has reached `next_change`."""
+        table = self.packets[: horizon - t]
+        for part in self.parts:
+            part.fill(t, table[:, part.runs.start : part.runs.stop])
+        if t < warmup:
+            table[: warmup - t] = 0
+        self.next_change = t + len(table)
+        self.most, so_far = _add_up(table, self._latest, self._totals)
+        if so_far > MAX_PACKETS:
+            raise InputError(
+                f"By slot {self.next_change:,} a run has over {MAX_PACKETS:,} packets, which its "
+                "sums cannot hold. Give a shorter horizon, or fewer packets."
+            )

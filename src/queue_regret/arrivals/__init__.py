@@ -1,0 +1,8 @@
+"""Traffic other than Bernoulli arrivals. Give one to `Problem` in place of λ."""
+
+from .._base.arrivals import Arrivals
+from ._kinds import OnOff, Poisson
+from ._recorded import Recorded
+from ._settings import make
+
+__all__ = ["Arrivals", "OnOff", "Poisson", "Recorded", "make"]
