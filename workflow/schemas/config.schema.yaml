@@ -22,9 +22,10 @@ properties:
       type: object
       description: Give at least an arrival_rate and service_rates.
       additionalProperties: false
-      required: [arrival_rate]
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
+        arrivals: {type: string, description: 'Give text in quotes, such as "poisson(0.4)".'}
+        feedback: {$ref: "#/$defs/text"}
         service_rates: {$ref: "#/$defs/numbers"}
         shuffle: {$ref: "#/$defs/switch"}
         channels: {$ref: "#/$defs/text"}
@@ -73,9 +74,11 @@ properties:
       type: object
       description: Give at least an arrival_rate, service_rates and what to vary.
       additionalProperties: false
-      required: [arrival_rate, vary]
+      required: [vary]
       properties:
         arrival_rate: {$ref: "#/$defs/number"}
+        arrivals: {type: string, description: 'Give text in quotes, such as "poisson(0.4)".'}
+        feedback: {$ref: "#/$defs/text"}
         service_rates: {$ref: "#/$defs/numbers"}
         shuffle: {$ref: "#/$defs/switch"}
         channels: {$ref: "#/$defs/text"}

@@ -8,13 +8,17 @@ from job import job
 import queue_regret as qr
 
 # The first was given when the config was read, and the second belongs to the merged result.
-warnings.simplefilter("ignore", qr.AssumptionWarning)
+warnings.filterwarnings("ignore", ".*Assumption . is broken", qr.AssumptionWarning)
 warnings.simplefilter("ignore", qr.HeavyTailWarning)
 
 with job("runs", "jobs", "shard") as (given, settings):
     start, stop = map(int, str(given.runs).split("-"))
     sizes = settings["sizes"] | {"first_run": start, "runs": stop - start, "jobs": str(given.jobs)}
-    problem = qr.Problem(settings["arrival_rate"], qr.channels.make(**settings["rates"]))
+    traffic = settings["arrival_rate"]
+    if settings["arrivals"] is not None:
+        traffic = qr.arrivals.make(settings["arrivals"])
+    rates = qr.channels.make(**settings["rates"])
+    problem = qr.Problem(traffic, rates, feedback=settings["feedback"])
     policies = {}
     for name, (text, parameters) in settings["policies"].items():
         policies[name] = partial(qr.policies.make, text, **parameters)

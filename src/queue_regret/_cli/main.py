@@ -51,9 +51,16 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
+def _add_simulate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--arrival-rate", required=required, metavar="RATE", help="packets per slot, in (0, 1]")
+    add("--arrival-rate", metavar="RATE", help="packets per slot, in (0, 1]")
+    add(
+        "--arrivals",
+        metavar="KIND",
+        help="in place of that: 'poisson(0.4)', 'on-off(0.9, to_off=0.04, to_on=0.02)', or a log "
+        "of times, as in 'log.csv(slot_seconds=0.1)'",
+    )
+    add("--feedback", default="always", help="always (default), or busy: no sample while empty")
     add("--service-rates", nargs="+", metavar="RATES", help="such as 0.5,0.6")
     add(
         "--policy",
@@ -69,7 +76,7 @@ def _add_simulate(parser: argparse.ArgumentParser, *, required: bool) -> None:
     add("--bad-rates", nargs="+", metavar="RATES", help="each server's rate while it is bad")
     add("--to-bad", metavar="P", help="the chance per slot that a good server turns bad")
     add("--to-good", metavar="P", help="the chance per slot that a bad server turns good")
-    add("--horizon", help="slots in a run (default: 10000, or the length of --channels)")
+    add("--horizon", help="slots in a run (default: 10000, or the length of a file)")
     add("--runs", default="10000", help="independent runs (default: 10000)")
     add("--warmup", default="0", help="opening slots without arrivals (default: 0)")
     add("--seed", default="1", help="fixes all randomness (default: 1)")
@@ -124,7 +131,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
     add = commands.add_parser
     simulate = add("simulate", help="estimate the regret of some policies", epilog=_EXAMPLE)
-    _add_simulate(simulate, required=True)
+    _add_simulate(simulate)
     sweep = add("sweep", help="do so for several values of a setting", epilog=_SWEEP_EXAMPLE)
     sweep.add_argument(
         "--vary",
@@ -132,10 +139,10 @@ def _parser() -> argparse.ArgumentParser:
         action="append",
         nargs="+",
         metavar="NAME=VALUES",
-        help="arrival_rate, load, service_rates, gap, or an argument of the channels or of a "
-        "policy; repeat it for a grid",
+        help="arrival_rate, load, service_rates, gap, arrivals, feedback, or an argument of the "
+        "arrivals, the channels or a policy; repeat it for a grid",
     )
-    _add_simulate(sweep, required=False)
+    _add_simulate(sweep)
     add("policies", help="list the built-in policies")
     add("prune", help="delete the compiled code of other versions from the cache")
     _add_reproduce(commands.add_parser("reproduce", help="make every figure and check, in DIR"))

@@ -10,13 +10,14 @@ from .. import channels
 from .._base import parsing
 from .._base.errors import InputError
 from .._base.files import check_writable
-from .._base.problem import Problem
+from .._base.problem import Problem, sources_of
 from .._experiments.grid import OF_THE_PROBLEM, grid
 from .._experiments.setups import horizon_for
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
+from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies import Pi2, make
 from ..policies._registry import PolicyLike, policy_file, policy_list
@@ -53,27 +54,37 @@ def _varied(options: Namespace) -> dict[str, str]:
 
 def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     """What a sweep replaces at every point need not be given."""
-    if options.arrival_rate is None and not varied.keys() & {"arrival_rate", "load"}:
-        raise InputError("--arrival-rate is missing. Give it, or vary arrival_rate or load.")
+    traffic = 1
+    if options.arrival_rate is not None or options.arrivals is not None:
+        traffic = traffic_from(options.arrival_rate, options.arrivals)
+    elif not varied.keys() & {"arrival_rate", "load", "arrivals"}:
+        other = ", or vary arrival_rate or load" if varied else ""
+        raise InputError(f"--arrival-rate is missing. Give it, or --arrivals{other}.")
     given = {key: vars(options)[key] for key in SETTINGS}
     for key, value in given.items():
         if isinstance(value, list):
             given[key] = ("," if key == "rate_columns" else " ").join(value)
     stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
     given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
-    rates = channels.make(**given)
-    if isinstance(rates, channels.Table):
-        print(rates.summary, file=sys.stderr)
-    return Problem(1 if options.arrival_rate is None else options.arrival_rate, rates)
+    return Problem(traffic, channels.make(**given), feedback=options.feedback)
 
 
-def _check_outputs(options: Namespace) -> None:
+def _say_what_was_read(problems: list[Problem]) -> None:
+    sources = [source for problem in problems for source in sources_of(problem).values()]
+    summaries = [getattr(source, "summary", "") for source in sources]
+    for summary in dict.fromkeys(summaries):
+        if summary.startswith("Read"):
+            print(summary, file=sys.stderr)
+
+
+def _check_outputs(options: Namespace, problems: list[Problem]) -> None:
     given = {"--csv": None if options.csv == "-" else options.csv, "--plot": options.plot}
     paths = {flag: Path(text).expanduser() for flag, text in given.items() if text is not None}
     for flag, path in paths.items():
         check_writable(flag, path)
     sources = [found[0] for text in _names(options) if (found := policy_file(text))]
     sources += [Path(options.channels).expanduser()] if options.channels else []
+    sources += [file for problem in problems for file in file_of(problem.arrivals)]
     taken = {source.resolve() for source in sources}
     for flag, path in paths.items():
         if path.resolve() in taken:
@@ -88,13 +99,17 @@ def _check_outputs(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     varied = _varied(options) if options.command == "sweep" else {}
     problem, measure = _problem(options, varied), measure_named(options.measure).name
-    horizon, runs = horizon_for(problem, options.horizon), parsing.runs(options.runs)
+    runs = parsing.runs(options.runs)
     seed, warmup = parsing.seed(options.seed), parsing.warmup(options.warmup)
-    _check_outputs(options)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV
         policies = _policies(options)
-        curves = len(policies) * (len(grid(problem, policies, varied)) if varied else 1)
-        default_jobs = "all" if horizon * runs * curves >= _SLOTS_WORTH_WORKERS else 1
+        points = (
+            [point.problem for point in grid(problem, policies, varied)] if varied else [problem]
+        )
+        _say_what_was_read([problem, *points])
+        _check_outputs(options, [problem, *points])
+        slots = len(policies) * runs * sum(horizon_for(point, options.horizon) for point in points)
+        default_jobs = "all" if slots >= _SLOTS_WORTH_WORKERS else 1
         sizes: dict[str, Any] = {"runs": runs, "seed": seed, "warmup": warmup}
         sizes["horizon"] = options.horizon  # if it is None, each point of a sweep has its own
         sizes["jobs"] = parsing.jobs(default_jobs if options.jobs is None else options.jobs)

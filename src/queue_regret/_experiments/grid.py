@@ -1,5 +1,6 @@
 """From what a sweep varies, to the problem and the policies at each of its points."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -18,7 +19,8 @@ from .variations import OF_ANY_PROBLEM, OF_CONSTANT_RATES, names_of, varied_prob
 
 MAX_POINTS = 10_000
 OF_THE_PROBLEM = (*OF_ANY_PROBLEM, *OF_CONSTANT_RATES, "to_bad", "to_good", "slots_per_row")
-_OWNERS = ("problem", "channels", "policy")
+_SET_THE_MEAN = ("arrival_rate", "load", "arrivals")
+_OWNERS = ("problem", "arrivals", "channels", "policy")
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,10 @@ class _Axis:
     levels: list[Level]
 
 
+def _of_the_arrivals(problem: Problem) -> list[str]:
+    return [] if problem.arrivals is None else argument_names(problem.arrivals)
+
+
 def _owners_of(name: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> list[str]:
     owners = []
     of_the_rates = any(name in names_of(base) for base in bases)
@@ -45,6 +51,8 @@ def _owners_of(name: str, bases: Sequence[Problem], policies: Sequence[Policy]) 
         owners.append("problem")
     if name in OF_ANY_PROBLEM and of_the_rates:
         owners.append("channels")
+    if any(name in _of_the_arrivals(base) for base in bases):
+        owners.append("arrivals")
     if any(name in argument_names(policy) for policy in policies):
         owners.append("policy")
     return owners
@@ -56,6 +64,10 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
     if owner in _OWNERS:
         return owner, name
     owners = _owners_of(key, bases, policies)
+    if key in ("arrivals", "feedback") and len(owners) == 2:  # as release 1.1 took it
+        message = f"{key} is varied in the {owners[1]}. To vary the problem's, write problem.{key}."
+        warnings.warn(message, stacklevel=1)
+        owners.remove("problem")
     if len(owners) > 1:
         ways = " or ".join(f"{owner}.{key}" for owner in owners)
         raise InputError(f"{key} could mean more than one thing here. Vary {ways}.")
@@ -63,7 +75,7 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
         raise InputError(f"{key} is also a column of the table. Vary {owners[0]}.{key}.")
     if owners or key in OF_THE_PROBLEM:
         return (owners or ["problem"])[0], key
-    known = [*OF_THE_PROBLEM, *names_of(bases[0])]
+    known = [*OF_THE_PROBLEM, *names_of(bases[0]), *_of_the_arrivals(bases[0])]
     for policy in policies:
         known += argument_names(policy)
     mend = parsing.suggestion(key, dict.fromkeys(known))
@@ -98,8 +110,11 @@ def _axes(problem: Problem, policies: Sequence[Policy], vary: Mapping[Any, Any])
     meanings = {(axis.owner, axis.name) for axis in axes}
     if len(meanings) < len(vary):
         raise InputError("A setting is varied twice, under two spellings. Give it once.")
-    if {("problem", "arrival_rate"), ("problem", "load")} <= meanings:
-        raise InputError("arrival_rate and load both set the arrival rate. Vary one of them.")
+    whole = [axis for axis in axes if axis.owner == "problem" and axis.name in _SET_THE_MEAN]
+    own = [axis for axis in axes if axis.owner == "arrivals"]
+    if len(whole) > 1 or (whole and own):
+        one, other, *_ = (axis.key for axis in whole + own)
+        raise InputError(f"{one} and {other} both set the arrival rate. Vary one of them.")
     return axes
 
 
@@ -140,7 +155,7 @@ def grid(problem: Problem, policies: Sequence[PolicyLike], vary: object) -> list
                 places.append(id(level))
         if tuple(places) not in problems:
             base = values["problem"].pop("problem", problem)
-            problems[tuple(places)] = varied_problem(base, values["problem"], values["channels"])
+            problems[tuple(places)] = varied_problem(base, values)
         parameters = [{name: values["policy"][name] for name in names} for names in takers]
         points.append(GridPoint(labels, problems[tuple(places)], parameters))
     return points

@@ -9,6 +9,7 @@ import numpy as np
 from .._base import parsing
 from .._base.calls import parse_value
 from .._results.tables import shown
+from ..arrivals import make as make_arrivals
 
 _SEPARATOR = re.compile(r"(?<=[^,;=(\[ ]) +(?=[^,;=)\] ])|;")  # besides the comma
 
@@ -39,6 +40,17 @@ def _is_shown_whole(value: object) -> bool:
 
 
 def levels_of(name: str, given: object, *, of_the_problem: bool) -> list[Level]:
+    levels = _levels_as_given(name, given, of_the_problem=of_the_problem)
+    if of_the_problem and name == "arrivals":
+        return [_with_arrivals(level) for level in levels]
+    return levels
+
+
+def _with_arrivals(level: Level) -> Level:
+    return Level(level.label, make_arrivals(level.value)) if isinstance(level.value, str) else level
+
+
+def _levels_as_given(name: str, given: object, *, of_the_problem: bool) -> list[Level]:
     if isinstance(given, str):
         given = _from_text(name, given)
     if isinstance(given, Mapping) and given:

@@ -34,9 +34,9 @@ def sweep(
     """`compare` at every combination of the values in `vary`, such as {"load": [0.3, 0.5]}.
 
     A key is "arrival_rate", "load" (λ/μ*), "service_rates", "gap" (between neighbouring
-    servers), "problem", or an argument of the channels or of a policy. Other policies do not
-    change with that. If a name could mean two things, put "problem.", "channels." or "policy."
-    before it.
+    servers), "arrivals", "feedback", "problem", or an argument of the arrivals, of the channels
+    or of a policy. Other policies do not change with that. If a name could mean two things, put
+    "problem.", "arrivals.", "channels." or "policy." before it.
     """
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         policies = [policies]

@@ -8,11 +8,12 @@ import numpy as np
 from .._base import parsing
 from .._base.arguments import argument_names
 from .._base.errors import InputError
-from .._base.problem import Problem
+from .._base.problem import Problem, traffic_of
 from .._base.rebuilding import rebuilt
+from ..arrivals import Arrivals, Poisson
 from ..channels import Shuffled
 
-OF_ANY_PROBLEM = ("problem", "arrival_rate")
+OF_ANY_PROBLEM = ("problem", "arrival_rate", "arrivals", "feedback")
 OF_CONSTANT_RATES = ("load", "service_rates", "gap")
 
 
@@ -40,28 +41,46 @@ def _arrival_rate_at(load: float, rates: Sequence[float]) -> float:
     return rate
 
 
-def varied_problem(
-    base: Problem, settings: Mapping[str, Any], arguments: Mapping[str, Any]
-) -> Problem:
-    """`arguments` go to the channels, and so do `settings` other than the arrival rate."""
-    changes = dict(settings)
-    arrival_rate = changes.pop("arrival_rate", base.arrival_rate)
+def _varied_rates(base: Problem, changes: dict[str, Any], arguments: Mapping[str, Any]) -> Any:
+    if type(base.channels) is Shuffled and not arguments:
+        return Shuffled(_varied_rates(Problem(1, base.channels.service_rates), changes, {}))
+    if base.channels is not None:
+        changes = changes | dict(arguments)
+        return rebuilt(base.channels, changes) if changes else base.channels
+    rates = changes.get("service_rates", base.service_rates)
+    return _spaced(rates, changes["gap"]) if "gap" in changes else rates
+
+
+def _with_the_mean(traffic: float | Arrivals, mean: float) -> float | Arrivals:
+    if not isinstance(traffic, Arrivals):
+        return mean
+    if type(traffic) is not Poisson:
+        mend = f"Vary {' or '.join(argument_names(traffic)) or 'arrivals'} instead."
+        raise InputError(f"There is no one way to give another mean to {traffic}. {mend}")
+    return rebuilt(traffic, {"rate": mean})
+
+
+def varied_problem(base: Problem, values: Mapping[str, Mapping[str, Any]]) -> Problem:
+    """`values` has the changes to the "problem", to its "arrivals" and to its "channels"."""
+    changes = dict(values["problem"])
+    feedback = changes.pop("feedback", base.feedback)
+    traffic = changes.pop("arrivals", traffic_of(base))
+    mean = changes.pop("arrival_rate", None)
     unknown = changes.keys() - set(names_of(base))
     if base.channels is None:
-        unknown |= arguments.keys()
+        unknown |= values["channels"].keys()
+    if not isinstance(traffic, Arrivals):
+        unknown |= values["arrivals"].keys()
     if unknown:
         mend = "Vary arrival_rate, or another setting."
         raise InputError(f"{min(unknown)} cannot be varied on {base}. {mend}")
-    if type(base.channels) is Shuffled and not arguments:
-        in_order = Problem(base.arrival_rate, base.channels.service_rates)
-        varied = varied_problem(in_order, settings, {})
-        return Problem(varied.arrival_rate, Shuffled(varied.service_rates))
-    if base.channels is not None:
-        changes |= arguments
-        return Problem(arrival_rate, rebuilt(base.channels, changes) if changes else base.channels)
-    rates = changes.get("service_rates", base.service_rates)
-    if "gap" in changes:
-        rates = _spaced(rates, changes["gap"])
-    if "load" in changes:
-        arrival_rate = _arrival_rate_at(changes["load"], rates)
-    return Problem(arrival_rate, rates)
+    if values["arrivals"]:
+        traffic = rebuilt(traffic, values["arrivals"])
+    has_own_load = base.channels is not None and type(base.channels) is not Shuffled
+    load = None if has_own_load else changes.pop("load", None)
+    rates = _varied_rates(base, changes, values["channels"])
+    if load is not None:
+        mean = _arrival_rate_at(load, rates.service_rates if type(rates) is Shuffled else rates)
+    if mean is not None:
+        traffic = _with_the_mean(traffic, mean)
+    return Problem(traffic, rates, feedback=feedback)

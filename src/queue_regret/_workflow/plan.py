@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,11 +13,12 @@ from .._base import parsing
 from .._base.contents import fingerprint
 from .._base.errors import InputError
 from .._base.files import check_writable, digest
-from .._base.problem import Problem
+from .._base.problem import Problem, sources_of
 from .._engine.block import BLOCK_RUNS
 from .._experiments.grid import GridPoint, grid
 from .._experiments.setups import prepare
 from .._results.measures import measure_named
+from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies._registry import policy_list
 from .entries import files_of, named_entries, safe_name, typed
@@ -65,7 +66,7 @@ class Plan:
         self.sweeps: dict[str, Experiment] = {}
         self.figures: dict[str, dict[str, Any]] = {}
         """For each figure: its tables, its caption, and how it is drawn."""
-        self._rates: dict[str, Any] = {}
+        self._made: dict[str, Any] = {}
         used, setting = set(taken), "A panel's, figure's or sweep's name"
         sections = {"panels": self._panel, "figures": self._figure, "sweeps": self.drawn_sweep}
         for section, add in sections.items():
@@ -100,32 +101,41 @@ class Plan:
             raise parsing.refuse("A panel", panel, parsing.suggestion(panel, known))
         return known[panel]
 
-    def _problem(self, arrival_rate: Any, rates: dict[str, Any]) -> Problem:
-        if repr(rates) not in self._rates:  # each file is read once
-            made = self._rates[repr(rates)] = channels.make(**rates)
-            if isinstance(made, channels.Table):
-                print(made.summary)
-        return Problem(arrival_rate, self._rates[repr(rates)])
+    def _problem(self, entry: Mapping[str, Any], rates: dict[str, Any]) -> Problem:
+        traffic = entry.get("arrival_rate"), entry.get("arrivals")
+        if traffic == (None, None) and "arrivals" in entry.get("vary", ()):
+            traffic = 1, None  # which each point replaces
+        return Problem(
+            self._made_once(repr(traffic), lambda: traffic_from(*traffic)),
+            self._made_once(repr(rates), lambda: channels.make(**rates)),
+            feedback=entry.get("feedback", "always"),
+        )
+
+    def _made_once(self, key: str, make: Callable[[], Any]) -> Any:
+        """So that each file is read once."""
+        if key not in self._made:
+            self._made[key] = make()
+            if hasattr(self._made[key], "summary"):
+                print(self._made[key].summary)
+        return self._made[key]
 
     def experiment(self, entry: Mapping[str, Any], runs: int) -> Experiment:
         """From an entry like those under `panels` and `sweeps`."""
         rates = {key: entry[key] for key in SETTINGS if key in entry}
-        problem = self._problem(entry["arrival_rate"], rates)
+        problem = self._problem(entry, rates)
         policies = named_entries(entry.get("policies", self.config["policies"]))
-        horizon = entry.get("horizon", None if "channels" in rates else self.horizon)
-        sizes: dict[str, Any] = {
-            "seed": self.seed,
-            "warmup": parsing.warmup(entry.get("warmup", 0)),
-        }
-        sizes["horizon"] = None if horizon is None else parsing.horizon(horizon)
         vary = typed(entry.get("vary"))
         points = [GridPoint({}, problem, [{}] * len(policies))]
         if vary:
             points = grid(problem, [policy.made() for policy in policies.values()], vary)
+        sizes: dict[str, Any] = {"seed": self.seed}
+        sizes["warmup"] = parsing.warmup(entry.get("warmup", 0))
+        sizes["horizon"] = self._horizon(entry, points)
 
         files = [Path(rates["channels"]).expanduser()] if "channels" in rates else []
         seconds, contents = 0.0, []
         for point in points:
+            files += file_of(point.problem.arrivals)
             for policy, varied in zip(policies.values(), point.parameters, strict=True):
                 setup = prepare(point.problem, policy.made(**varied), **sizes)
                 if own_files := files_of(policy, setup.policy):
@@ -136,9 +146,19 @@ class Plan:
         # Relative, so that a moved folder redoes no work. Dates mislead, so the content counts.
         paths = list(dict.fromkeys(os.path.relpath(file) for file in files))
         settings = {"arrival_rate": problem.arrival_rate, "rates": rates, "policies": policies}
+        settings |= {"arrivals": entry.get("arrivals"), "feedback": problem.feedback}
         settings |= {"vary": vary, "sizes": sizes, "files": digest([*map(Path, paths), *contents])}
         title, curves = str(entry.get("title", problem)), len(points) * len(policies)
         return Experiment(title, settings, paths, runs, curves, 5 + math.ceil(seconds / 60))
+
+    def _horizon(self, entry: Mapping[str, Any], points: list[GridPoint]) -> int | None:
+        """None leaves it to each point's table or log."""
+        if "horizon" in entry:
+            return parsing.horizon(entry["horizon"])
+        with_length = [any(s.length for s in sources_of(p.problem).values()) for p in points]
+        if any(with_length) and not all(with_length):
+            raise InputError("Only some points have a length of their own. Give a horizon.")
+        return None if all(with_length) else self.horizon
 
     def _add_figure(
         self, name: str, entry: Mapping[str, Any], tables: list[str], **looks: Any
