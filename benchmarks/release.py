@@ -1,7 +1,6 @@
-"""Time per slot of every policy, beside the first release on the same machine."""
+"""Time per slot of every policy, beside release 1.1 on the same machine."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -9,7 +8,7 @@ from pathlib import Path
 
 from timing import against
 
-RELEASE, ROUNDS = "dbc2216", 21
+RELEASE, ROUNDS = "934e65f", 21
 ROOT = Path(__file__).parent.parent
 
 # Answers each name with a time. Short turns let both sides meet the same slow spells.
@@ -40,12 +39,12 @@ def time_of(policy: str, process: subprocess.Popen[str]) -> float:
 def compare(folder: Path) -> None:
     with timer(folder / "src") as then, timer(ROOT / "src") as now:
         names, _ = then.stdout.readline().split(), now.stdout.readline()
-        print(f"Figure 10a, ns per slot and run, median of {ROUNDS} turns: {RELEASE}, then now")
+        print(f"Figure 10a, ns per slot and run, best of {ROUNDS} turns: {RELEASE}, then now")
         for policy in sys.argv[1:] or names:
             rounds = [(time_of(policy, then), time_of(policy, now)) for _ in range(ROUNDS)]
-            old, new = map(statistics.median, zip(*rounds, strict=True))
-            ratio = statistics.median(after / before for before, after in rounds)
-            verdict = against("≤ 1.1", ratio <= 1.1)
+            old, new = map(min, zip(*rounds, strict=True))  # noise only ever adds time
+            ratio = new / old
+            verdict = against("≤ 1.05", ratio <= 1.05)
             print(f"  {policy:9}{old:6.2f}{new:7.2f}, {ratio:.2f} × {verdict}")
 
 
