@@ -116,5 +116,6 @@ BROKEN = {
         where(BayesOptimal, lambda s: s.t > 20, leader),
         {"09-": ["The floor is attained"]},
     ),
+    "ucb-le ignores the queue": (instead(UCBLE, ucb1), {"11": ["Bursts"]}),
     "scout has no optimism": (where(Scout, lambda s: ~s.empty, leader), {"08": ["scout's code"]}),
 }

@@ -72,6 +72,20 @@ BUGS = {
         "07",
         "The warm-up",
     ),
+    "a burst counts as one packet": (
+        "_engine/dynamics.py",
+        "+ packets[row, run])",
+        "+ min(packets[row, run], 1))",
+        "11",
+        "Poisson arrivals",
+    ),
+    "empty slots give samples all the same": (
+        "_engine/dynamics.py",
+        "    if withholds:\n",
+        "    if withholds and t < 0:\n",
+        "11",
+        "The price of a sample",
+    ),
     "Thompson sampling has another prior": (
         "rules/_posterior.py",
         "_OFFSET = f32(2 / 3)",

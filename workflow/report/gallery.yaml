@@ -40,6 +40,9 @@ notebooks:
   10-changing:
     title: Beyond the paper. Rates that change
     caption: The later a rate falls, the more it costs the paper's policies. rover notices the fall.
+  11-assumptions:
+    title: Beyond the paper. What the result rests on
+    caption: With bursts of arrivals, UCB-LE's regret still levels off. Without free samples it grows in proportion to T, and the policies that ignore the queue win.
 map:
   title: UCB-LE against UCB1, over load and gap
   caption: UCB-LE's lead shrinks as the load rises, and at the heaviest load and the narrowest gap it is lost.
