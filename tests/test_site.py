@@ -220,7 +220,7 @@ def test_the_command_gives_the_view(page):
     assert listed(page) == pytest.approx(regrets, rel=0.005)
 
 
-@pytest.mark.parametrize("scene", ["steady", "changing"])
+@pytest.mark.parametrize("scene", ["steady", "changing", "bursts", "busy"])
 def test_a_watched_run_is_the_engines(page, scene):
     page.select_option("[name=scene]", scene)
     page.click("[name=back]")
@@ -236,7 +236,9 @@ def beliefs_before(path, now):
     """By the plain transcriptions of the policies, and NaN for a server that is untried."""
     history = Run(path.problem.servers)
     for t in range(now):
-        history.step(path.server[t], int(path.offered[t]), path.backlog[t + 1])
+        seen = path.problem.feedback == "always" or path.backlog[t] > 0
+        outcome = (path.server[t], int(path.offered[t])) if seen else (qr.IDLE, 0)
+        history.step(*outcome, path.backlog[t + 1])
     rates = history.roving.beliefs(history)[0] if path.policy == "rover" else history.all.means
     return np.where(history.all.n > 0, rates, np.nan)
 
@@ -264,10 +266,13 @@ def assert_bars(panel, beliefs, rates, picked):
     [
         ("steady", 0.4, [[0.1, 0.3, 0.5, 0.7]], ["ucb1", "ucb-le"]),
         ("changing", 0.45, [[0.8, 0.6, 0.3], [0.2, 0.6, 0.3]], ["ucb-le", "rover"]),
+        ("bursts", qr.arrivals.OnOff(0.9, 0.04, 0.02), [[0.1, 0.3, 0.5, 0.7]], ["ucb1", "ucb-le"]),
+        ("busy", 0.4, [[0.1, 0.3, 0.5, 0.7]], ["ucb-le", "thompson"]),
     ],
 )
 def test_a_watched_runs_counts_and_bars(page, scene, arrival_rate, rows, policies):
-    problem = qr.Problem(arrival_rate, qr.channels.Table(rows, 600))
+    feedback = "busy" if scene == "busy" else "always"
+    problem = qr.Problem(arrival_rate, qr.channels.Table(rows, 600), feedback=feedback)
     rates = np.repeat(rows, 600, axis=0)
     page.select_option("[name=scene]", scene)
     for now in (1, 333, len(rates) - 1):

@@ -13,9 +13,12 @@ from job import job, write
 import queue_regret as qr
 from queue_regret.plots import line_style
 
-SCENES = {  # the arrival rate, the rows of rates, the slots in each row, and two policies
-    "steady": (0.4, [[0.1, 0.3, 0.5, 0.7]], 600, ["ucb1", "ucb-le"]),
-    "changing": (0.45, [[0.8, 0.6, 0.3], [0.2, 0.6, 0.3]], 600, ["ucb-le", "rover"]),
+FOUR_SERVERS, SLOTS_PER_ROW = [[0.1, 0.3, 0.5, 0.7]], 600
+SCENES: dict[str, Any] = {  # the arrivals, the rows of rates, the feedback, and two policies
+    "steady": (0.4, FOUR_SERVERS, "always", ["ucb1", "ucb-le"]),
+    "changing": (0.45, [[0.8, 0.6, 0.3], [0.2, 0.6, 0.3]], "always", ["ucb-le", "rover"]),
+    "bursts": ("on-off(0.9, to_off=0.04, to_on=0.02)", FOUR_SERVERS, "always", ["ucb1", "ucb-le"]),
+    "busy": (0.4, FOUR_SERVERS, "busy", ["ucb-le", "thompson"]),
 }
 
 
@@ -62,8 +65,12 @@ def table_of(cells: list[dict[str, Any]]) -> str:
 
 
 def scene(name: str, seed: int, watched: Callable[..., Any]) -> dict[str, Any]:
-    rate, rows, slots, policies = SCENES[name]
-    problem, runs = qr.Problem(rate, qr.channels.Table(rows, slots)), {}
+    traffic, rows, feedback, policies = SCENES[name]
+    written = str(traffic)
+    if isinstance(traffic, str):
+        traffic, written = qr.arrivals.make(traffic), f'qr.arrivals.make("{traffic}")'
+    slots, runs = SLOTS_PER_ROW, {}
+    problem = qr.Problem(traffic, qr.channels.Table(rows, slots), feedback=feedback)
     sizes = {"horizon": slots * len(rows), "seed": seed, "warmup": problem.servers}
     for policy in policies:
         path, believed = watched(problem, policy, **sizes)
@@ -72,7 +79,8 @@ def scene(name: str, seed: int, watched: Callable[..., Any]) -> dict[str, Any]:
         }
         runs[policy]["believed"] = np.nan_to_num(believed.astype(float), nan=-1).round(2).tolist()
     arguments = ", ".join(f"{key}={value}" for key, value in sizes.items())
-    code = [f"problem = qr.Problem({rate}, qr.channels.Table({rows}, {slots}))"]
+    table = f"qr.channels.Table({rows}, {slots})"
+    code = [f'problem = qr.Problem({written}, {table}, feedback="{feedback}")']
     code += [f'qr.trace(problem, "{policy}", {arguments})' for policy in policies]
     return {"rows": rows, "slots_per_row": slots, "runs": runs, "code": "\n".join(code)}
 
