@@ -219,7 +219,9 @@ def test_theory_refuses_what_it_does_not_cover(problem):
         if function.__code__.co_varnames[0] == "problem":
             needed = function.__code__.co_argcount - len(function.__defaults__ or ()) - 1
             arguments = [[0, 9], 5, 0.5, 1] if "_tail" in function.__name__ else [1] * needed
-            with pytest.raises(qr.InputError, match=r"needs (Bernoulli arrivals|feedback in every)"):
+            with pytest.raises(
+                qr.InputError, match=r"needs (Bernoulli arrivals|feedback in every)"
+            ):
                 function(problem, *arguments[:needed])
     with pytest.raises(qr.InputError, match="BayesOptimal needs"):
         qr.policies.BayesOptimal(problem)

@@ -179,7 +179,7 @@ def scouts_hard_cases(page):
 
 
 def test_the_evidence_for_scout():
-    page = Page.read("docs/scout.md")
+    page = Page.read("docs/evidence/scout.md")
     scouts_summaries(page)
     scouts_panels(page)
     scouts_rare_runs(page)
@@ -232,7 +232,7 @@ def rovers_parts(page):
 
 
 def test_the_evidence_for_rover():
-    page = Page.read("docs/changing-channels.md")
+    page = Page.read("docs/evidence/rover.md")
     page.says("`d-thompson` and `d-ucb` with the discounts 0.998 and 0.9995.")
     page.says("a win is a multiple under 1.")
     page.says("| Runs of each | Geometric mean | Wins | Best problem | Worst problem |")
@@ -274,6 +274,16 @@ def test_the_evidence_for_rover():
     page.says("{} times on the worst, which is " + panel, worst_of(constant))
     page.says("The costliest run carries at most {}%", max(map(percent_of_worst_run, panels)))
     assert page.unsourced("## The evidence") == []
+
+
+def test_the_regrets_on_a_real_log():
+    page, rows = Page.read("docs/traffic.md"), table("requests")
+    page.says("R({}) from {} runs", the_same(rows, "horizon"), the_same(rows, "runs"))
+    for feedback in ("always", "busy"):
+        own = [row for row in rows if row["feedback"] == feedback]
+        page.says("| Feedback | " + " | ".join(f"`{row['policy']}`" for row in own) + " |")
+        page.says(f"| `{feedback}` |" + " {} |" * 4, *map(regret_of, own))
+    assert page.unsourced() == []
 
 
 def test_the_links_summary_is_that_of_the_committed_table():

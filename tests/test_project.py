@@ -47,7 +47,7 @@ MAY_IMPORT = {
         "_workflow",
     },
 }
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def test_imports_point_one_way():

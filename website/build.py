@@ -8,7 +8,7 @@ from pathlib import Path
 from sphinx.cmd.build import build_main
 
 HERE = Path(__file__).resolve().parent
-SOURCES = ["README.md", "LICENSE", "CITATION.cff", "docs/*.md", "notebooks/*.*"]
+SOURCES = ["README.md", "LICENSE", "CITATION.cff", "docs/**/*.md", "notebooks/*.*"]
 SOURCES += ["figures/README.md", "figures/**/*.png", "figures/**/*.pdf"]
 
 

@@ -20,7 +20,8 @@ class Scheduler:
     """In each slot, call `choose` with the backlog, and then `report` with the outcome.
 
     Given the backlogs and outcomes of a `trace` with the same seed, it makes that trace's
-    choices. It can be pickled at any point, and goes on as if it had not been.
+    choices. It can be pickled at any point, and goes on as if it had not been. It does not warn
+    of draws from `np.random`, which the program around it may use for itself.
     """
 
     _observed = True

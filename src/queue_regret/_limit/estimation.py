@@ -66,7 +66,12 @@ def estimate_pi3_limit(
 
     By the price of a wrong choice, R(∞) = Σ_p E Σ_{t in busy period p} (μ* - μ_u) Q / (μ* - λ).
     A run is one busy period, whose number p is drawn at random. By default there are enough
-    for a standard error of at most 3%.
+    for a standard error of at most 3%. With under 50,000, or if five of them carry a tenth of the
+    total, it warns.
+
+    A problem is refused if the learner would have to be followed for over 30,000 explorations or
+    10¹⁵ slots, or if bad periods go on for over 10⁸ periods. So is one that needs too many runs
+    for 3%, unless `runs` is given.
     """
     if breach := broken_assumption(papers_problem(problem, "π3's limit"), 3):
         raise InputError(f"{breach}. π3's limit needs that; simulate to a horizon instead.")

@@ -1,8 +1,19 @@
 """Saved results: a ZIP of result.json and .npy arrays, which `numpy.load` also opens.
 
-Version 2 adds totals other than the regret's, and keeps all of version 1 where it was.
-Version 3 adds arrivals and feedback to the problem, which an earlier release would pass over.
-A comparison or a sweep is a ZIP of such files, which its own result.json lists.
+result.json has `format`, `format_version`, `problem`, `policy`, `parameters`, `seed`, `warmup`,
+`versions`, `fingerprints`, `first_run` and `runs`, and the regret's exact `sums` and
+`sums_of_squares` at each of `horizons`. run_regrets.npy has a row for each of
+`run_regret_horizons`, and a column for each run. That is version 1.
+
+Version 2 adds `other_totals`, with the same two lists and a file run_NAME.npy for `area` (Σ Q),
+`excess` (Q(T) - Q*(T)) and `missed` (the bandit regret). `problem` may have `channels`: their
+`description`, their `text`, and for a built-in kind the `arguments` that make it again.
+
+Version 3 is written only if `problem` has `feedback`, or `arrivals` in that same form, which an
+earlier release would pass over. Arrivals add the totals `packets` and `area_and_packets`.
+
+A comparison or a sweep is a ZIP of such files. Its own result.json lists them under `results`,
+or under `points` with each point's `values`, where an object is stored as its name.
 """
 
 import io

@@ -1,4 +1,4 @@
-"""`rover`: our policy for rates that may change. docs/changing-channels.md has the evidence."""
+"""`rover`: our policy for rates that may change. docs/evidence/rover.md has the evidence."""
 
 from typing import NamedTuple
 

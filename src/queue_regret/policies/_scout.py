@@ -1,4 +1,4 @@
-"""`scout`: this project's own policy. It has no proof; docs/scout.md has the evidence."""
+"""`scout`: this project's own policy. It has no proof; docs/evidence/scout.md has the evidence."""
 
 import numpy as np
 
