@@ -42,6 +42,10 @@ SAME = {
     "the same, with spaces": lines("", "{} GET", DATES),
     "a clock past midnight": lines("", "{:%H:%M:%S}", DATES),
     "beside a duration": lines("time_taken,arrival_time\n", "0.{0},{0}"),
+    "an address beside a clock": lines("time,src\n", "{:%H:%M:%S},10.0.0.1", DATES),
+    "a tiny latency": pd.DataFrame({"time": SECONDS, "latency": [1.5e-5, 2e-5, 1e-5, 3e-5]}),
+    "the same, in a file": lines("elapsed,latency\n", "{},1.5e-05"),
+    "twelve hours": lines("", "{:%m/%d/%Y %I:%M:%S %p} ann", DATES + pd.Timedelta("20D 12h")),
     "gzip": gzip.compress(lines("time\n", "{}").encode(), mtime=0),
     "a list": SECONDS,
     "dates in an array": DATES.to_numpy(),
@@ -59,6 +63,11 @@ MILLISECONDS = np.multiply(SECONDS, 1_000)
 IN_DOUBT = [
     (lines("time_ms\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time (ms),a\n", "{},x", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("ElapsedMilliseconds\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("time_msecs\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("0\n", "{}.5", np.add(SECONDS, 500)), "header", {"header": True}),
+    (lines("offset_s,date\n", "{},2026-03-02"), "time_column", {"time_column": "offset_s"}),
+    ("time,pkts\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "pkts"}),
     (lines("ts\n", "{}", MILLISECONDS + 17 * 10**11), "time_unit", {"time_unit": "ms"}),
     (lines("start,stop\n", "{0},1{0}"), "time_column", {"time_column": "start"}),
     (lines("a,b\n", "{0},{0}", DATES), "time_column", {"time_column": "b"}),
@@ -85,7 +94,14 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
     [
         ("time\n", {}, "no arrivals"),
         ("time,a\n1,x\n,y\n", {}, "cannot be read as times"),
-        ("time\n1\nsoon\n", {}, "cannot be read as times"),
+        ("time\n1\n2\nsoon\n", {}, "row 4.*holds 'soon'"),
+        ("time,count\n0,5\n1,\n2,7\n", {}, "count_column"),
+        ("day,time\nMon,09:00:00\nTue,13:00:00\n", {}, "the days of the times"),
+        ("day,time\n1,09:00:00\n2,13:00:00\n", {}, "the days of the times"),
+        ("date,time\n2 Mar 2026,09:00\n3 Mar 2026,10:30\n", {}, "the days of the times"),
+        ("Mar  2 09:00:01 a\nMar  3 11:00:04 b\n", {}, "the days of the times"),
+        ("09:00\n17:00\n10:00\n", {}, "day cannot be told"),
+        (lines("Time\n", "0.{}", [3, 1, 4, 1, 5, 9, 2, 6] * 3), {}, "not the gaps"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -100,6 +116,29 @@ def test_a_fault_is_named(content, options, message):
         read(content, **options)
 
 
+def test_a_fraction_after_a_comma_is_warned_of_and_can_be_read():
+    log = lines("", "2026-03-02 09:00:0{} INFO got", ["0,050", "0,350", "1,650"])
+    with pytest.warns(UserWarning, match="coarser than a slot.*time_format"):
+        read(log, 0.1)
+    counts = read(log, 0.1, time_format="%Y-%m-%d %H:%M:%S,%f")
+    assert np.flatnonzero(counts).tolist() == [0, 3, 16]
+
+
+def test_days_that_are_taken_for_seconds_are_warned_of():
+    with pytest.warns(UserWarning, match="most rows fall in one slot"):
+        read(lines("time\n", "{}", 46_000 + np.arange(30) / 1_000), 0.1)
+
+
+def test_numbers_never_start_over_but_a_clock_does():
+    assert len(read(lines("seconds\n", "{}.5", [*range(59)] * 2), 1, time_column="seconds")) == 59
+    assert read("23:59:58\n00:00:01\n", 1) == [1, 0, 0, 1]
+
+
+def test_a_column_of_slots_is_followed():
+    assert read("slot,n\n7,2\n9,1\n12,1\n", None, count_column="n") == COUNTS
+
+
+@pytest.mark.filterwarnings("ignore:.*(coarser|one slot)")
 @given(
     st.lists(st.integers(0, 3), max_size=30), st.sampled_from([0, 5, 1_700_000_000]), st.randoms()
 )
@@ -108,4 +147,4 @@ def test_times_on_the_edges_of_slots_give_their_counts_back(middle, start, rando
     tenths = np.repeat(np.arange(len(counts)), counts).tolist()
     random.shuffle(tenths)
     rows = [f"{start + tenth // 10}.{tenth % 10}" for tenth in tenths]
-    assert read(lines("time\n", "{}", rows), 0.1) == counts
+    assert read(lines("time\n", "{}", rows), 0.1, time_column="time") == counts

@@ -122,6 +122,8 @@ def _is_empty(column: pd.Series) -> bool:
 
 def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     no_data = InputError(layout.if_empty.format(source))
+    if layout.of_arrivals and ",%f" in (layout.time_format or ""):  # as Python's logging has it
+        text = re.sub(r"(\d:\d\d),(\d)", r"\1.\2", text)
     text, separator = _tidied(text)
     try:
         if layout.transposed and text.strip():

@@ -26,14 +26,20 @@ SUMMARY = re.compile(
 ARRIVAL_TIME = re.compile(rf"(?i)(arrival|arrived|sent|rx|tx)([ _]?(time|at))?{_UNIT}")
 GAP = re.compile(r"(?i).*(inter[ _-]?arrival|delta|gap|diff|duration|taken|latency|delay).*")
 COUNT = re.compile(
-    rf"(?i)((n|num|number|total)[ _]?(of )?)?(count|packet|arrival|request|event)s?{_AND_MORE}|n"
+    r"(?i)n|((n|num|number|total)[ _]?(of )?)?"
+    rf"(count|cnt|packet|pkt|arrival|request|event|batch|burst)s?{_AND_MORE}"
 )
-UNIT_OF_TIME = re.compile(
-    r"(?i)(^|.*[ _(\[/]|time(?:stamp)?)"
-    r"(?P<unit>[mnuµ]s(ec)?|(milli|micro|nano)s?(sec(ond)?s?)?|min(ute)?s?|h|hrs?|hours?|days?|slots?)"
-    r"[)\]]?"
+DAY = re.compile(rf"(?i)(week)?(day|date|month){_AND_MORE}")
+_OTHER_UNIT = re.compile(
+    r"(time|timestamp)?([mnuµ]s(ecs?)?|(milli|micro|nano)\w*|min(ute)?s?|h|hrs?|hours?|days?|slots?)"
 )
 NO_RATE = re.compile(r"(?i)run|trial|seed|episode|.+[ _](std|sd|stderr|err|var)")
+
+
+def has_another_unit(name: str) -> bool:
+    """Than seconds, in any of its words, as time_ms and timeInMillis have."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
+    return any(_OTHER_UNIT.fullmatch(word.lower()) for word in words)
 
 
 def pattern_of(name: str) -> str:

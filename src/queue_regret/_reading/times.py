@@ -13,6 +13,7 @@ from .._base import parsing
 from .._base.arrays import Floats, Integers
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
+from .cells import is_date_or_clock
 from .sheet import Sheet
 
 _DAY = 86_400
@@ -95,7 +96,19 @@ def past_midnight(sheet: Sheet, column: int, times: Floats) -> Floats:
     raise sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
 
 
+def _first_odd_row(sheet: Sheet, column: int) -> int:
+    """The first whose cell is not of the kind that the column starts with, or else 0."""
+    is_number = np.isfinite(sheet.numbers(column))
+    if is_number[0]:
+        return int(is_number.argmin())
+    return int(np.argmin([is_date_or_clock(str(cell)) for cell in sheet.columns[column]]))
+
+
 def unreadable(sheet: Sheet, column: int) -> InputError:
+    if row := _first_odd_row(sheet, column):
+        cell = str(sheet.columns[column][row])
+        fault = f"holds {cell!r:.40}, so the column cannot be read as times."
+        return sheet.refuse(row, column, f"{fault} Mend that cell, or delete its row.")
     mend = "Fill in any empty cell. For dates, set time_format, as in '%d/%m/%Y %H:%M'."
     return sheet.refuse(0, column, f"starts a column that cannot be read as times. {mend}")
 
@@ -105,14 +118,18 @@ def ambiguous(sheet: Sheet, column: int) -> InputError:
     return sheet.refuse(0, column, f"starts dates that could have the day or month first. {mend}")
 
 
-def exact_times(sheet: Sheet, column: int, form: str | None) -> Floats:
-    """For when the distances between the times matter."""
+def only_reading(sheet: Sheet, column: int, form: str | None) -> Floats:
     found = readings(sheet, column, form)
     if not found:
         raise unreadable(sheet, column)
     if len(found) > 1:
         raise ambiguous(sheet, column)
-    return past_midnight(sheet, column, found[0])
+    return found[0]
+
+
+def exact_times(sheet: Sheet, column: int, form: str | None) -> Floats:
+    """For when the distances between the times matter."""
+    return past_midnight(sheet, column, only_reading(sheet, column, form))
 
 
 def duration(setting: str, value: object) -> float:

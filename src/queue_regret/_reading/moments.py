@@ -1,0 +1,116 @@
+"""The times in a log of arrivals: which column has them, on which day, and in what unit."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from .._base import parsing
+from .._base.arrays import Floats
+from .._base.errors import InputError
+from . import names, times
+from .cells import is_value
+from .layout import LogLayout
+from .sheet import Sheet
+
+SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
+_DAY = SECONDS_IN["d"]
+_TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
+_DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_WEEKDAY = r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
+
+
+def _starts_with(pattern: str, sheet: Sheet, column: int) -> bool:
+    first = str(sheet.columns[column][0]).strip()
+    return not is_value(first) and re.fullmatch(pattern, first) is not None
+
+
+def _is_in_order(values: Floats) -> bool:
+    """Mostly, since the logs of a few sources may have been joined."""
+    falls = np.mean(np.diff(values) < 0) if len(values) > 1 else 0
+    return bool(min(falls, 1 - falls) <= 0.2 and np.ptp(values) > 0)
+
+
+def is_surely_time(sheet: Sheet, column: int) -> bool:
+    name, values = sheet.name(column), sheet.numbers(column)
+    if _starts_with(rf"({_DATE}[ T])?\d+:\d\d([:.,]\d+)*([ Z+-].*|[ap]m)?", sheet, column):
+        return True
+    if names.GAP.fullmatch(name):
+        return False
+    if names.TIME.fullmatch(name) and not names.DAY.fullmatch(name):
+        return len(values) < 20 or bool(np.isnan(values).any()) or _is_in_order(values)
+    suggested = names.PERHAPS_TIME.fullmatch(name) or names.ARRIVAL_TIME.fullmatch(name)
+    could_be = (suggested and not names.DAY.fullmatch(name)) or len(sheet.columns) == 1
+    return bool(could_be) and times.is_monotonic(values) and bool(np.ptp(values) > 0)
+
+
+def time_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int:
+    if layout.time_column is not None:
+        return sheet.find("time_column", layout.time_column)
+    found = [n for n in range(len(sheet.columns)) if n != counts and is_surely_time(sheet, n)]
+    if len(found) != 1:
+        known = ", ".join(sheet.label(n) for n in range(min(len(sheet.columns), 20)))
+        raise InputError(
+            f"Which column of {sheet.source} has the times of arrival, and not the gaps between "
+            f"them? Set time_column to one of {known}. If it has a row for each slot, set "
+            "count_column and no slot_seconds."
+        )
+    return found[0]
+
+
+def _tells_the_day(sheet: Sheet, column: int) -> bool:
+    if _starts_with(rf"{_MONTH}[a-z]{{0,6}}", sheet, column) and not sheet.name(column):
+        return True  # the day of the month is then in a further column
+    dated = _starts_with(rf"{_DATE}|{_WEEKDAY}|[\d ]*{_MONTH}[a-z]*[ ,\d]*", sheet, column)
+    changes = len(set(sheet.columns[column].tolist())) > 1
+    return changes and (dated or names.DAY.fullmatch(sheet.name(column)) is not None)
+
+
+def _with_the_whole_time(sheet: Sheet, clock: int) -> Sheet:
+    """A clock alone would lay the days of a log on top of each other."""
+    columns, others = list(sheet.columns), [n for n in range(len(sheet.columns)) if n != clock]
+    if clock + 1 in others and _starts_with("(?i)[ap]m", sheet, clock + 1):
+        columns[clock] = columns[clock] + " " + columns[clock + 1]
+    dates = [n for n in others if abs(n - clock) == 1 and _starts_with(_DATE, sheet, n)]
+    if dates:
+        columns[clock] = columns[dates[0]] + " " + columns[clock]
+    elif days := [column for column in others if _tells_the_day(sheet, column)]:
+        mend = "Put the date and the clock in one column, as in 2026-03-02 09:00:00."
+        raise sheet.refuse(0, days[0], f"seems to start the days of the times. {mend}")
+    return replace(sheet, columns=columns)
+
+
+def _over_midnight(sheet: Sheet, column: int, clock: Floats) -> Floats:
+    unwrapped = np.unwrap(clock, period=_DAY)
+    if times.is_monotonic(unwrapped) or np.ptp(unwrapped) < _DAY / 4:
+        return unwrapped
+    if (np.diff(clock) >= 0).all():
+        return clock
+    raise sheet.refuse(0, column, "starts times whose day cannot be told. Add the date to each.")
+
+
+def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
+    mend = f"Set time_unit to one of {', '.join(SECONDS_IN)}; or for dates, set time_format."
+    too_late = np.abs(sheet.numbers(column)).max() > _TOO_LATE
+    if unit is None and (names.has_another_unit(sheet.name(column)) or too_late):
+        raise sheet.refuse(0, column, f"starts times that may not be in seconds. {mend}")
+    if (unit or "s") not in SECONDS_IN:
+        raise parsing.refuse("time_unit", unit, mend)
+
+
+def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, str]:
+    """The times, in seconds or in `time_unit`, and the words for how they were read."""
+    unit, words = layout.time_unit, f"The times are in {sheet.label(column)}"
+    form = None if layout.time_format is None else layout.time_format.replace(",%f", ".%f")
+    if times.is_clock(sheet, column):
+        sheet = _with_the_whole_time(sheet, column)
+    values = times.only_reading(sheet, column, form)
+    if form is None and not np.isnan(sheet.numbers(column)[0]):
+        _check_the_unit(sheet, column, unit)
+        return values, f"{words}, in {unit or 'seconds'}."
+    if unit is not None:
+        raise parsing.refuse("time_unit", unit, "It is for numbers, not dates. Leave it out.")
+    if times.is_clock(sheet, column):
+        values = _over_midnight(sheet, column, values)
+    return values, f"{words}."
