@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 import pickle
+import warnings
 import zipfile
 from itertools import groupby
 
@@ -31,6 +32,11 @@ class Pairs(Arrivals):
 
     def packets(self, t):
         return 2 * (self._rng.random(self._runs) < self.mean / 2)
+
+
+class Twice(Poisson):
+    def packets(self, t):
+        return super().packets(t) + super().packets(t)
 
 
 KINDS = [Poisson(0.4), ON_OFF, Recorded([0, 0, 3, 0, 0, 0, 1]), Pairs()]
@@ -167,6 +173,7 @@ def test_no_burst_overflows_a_sum(counts, policy):
         (lambda: own(lambda t: [1, 2]), r"shape \(2,\).*\(30,\)"),
         (lambda: own(lambda t: 1 / 0), "The arrivals Mine, in slot 0, raised ZeroDivisionError"),
         (lambda: own(lambda t: 1, mean=0), "The mean of Mine"),
+        (lambda: Twice(0.2), "make one object for each"),
         (lambda: Arrivals(), "incomplete"),
         (lambda: Poisson, "or an object such as"),
         (lambda: [0, 0, 3], "or an object such as"),
@@ -180,6 +187,28 @@ def test_no_burst_overflows_a_sum(counts, policy):
 def test_faulty_arrivals_are_named(make, message):
     with pytest.raises(qr.InputError, match=message):
         qr.simulate(qr.Problem(make(), RATES), "ucb1", **SIZES)
+
+
+@pytest.mark.parametrize("rates", [RATES, Shuffled(RATES)])
+def test_an_overload_is_judged_by_the_slots_that_were_simulated(rates):
+    def delay(counts):
+        problem = qr.Problem(Recorded(counts), rates)
+        return qr.simulate(problem, "fixed(1)", horizon=2_000, runs=9).at(measure="mean_delay")
+
+    with pytest.warns(qr.AssumptionWarning, match="cannot keep up"):
+        delay([1] * 2_000 + [0] * 8_000)
+    with warnings.catch_warnings(action="error", category=qr.AssumptionWarning):
+        delay([1, 0, 0, 0] * 500 + [9] * 2_000)
+        delay([0, 0, 0, 1] * 400 + [60] + [0] * 399)
+
+
+def test_a_users_channels_may_have_any_private_attribute():
+    class Sized(Table):
+        def __init__(self):
+            super().__init__([RATES])
+            self._size = self._role = 50
+
+    assert len(qr.compare(qr.Problem(0.3, Sized()), ["ucb1"], **SIZES)) == 1
 
 
 class Shared(Pairs):
@@ -283,6 +312,8 @@ def test_a_problem_keeps_its_traffic_and_the_papers_stays_as_it_was():
     assert (moved.arrivals, moved.feedback, moved.best_server) == (ON_OFF, "busy", 1)
     with pytest.raises(qr.InputError, match="disagree"):
         dataclasses.replace(problem, arrival_rate=0.2)
+    assert dataclasses.replace(problem, arrival_rate=Poisson(0.2)).arrivals == Poisson(0.2)
+    assert qr.Problem(*dataclasses.astuple(TWO)) == TWO
     assert repr(TWO) == "Problem(arrival_rate=0.4, service_rates=(0.3, 0.7))"
     assert dataclasses.replace(TWO, arrival_rate=0.2) == qr.Problem(0.2, (0.3, 0.7))
 
@@ -372,6 +403,7 @@ def test_the_command_makes_the_same_problem(text, log, capsys):
         ("--arrivals poison(0.4)", "Write it as poisson(0.4)"),
         ("--arrivals log.csv", "slot_seconds is missing"),
         ("--arrivals log.csv(1) --csv log.csv", "in use by another flag"),
+        ("--arrivals log.csv(1) --time-column a", "time_column='a' inside the brackets"),
         ("--arrival-rate 0.4 --feedback idle", "always, busy"),
     ],
 )

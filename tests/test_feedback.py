@@ -142,6 +142,16 @@ def test_the_others_are_not(name):
         qr.simulate(BUSY, name, horizon=1_500, runs=200)
 
 
+@pytest.mark.filterwarnings("error::queue_regret.AssumptionWarning")
+def test_nor_is_one_that_masks_by_the_server():
+    class Masking(Heedful):
+        def observe(self, state, server, offered):
+            self.server = (self.server + (~offered & (server >= 0))) % state.servers
+
+    one, other = qr.compare(BUSY, [Masking, Heedful], **SIZES).values()
+    assert one.run_regrets().tolist() == other.run_regrets().tolist()
+
+
 def test_a_scheduler_warns_too():
     scheduler = qr.Scheduler("pi3", 2)
     scheduler.choose(0)

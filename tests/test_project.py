@@ -36,6 +36,7 @@ MAY_IMPORT = {
         "_experiments",
     },
     "_cli": {
+        "_reading",
         "_base",
         "arrivals",
         "channels",

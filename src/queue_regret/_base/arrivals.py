@@ -14,7 +14,7 @@ class Arrivals(Source):
     mean: float
     """λ, the packets per slot in the long run."""
 
-    _role, _size = "arrivals", "mean"
+    _name_in_a_problem, _name_of_its_size = "arrivals", "mean"
 
     def packets(self, t: int) -> ArrayLike:
         """A(t): one whole number for all runs alike, or an array of shape (runs,).

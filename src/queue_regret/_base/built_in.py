@@ -46,12 +46,10 @@ class StandIn(Source):
 
     def __init__(self, description: dict[str, Any], text: str, known_as: str | None) -> None:
         self._kept, self._text, self._known_as = description, text, known_as
-        setattr(self, self._size, description[self._size])
+        setattr(self, self._name_of_its_size, description[self._name_of_its_size])
 
     def start(self, runs: int, rng: np.random.Generator) -> None:
-        raise InputError(
-            f"A saved result keeps only the name of {self}. Give the {self._role} themselves."
-        )
+        raise InputError(f"A saved result keeps only the name of {self}. Give the object itself.")
 
     def _description(self) -> dict[str, Any]:
         return self._kept

@@ -15,7 +15,7 @@ class Channels(Source):
     servers: int
     """N, the number of servers."""
 
-    _role, _size = "channels", "servers"
+    _name_in_a_problem, _name_of_its_size = "channels", "servers"
 
     def rates(self, t: int) -> ArrayLike:
         """μ_i(t), of shape (servers,) for all runs alike, or (servers, runs)."""

@@ -4,7 +4,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from . import parsing
 from .arrivals import Arrivals
@@ -26,22 +26,21 @@ class Problem:
 
     arrival_rate: float
     service_rates: tuple[float, ...]
-    arrivals: Arrivals | None = field(default=None, kw_only=True)
+    feedback: str = "always"
+    arrivals: Arrivals | None = None
     """What was given in place of λ, if anything was."""
-    feedback: str = field(default="always", kw_only=True)
 
     def __init__(
         self,
         arrival_rate: float | str | Arrivals,
         service_rates: Iterable[float | str] | str | Channels,
-        *,
         feedback: str = "always",
         arrivals: Arrivals | None = None,  # so that dataclasses.replace cannot lose them
     ) -> None:
-        if arrivals is not None and arrival_rate != _mean_of(arrivals):
-            raise InputError("arrivals and arrival_rate disagree. Give the arrivals as the rate.")
         if isinstance(arrival_rate, Arrivals):
             arrivals = arrival_rate
+        elif arrivals is not None and arrival_rate != _mean_of(arrivals):
+            raise InputError("arrivals and arrival_rate disagree. Give the arrivals as the rate.")
         rate = _checked_rate(arrival_rate) if arrivals is None else _mean_of(arrivals)
         object.__setattr__(self, "arrival_rate", rate)
         object.__setattr__(self, "service_rates", _checked_services(service_rates))
@@ -94,7 +93,7 @@ def traffic_of(problem: Problem) -> float | Arrivals:
 def sources_of(problem: Problem) -> dict[str, Source]:
     """Its arrivals and its channels, where they are objects, by those names."""
     sources = (problem.arrivals, problem.channels)
-    return {source._role: source for source in sources if source is not None}
+    return {source._name_in_a_problem: source for source in sources if source is not None}
 
 
 def _checked_rate(arrival_rate: object) -> float:

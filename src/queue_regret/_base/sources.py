@@ -31,17 +31,19 @@ class Source(Remembering):
     length: int | None = None
     """The horizon to use if none is given."""
 
-    _role: ClassVar[str]
-    """Its name in a `Problem`."""
-    _size: ClassVar[str]
-    """The name of the one number that each of its kind must have."""
+    _name_in_a_problem: ClassVar[str]
+    _name_of_its_size: ClassVar[str]
+    """That of the one number which each of its kind must have."""
 
     def start(self, runs: int, rng: np.random.Generator) -> None:
         """Called before slot 0. Draw from this generator only, and for each run on its own."""
 
     def _description(self) -> dict[str, Any]:
         """What a saved result keeps, for a person to read."""
-        shown = {"kind": type(self).__name__, self._size: getattr(self, self._size)}
+        shown = {
+            "kind": type(self).__name__,
+            self._name_of_its_size: getattr(self, self._name_of_its_size),
+        }
         for key, value in vars(self).items():
             if key[0] != "_" and key not in self._incidental:
                 shown[key] = value
@@ -61,10 +63,10 @@ class Source(Remembering):
         return own is not None and own == other._fingerprint()
 
     def __hash__(self) -> int:
-        return hash(getattr(self, self._size))
+        return hash(getattr(self, self._name_of_its_size))
 
     def __repr__(self) -> str:
         return f"<{self._description()['kind']} {(self._fingerprint() or 'unknown')[:16]}>"
 
     def __str__(self) -> str:
-        return f"{self._description()['kind']} {self._role}"
+        return f"{self._description()['kind']} {self._name_in_a_problem}"

@@ -15,6 +15,7 @@ from .._experiments.grid import OF_THE_PROBLEM, grid
 from .._experiments.setups import horizon_for
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
+from .._reading.layout import LOG_OPTIONS
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
 from ..arrivals._settings import file_of, traffic_from
@@ -64,6 +65,12 @@ def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     for key, value in given.items():
         if isinstance(value, list):
             given[key] = ("," if key == "rate_columns" else " ").join(value)
+    for key in LOG_OPTIONS:
+        if options.arrivals and given.get(key) is not None and options.channels is None:
+            raise InputError(
+                f"--{key.replace('_', '-')} is for --channels. For a log of arrivals, write "
+                f"{key}='{given[key]}' inside the brackets of --arrivals."
+            )
     stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
     given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
     return Problem(traffic, channels.make(**given), feedback=options.feedback)

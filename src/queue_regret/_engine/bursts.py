@@ -50,8 +50,11 @@ class Bursts:
         self._next_slot = first + len(packets)
 
     def at(self, t: int) -> Counts:
-        if t < self._next_slot - 1:
-            raise InputError(f"The packets of slot {t} are gone. Ask for the slots in order.")
+        if t < self._next_slot:
+            raise InputError(
+                f"One object is asked again for the packets of slot {t}. Keep its answer, or for "
+                "independent sources make one object for each."
+            )
         while self._next_slot <= t:
             self.fill(self._next_slot, self._row)
         row: Counts = self._row[0].copy()

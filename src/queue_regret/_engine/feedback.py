@@ -44,14 +44,24 @@ def warn_of_not_learning(controller: Controller) -> None:
         )
 
 
+def _places_of(name: str, steps: list[dis.Instruction]) -> list[int]:
+    """From Python 3.13 on, one instruction can load two names."""
+    names = [step.argval if isinstance(step.argval, tuple) else (step.argval,) for step in steps]
+    return [place for place, some in enumerate(names) if name in some]
+
+
 def _counts_without_looking(observe: FunctionType) -> bool:
-    """Whether it reads the outcome, other than to pass it on, and does not mention IDLE."""
+    """Whether it reads the outcome, and neither mentions IDLE nor compares the server."""
     code = observe.__code__
     if code.co_argcount < 4 or "IDLE" in code.co_names:
         return False
-    offered, steps = code.co_varnames[3], list(dis.get_instructions(code))
-    names = [step.argval if isinstance(step.argval, tuple) else (step.argval,) for step in steps]
-    return sum(offered in some for some in names) > sum("observe" in some for some in names)
+    server, offered = code.co_varnames[2:4]
+    steps = list(dis.get_instructions(code))
+    for place in _places_of(server, steps):
+        if any(step.opname == "COMPARE_OP" for step in steps[place + 1 : place + 3]):
+            return False
+    passed_on = len(_places_of("observe", steps))
+    return len(_places_of(offered, steps)) > passed_on
 
 
 def warn_of_miscounting(controller: Controller) -> None:

@@ -29,10 +29,10 @@ class RunningSource:
 
     def fault(self, t: int, what: str) -> InputError:
         name = type(self.source).__name__
-        return InputError(f"The {self.source._role} {name}, in slot {t}, {what}")
+        return InputError(f"The {self.source._name_in_a_problem} {name}, in slot {t}, {what}")
 
     def finish(self) -> None:
         all_alike = self._draws.any and not self._runs_differ and len(self.runs) > 1
         if all_alike or self._draws.are_shared():
-            size = "(servers, runs)" if self.source._role == "channels" else "runs"
+            size = "(servers, runs)" if self.source._name_in_a_problem == "channels" else "runs"
             warn_of_shared_draws(self.source, f"size={size}")

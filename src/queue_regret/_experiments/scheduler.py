@@ -19,13 +19,14 @@ PICKLE_VERSION = 2  # in which code says which Python it is for
 class Scheduler:
     """In each slot, call `choose` with the backlog, and then `report` with the outcome.
 
-    Given the backlogs and outcomes of a `trace` with the same seed, it makes that trace's
-    choices. It can be pickled at any point, and goes on as if it had not been. It does not warn
-    of draws from `np.random`, which the program around it may use for itself.
+    Given the backlogs and outcomes of a `trace` with the same seed, and None for each outcome
+    that was not observed, it makes that trace's choices. It can be pickled at any point, and goes
+    on as if it had not been. It does not warn of draws from `np.random`, which the program around
+    it may use for itself.
     """
 
     _observed = True
-    _has_missed_feedback = False
+    _missed_a_slot = _missed_an_empty_slot = False
 
     def __init__(self, policy: PolicyLike, servers: int, *, seed: int = 1) -> None:
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
@@ -71,11 +72,16 @@ class Scheduler:
         if offered and self._chosen == IDLE:
             raise parsing.refuse("offered", offered, "No server was chosen, so give False.")
         self._offered, self._observed = bool(offered), offered is not None
-        if offered is None and self._chosen != IDLE and not self._has_missed_feedback:
+        if offered is None and self._chosen != IDLE:
+            self._warn_once()
+
+    def _warn_once(self) -> None:
+        if not self._missed_a_slot:
+            self._missed_a_slot = True
             warn_of_miscounting(self._controller)
-            if self._controller.state.empty[0]:
-                self._has_missed_feedback = True
-                warn_of_needing_empty_slots(self._controller)
+        if not self._missed_an_empty_slot and self._controller.state.empty[0]:
+            self._missed_an_empty_slot = True
+            warn_of_needing_empty_slots(self._controller)
 
     def __repr__(self) -> str:
         history = self._controller.history

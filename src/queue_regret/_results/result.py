@@ -108,15 +108,23 @@ class Result:
         return measure.name == "mean_delay" and "packets" in self._totals
 
     def _genie_falls_behind(self) -> bool:
-        if self.problem.channels is None:
-            return self.problem.arrival_rate >= self.problem.best_rate
+        problem, packets = self.problem, self._totals.get("packets")
+        came = 0 if packets is None else packets.means()[-1]
+        if problem.channels is None:
+            if problem.arrivals is None:
+                return problem.arrival_rate >= problem.best_rate
+            in_the_long_run = not problem.arrivals.length  # a recording may be played only in part
+            if in_the_long_run and problem.arrival_rate >= problem.best_rate:
+                return True
+            return bool(came > problem.best_rate * max(self.horizon - self.warmup, 1))
         # Only the runs can tell. The backlog of a queue that keeps up does not grow with T.
         areas = self._totals["area"].means() - self._totals["regret"].means()
         half = int(np.searchsorted(self.horizons, (self.warmup + self.horizon) // 2))
         if self.horizons[half] <= self.warmup:
             return False
         early, late = areas[[half, -1]] / (self.horizons[[half, -1]] - self.warmup)
-        return bool(late > 5 and late > 1.35 * early)
+        beyond_a_burst = late > 0.05 * came
+        return bool(late > 5 and late > 1.35 * early and beyond_a_burst)
 
     def _asked_for(self, measure: str) -> Measure:
         kind = measure_named(measure)

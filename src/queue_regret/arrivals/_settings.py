@@ -14,7 +14,7 @@ from ._recorded import Recorded
 _KINDS = {"poisson": Poisson, "on-off": OnOff, "recorded": Recorded}
 _EXAMPLES = (
     "Write it as poisson(0.4), on-off(0.9, to_off=0.04, to_on=0.02), recorded([0, 3, 1]) or "
-    "log.csv(slot_seconds=0.1)."
+    "log.csv(slot_seconds=0.1, time_column='sent at'), with any text in quotes."
 )
 
 
