@@ -1,6 +1,7 @@
 """Time per slot of every policy, beside release 1.1 on the same machine."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -36,14 +37,24 @@ def time_of(policy: str, process: subprocess.Popen[str]) -> float:
     return float(process.stdout.readline())
 
 
+def fill_the_cache(source: Path) -> None:
+    """A process that has just compiled scout runs it a sixth faster than one that loads it."""
+    with timer(source) as process:
+        names = process.stdout.readline().split()
+        for policy in sys.argv[1:] or names:
+            time_of(policy, process)
+
+
 def compare(folder: Path) -> None:
+    fill_the_cache(folder / "src")
+    fill_the_cache(ROOT / "src")
     with timer(folder / "src") as then, timer(ROOT / "src") as now:
         names, _ = then.stdout.readline().split(), now.stdout.readline()
-        print(f"Figure 10a, ns per slot and run, best of {ROUNDS} turns: {RELEASE}, then now")
+        print(f"Figure 10a, ns per slot and run, median of {ROUNDS} turns: {RELEASE}, then now")
         for policy in sys.argv[1:] or names:
             rounds = [(time_of(policy, then), time_of(policy, now)) for _ in range(ROUNDS)]
-            old, new = map(min, zip(*rounds, strict=True))  # noise only ever adds time
-            ratio = new / old
+            old, new = map(statistics.median, zip(*rounds, strict=True))
+            ratio = statistics.median(after / before for before, after in rounds)
             verdict = against("≤ 1.05", ratio <= 1.05)
             print(f"  {policy:9}{old:6.2f}{new:7.2f}, {ratio:.2f} × {verdict}")
 
