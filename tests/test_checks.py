@@ -72,7 +72,7 @@ class Patient(Pi2):
     [
         (Pi2(), "holds", "holds"),
         (Patient(), "holds", "fails"),
-        (Pi2((1, 0)), "fails", "fails"),
+        pytest.param(Pi2((1, 0)), "fails", "fails", marks=pytest.mark.slow),
     ],
 )
 def test_the_area_of_bad_periods(policy, finite, quadratic):

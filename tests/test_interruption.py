@@ -75,6 +75,7 @@ def test_the_command_leaves_no_workers(stop, launch, project):
     assert "Traceback" not in (project.parent / "printed.txt").read_text()
 
 
+@pytest.mark.slow
 @stops
 def test_a_stopped_workflow_resumes(stop, launch, project):
     own = "{arrival_rate: 0.4, service_rates: [0.5, 0.6], policies: ['mine.py:Greedy']}"
@@ -169,7 +170,8 @@ def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
     assert sorted(tmp_path.iterdir()) == [current, foreign]
 
 
-@pytest.mark.parametrize("code", ["ENOLCK", pytest.param("ENOSYS", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("code", ["ENOLCK", "ENOSYS"])
 def test_a_file_system_without_locks(code, project):
     """Only the project's folder lacks them, and it has lock files from a time when they worked."""
     (project / "site").mkdir()

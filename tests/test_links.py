@@ -16,6 +16,17 @@ from support import ROOT, SNAKEMAKE, rows_of, run
 import queue_regret as qr
 
 
+@pytest.mark.slow
+def test_a_panel_takes_other_traffic_and_feedback(project):
+    (project / "log.csv").write_text("time\n0\n0.2\n40.1\n")
+    panel = {"arrivals": "log.csv(0.5)", "service_rates": [0.5, 0.6], "feedback": "busy"}
+    (project / "extra.yaml").write_text(yaml.safe_dump({"panels": {"log": panel}}))
+    run([*SNAKEMAKE, "results/log.csv", "--configfile", "extra.yaml"], cwd=project)
+    arrivals = qr.arrivals.Recorded([2, *[0] * 79, 1])
+    problem = qr.Problem(arrivals, [0.5, 0.6], feedback="busy")
+    assert qr.load(project / "results/log.npz") == qr.compare(problem, ["ucb1", "ucb-le"], runs=300)
+
+
 def test_panels_take_channels_and_follow_their_file(project):
     panels = {
         "small": {"shuffle": True},

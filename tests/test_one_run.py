@@ -79,7 +79,9 @@ class RestlessArrays(qr.Policy):
         self._server, self._failures = (server + failures // 3) % state.servers, failures % 3
 
 
-@pytest.mark.parametrize("name", ["ucb1", "ucb-le", "pi3", "thompson"])
+@pytest.mark.parametrize(
+    "name", ["ucb1", "ucb-le", "pi3", pytest.param("thompson", marks=pytest.mark.slow)]
+)
 def test_compiled_policies_agree_with_the_reference(name):
     policy = getattr(one_run_policies, name.replace("-", "_"))
     rows = [
