@@ -35,6 +35,7 @@ SAME = {
     "since 1970": lines("ts\n", "{}", np.add(SECONDS, 1.7e9 + 0.1)),
     "decimal commas": lines("Zeit;Quelle\n", "{},0;a"),
     "dates": lines("TIMESTAMP,tokens\n", "{}.9799600,7", DATES),
+    "months in words": lines("time,user\n", "{:%d %b %Y %H:%M:%S},ann", DATES),
     "dates alone": lines("arrived\n", "{}", DATES),
     "dates alone, with no header": lines("", "{}", DATES),
     "dates and words, with no header": lines("", "{},GET", DATES),
@@ -132,6 +133,63 @@ def test_days_that_are_taken_for_seconds_are_warned_of():
 def test_numbers_never_start_over_but_a_clock_does():
     assert len(read(lines("seconds\n", "{}.5", [*range(59)] * 2), 1, time_column="seconds")) == 59
     assert read("23:59:58\n00:00:01\n", 1) == [1, 0, 0, 1]
+
+
+def hours_of(clocks, **options):
+    counts = read(lines("time\n", "{}", clocks.split()), "1h", **options)
+    return np.repeat(np.arange(len(counts)), counts).tolist()
+
+
+@pytest.mark.parametrize("options", [{}, {"time_format": "%H:%M"}])
+@pytest.mark.parametrize(
+    ("clocks", "hours"),
+    [
+        ("08:00 21:00", [0, 13]),
+        ("01:00 01:10 23:00", [0, 0, 22]),
+        ("17:00 12:00 09:00", [0, 3, 8]),
+        ("09:02 09:00 17:00", [0, 0, 8]),
+        ("23:00 00:30 01:00", [0, 1, 2]),
+        ("01:00 00:30 23:00", [0, 1, 2]),
+        ("23:00 00:01 23:59 01:00", [0, 0, 1, 2]),
+        ("18:00 00:00 06:00 12:00 18:00", [0, 6, 12, 18, 24]),
+    ],
+)
+def test_a_clock_passes_midnight_only_where_its_rows_say_so(clocks, hours, options):
+    assert hours_of(clocks, **options) == hours
+
+
+@pytest.mark.parametrize(
+    "clocks",
+    [
+        "21:00 08:00",
+        "17:00 09:00",
+        "01:00 01:10 00:59 23:00",
+        "23:00 01:10 01:00",
+        "09:00 10:00 09:00 10:00",
+        "12:58 12:59 01:00 01:01",
+    ],
+)
+def test_a_clock_that_could_be_of_one_day_or_of_two_is_refused(clocks):
+    with pytest.raises(qr.InputError, match="day cannot be told"):
+        hours_of(clocks)
+
+
+@pytest.mark.filterwarnings("ignore:.*one slot")
+@given(st.lists(st.integers(0, 24 * 60 - 1), min_size=1, max_size=12))
+def test_the_sorted_clocks_of_one_day_are_always_read_as_they_stand(minutes):
+    clocks = " ".join(f"{minute // 60:02}:{minute % 60:02}" for minute in sorted(minutes))
+    assert hours_of(clocks) == [(minute - min(minutes)) // 60 for minute in sorted(minutes)]
+
+
+def test_the_summary_says_whether_midnight_was_passed():
+    assert "run on past midnight" in Recorded.read(["23:59", "00:01"], 60).summary
+    assert "as of one day" in Recorded.read(["00:01", "23:59"], 60).summary
+
+
+def test_dates_with_no_year_do_not_pass_new_year_backwards():
+    log = "time,a\nDec 30,x\nDec 31,x\nJan 01,x\n"
+    with pytest.raises(qr.InputError, match="whole date"):
+        read(log, "1d", time_format="%b %d")
 
 
 def test_a_column_of_slots_is_followed():

@@ -371,3 +371,17 @@ def test_a_whole_month_that_starts_in_its_middle_is_asked_about(tmp_path):
     rows = [f"{day},0.5,0.7\n" for day in [*range(15, 32), *range(1, 15)]]
     with pytest.raises(qr.InputError, match="not in the rows' order"):
         read("day,a,b\n" + "".join(rows), tmp_path)
+
+
+def test_a_log_by_the_clock_may_go_back_for_the_next_server_but_not_for_the_next_day():
+    options = {"time_column": "time", "server_column": "ch", "outcome_column": "ack"}
+    day = "09:00,a,1\n10:00,a,0\n09:00,b,0\n10:00,b,1\n"
+    table = Table.read(io.StringIO(f"time,ch,ack\n{day}"), row_length="1h", **options)
+    assert table.rows.tolist() == [[1, 0], [0, 1]]
+    with pytest.raises(qr.InputError, match="day cannot be told"):
+        Table.read(io.StringIO(f"time,ch,ack\n{day}{day}"), row_length="1h", **options)
+
+
+def test_two_rows_around_midnight_keep_their_order():
+    table = Table.read(io.StringIO("time,a,b\n23:45,0.1,0.2\n00:00,0.3,0.4\n"), 1)
+    assert table.rows.tolist() == [[0.1, 0.2], [0.3, 0.4]]

@@ -13,6 +13,7 @@ from .._base.arrays import Floats
 Cells = NDArray[Any]  # one column, of text or of numbers
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from .cells import is_date_or_clock, is_rate, is_value, is_word, number
+from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
 
 Row = list[str]
 
@@ -124,4 +124,5 @@ def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row |
 
 
 def _is_number_or_date(cell: str) -> bool:
-    return is_value(cell) or is_date_or_clock(cell)
+    in_words = re.match(rf"\s*(\w{{3}},? )?(\d\d? {MONTH}|{MONTH}[a-z]* +\d\d?\b)", cell)
+    return is_value(cell) or is_date_or_clock(cell) or in_words is not None

@@ -8,16 +8,15 @@ import numpy as np
 from .._base import parsing
 from .._base.arrays import Floats
 from .._base.errors import InputError
-from . import names, times
-from .cells import is_value
+from . import clocks, names, times
+from .cells import MONTH, is_value
 from .layout import LogLayout
 from .sheet import Sheet
+from .steps import is_monotonic
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
-_DAY = SECONDS_IN["d"]
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
-_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _WEEKDAY = r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
 
 
@@ -42,7 +41,7 @@ def is_surely_time(sheet: Sheet, column: int) -> bool:
         return len(values) < 20 or bool(np.isnan(values).any()) or _is_in_order(values)
     suggested = names.PERHAPS_TIME.fullmatch(name) or names.ARRIVAL_TIME.fullmatch(name)
     could_be = (suggested and not names.DAY.fullmatch(name)) or len(sheet.columns) == 1
-    return bool(could_be) and times.is_monotonic(values) and bool(np.ptp(values) > 0)
+    return bool(could_be) and is_monotonic(values) and bool(np.ptp(values) > 0)
 
 
 def time_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int:
@@ -60,9 +59,9 @@ def time_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int:
 
 
 def _tells_the_day(sheet: Sheet, column: int) -> bool:
-    if _starts_with(rf"{_MONTH}[a-z]{{0,6}}", sheet, column) and not sheet.name(column):
+    if _starts_with(rf"{MONTH}[a-z]{{0,6}}", sheet, column) and not sheet.name(column):
         return True  # the day of the month is then in a further column
-    dated = _starts_with(rf"{_DATE}|{_WEEKDAY}|[\d ]*{_MONTH}[a-z]*[ ,\d]*", sheet, column)
+    dated = _starts_with(rf"{_DATE}|{_WEEKDAY}|[\d ]*{MONTH}[a-z]*[ ,\d]*", sheet, column)
     changes = len(set(sheet.columns[column].tolist())) > 1
     return changes and (dated or names.DAY.fullmatch(sheet.name(column)) is not None)
 
@@ -75,19 +74,14 @@ def _with_the_whole_time(sheet: Sheet, clock: int) -> Sheet:
     dates = [n for n in others if abs(n - clock) == 1 and _starts_with(_DATE, sheet, n)]
     if dates:
         columns[clock] = columns[dates[0]] + " " + columns[clock]
-    elif days := [column for column in others if _tells_the_day(sheet, column)]:
-        mend = "Put the date and the clock in one column, as in 2026-03-02 09:00:00."
-        raise sheet.refuse(0, days[0], f"seems to start the days of the times. {mend}")
     return replace(sheet, columns=columns)
 
 
-def _over_midnight(sheet: Sheet, column: int, clock: Floats) -> Floats:
-    unwrapped = np.unwrap(clock, period=_DAY)
-    if times.is_monotonic(unwrapped) or np.ptp(unwrapped) < _DAY / 4:
-        return unwrapped
-    if (np.diff(clock) >= 0).all():
-        return clock
-    raise sheet.refuse(0, column, "starts times whose day cannot be told. Add the date to each.")
+def _refuse_a_column_of_days(sheet: Sheet, clock: int) -> None:
+    for column in range(len(sheet.columns)):
+        if column != clock and _tells_the_day(sheet, column):
+            mend = "Put the date and the clock in one column, as in 2026-03-02 09:00:00."
+            raise sheet.refuse(0, column, f"seems to start the days of the times. {mend}")
 
 
 def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
@@ -103,14 +97,18 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
     """The times, in seconds or in `time_unit`, and the words for how they were read."""
     unit, words = layout.time_unit, f"The times are in {sheet.label(column)}"
     form = None if layout.time_format is None else layout.time_format.replace(",%f", ".%f")
-    if times.is_clock(sheet, column):
+    if clocks.is_clock(sheet, column):
         sheet = _with_the_whole_time(sheet, column)
-    values = times.only_reading(sheet, column, form)
+    if clocks.has_no_day(sheet, column, form):
+        _refuse_a_column_of_days(sheet, column)
     if form is None and not np.isnan(sheet.numbers(column)[0]):
+        values = times.only_reading(sheet, column, form)
         _check_the_unit(sheet, column, unit)
         return values, f"{words}, in {unit or 'seconds'}."
     if unit is not None:
         raise parsing.refuse("time_unit", unit, "It is for numbers, not dates. Leave it out.")
-    if times.is_clock(sheet, column):
-        values = _over_midnight(sheet, column, values)
+    values = times.exact_times(sheet, column, form)
+    if clocks.has_no_day(sheet, column, form):
+        passed = not np.array_equal(values, times.only_reading(sheet, column, form))
+        words += ", and run on past midnight" if passed else ", and are taken as of one day"
     return values, f"{words}."

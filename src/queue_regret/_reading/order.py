@@ -9,9 +9,11 @@ import numpy as np
 
 from .._base.arrays import Floats, Integers
 from . import times
+from .clocks import is_clock, past_midnight
 from .doubts import log_in_doubt
 from .layout import Layout
 from .sheet import Sheet
+from .steps import is_even, is_monotonic
 
 _LONG_GAP = 2.5  # times the usual step
 
@@ -58,13 +60,15 @@ def _order_by(keys: Sequence[Floats]) -> Integers:
     return np.lexsort(keys[::-1])
 
 
-def _telling_keys(sheet: Sheet, keys: dict[int, Floats]) -> dict[int, Floats]:
+def _telling_keys(sheet: Sheet, keys: dict[int, Floats], form: str | None) -> dict[int, Floats]:
     """The columns that set the order, the largest unit first."""
     for column, key in keys.items():
         if (np.diff(key) > 0).all():
             return {column: key}
     if len(keys) == 1:
-        return {column: times.past_midnight(sheet, column, key) for column, key in keys.items()}
+        [(column, key)] = keys.items()
+        mend = "set time_column to none to keep the order of the rows"
+        return {column: past_midnight(sheet, column, form, key, mend)}
     for columns in islice(permutations(keys), 24):
         if (np.diff(_order_by([keys[column] for column in columns])) > 0).all():
             return {column: keys[column] for column in columns}
@@ -74,24 +78,24 @@ def _telling_keys(sheet: Sheet, keys: dict[int, Floats]) -> dict[int, Floats]:
 def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
     """Numbers that start over, as days of the month do, look like rows out of order."""
     column, key = next(iter(keys.items()))
-    is_a_date = np.isnan(sheet.numbers(column)[0]) and not times.is_clock(sheet, column)
+    is_a_date = np.isnan(sheet.numbers(column)[0]) and not is_clock(sheet, column)
     if is_a_date or (np.diff(_order_by(list(keys.values()))) == 1).all():
         return True
     starts_over = (np.diff(key) < 0).sum() == 1
-    only_shuffled = times.is_even(np.sort(key)) and not starts_over
-    return len(keys) == 1 and (times.is_monotonic(key) or only_shuffled)
+    only_shuffled = is_even(np.sort(key)) and not starts_over
+    return len(keys) == 1 and (is_monotonic(key) or only_shuffled)
 
 
 def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floats) -> Integers:
     """The places of the rows, earliest first. A date and a clock may share the work."""
     keys = {}
-    for column in sorted(columns, key=lambda column: times.is_clock(sheet, column)):
+    for column in sorted(columns, key=lambda column: is_clock(sheet, column)):
         reading = _reading_for_order(sheet, column, layout)
         if reading is not None:
             keys[column] = reading
     if not keys:
         return np.arange(len(sheet.rows))
-    keys = _telling_keys(sheet, keys)
+    keys = _telling_keys(sheet, keys, layout.time_format)
     if layout.time_column is None and not _is_sure_to_sort(sheet, keys):
         column = next(iter(keys))
         mend = f"Set time_column to {sheet.label(column)} to sort by it, or to none to keep them."

@@ -12,6 +12,7 @@ from .layout import LogLayout, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
 from .sheet import Sheet
 from .sources import open_sheet
+from .steps import is_even
 
 
 def _are_counts(values: Floats) -> Bools:
@@ -29,7 +30,7 @@ def _counts_in(sheet: Sheet, column: int) -> Floats:
 
 def _refuse_possible_counts(sheet: Sheet, time: int, moments: Floats) -> None:
     """A table with a row for each second is no log, though it has a column of times."""
-    in_steps = len(moments) > 2 and times.is_even(np.unique(moments))
+    in_steps = len(moments) > 2 and is_even(np.unique(moments))
     for column in (n for n in range(len(sheet.columns)) if n != time):
         values = sheet.numbers(column)
         numbers = values[~np.isnan(values)]

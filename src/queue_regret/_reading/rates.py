@@ -56,7 +56,7 @@ def _rates_in(sheet: Sheet, column: int, layout: Layout) -> Floats:
     return values
 
 
-def _bins(sheet: Sheet, column: int, layout: Layout) -> Integers:
+def _bins(sheet: Sheet, column: int, layout: Layout, servers: pd.Series | None = None) -> Integers:
     if layout.row_length is None:
         raise InputError(
             "row_length is missing. Give the time that a row covers: in seconds or as in 15min "
@@ -69,7 +69,8 @@ def _bins(sheet: Sheet, column: int, layout: Layout) -> Integers:
         mend = "Give row_length as a plain number, in that unit."
         raise sheet.refuse(0, column, f"starts times in an unknown unit. {mend}")
     length = times.duration("row_length", layout.row_length)
-    return times.bins_of(times.exact_times(sheet, column, layout.time_format), length, "row_length")
+    moments = times.exact_times(sheet, column, layout.time_format, servers)
+    return times.bins_of(moments, length, "row_length")
 
 
 def _without_gaps(sheet: Sheet, means: pd.DataFrame, layout: Layout) -> Rates:
@@ -121,9 +122,10 @@ def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
         raise InputError("One column is named twice in the options. Give each column one part.")
     if time is None and layout.row_length is not None:
         raise InputError("row_length needs a time_column. Leave it out, or name that column.")
-    bins = np.zeros(len(sheet.rows), int) if time is None else _bins(sheet, time, layout)
+    servers = _server_names(sheet, server)
+    bins = np.zeros(len(sheet.rows), int) if time is None else _bins(sheet, time, layout, servers)
     outcomes = pd.Series(_rates_in(sheet, outcome, layout))
-    means = outcomes.groupby([bins, _server_names(sheet, server)]).mean().unstack()
+    means = outcomes.groupby([bins, servers]).mean().unstack()
     rates = _without_gaps(sheet, means[sorted(means, key=_in_natural_order)], layout)
     rates.notes.insert(0, f"Its cells are the means of {outcomes.count():,} measurements.")
     return rates

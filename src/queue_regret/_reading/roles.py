@@ -11,7 +11,7 @@ from . import doubts, names
 from .cells import is_date_or_clock, is_word
 from .layout import Layout
 from .sheet import Sheet
-from .times import is_even, is_monotonic
+from .steps import is_even, is_monotonic
 
 _LONG = 8  # rows, from which rising rates are unlikely to be chance
 

@@ -13,34 +13,9 @@ from .._base import parsing
 from .._base.arrays import Floats, Integers
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
+from . import clocks
 from .cells import is_date_or_clock
 from .sheet import Sheet
-
-_DAY = 86_400
-_CYCLES = {"hour": 24, "min": 60, "sec": 60}
-
-
-def is_even(values: Floats) -> bool:
-    steps = np.diff(values)
-    return len(steps) == 0 or bool(steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.02))
-
-
-def is_monotonic(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() or (steps <= 0).all())
-
-
-def is_clock(sheet: Sheet, column: int) -> bool:
-    first = pd.Series([str(sheet.columns[column][0]).strip()])
-    return bool(first.str.fullmatch(r"(?i)\d+:\d\d(:\d\d([.,]\d+)?)?( ?[ap]m)?")[0])
-
-
-def _seconds_on_the_clock(texts: pd.Series) -> Floats:
-    parts = texts.str.extract(r"(?i)^(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?$")
-    hours, half = parts[0].astype(float), parts[3].str.lower()
-    hours = hours.where(half.isna(), hours % 12 + 12 * (half == "pm"))
-    seconds = parts[2].str.replace(",", ".").astype(float).fillna(0)
-    return np.asarray(3_600 * hours + 60 * parts[1].astype(float) + seconds)
 
 
 def _seconds_of_dates(texts: pd.Series, formats: list[str]) -> list[Floats]:
@@ -72,28 +47,11 @@ def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
         texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
         if sheet.columns[column].dtype.kind == "f":
             texts = texts.str.removesuffix(".0")
-        if form is None and is_clock(sheet, column):
-            found = [_seconds_on_the_clock(texts)]
+        if form is None and clocks.is_clock(sheet, column):
+            found = [clocks.seconds_on_the_clock(texts)]
         else:
             found = _seconds_of_dates(texts, [form] if form else _likely_formats(texts[0]))
     return [times for times in found if np.isfinite(times).all()]
-
-
-def past_midnight(sheet: Sheet, column: int, times: Floats) -> Floats:
-    """A clock starts over each day, and a column of hours or minutes does so too."""
-    name = sheet.name(column).lower()
-    cycles = [cycle for start, cycle in _CYCLES.items() if name.startswith(start)]
-    cycle = _DAY if is_clock(sheet, column) else min(cycles, default=None)
-    if cycle is None or times.max() > cycle or is_monotonic(times):
-        return times
-    unwrapped = np.unwrap(times, period=cycle)
-    if is_even(unwrapped) or np.abs(np.diff(unwrapped)).max() < cycle / 8:
-        return unwrapped
-    could_have_twelve_hours = cycle == _DAY and times.min() >= 3_600 and times.max() < 13 * 3_600
-    if np.ptp(times) < cycle / 4 or (np.ptp(times) < cycle / 2 and not could_have_twelve_hours):
-        return times
-    mend = "Add the date to each time, or set time_column to none to keep the order of the rows."
-    raise sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
 
 
 def _first_odd_row(sheet: Sheet, column: int) -> int:
@@ -127,9 +85,15 @@ def only_reading(sheet: Sheet, column: int, form: str | None) -> Floats:
     return found[0]
 
 
-def exact_times(sheet: Sheet, column: int, form: str | None) -> Floats:
-    """For when the distances between the times matter."""
-    return past_midnight(sheet, column, only_reading(sheet, column, form))
+def exact_times(
+    sheet: Sheet, column: int, form: str | None, series: pd.Series | None = None
+) -> Floats:
+    """For when the distances between the times matter. Each of a log's `series` has its order."""
+    times = clocks.past_midnight(sheet, column, form, only_reading(sheet, column, form))
+    groups = np.zeros(len(times)) if series is None else series.to_numpy()
+    for _, own in pd.Series(times).groupby(groups):
+        clocks.refuse_a_new_start(sheet, column, form, own.to_numpy())
+    return times
 
 
 def duration(setting: str, value: object) -> float:
