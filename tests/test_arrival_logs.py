@@ -181,6 +181,27 @@ def test_the_sorted_clocks_of_one_day_are_always_read_as_they_stand(minutes):
     assert hours_of(clocks) == [(minute - min(minutes)) // 60 for minute in sorted(minutes)]
 
 
+@pytest.mark.parametrize(
+    ("digits", "form"),
+    [
+        ("11557 11558 11601 11608", "%H%M%S"),
+        ("011557.5 011558.5 011601.5 011608.5", "%H%M%S.%f"),
+        ("125957 125958 130001 130008", "%H%M%S"),
+        ("20260302235957 20260302235958 20260303000001 20260303000008", "%Y%m%d%H%M%S"),
+    ],
+)
+def test_the_digits_of_a_clock_do_not_pass_for_seconds(digits, form):
+    log = lines("time\n", "{}", digits.split())
+    with pytest.raises(qr.InputError, match="time_format"):
+        read(log)
+    assert read(log, time_format=form) == COUNTS
+
+
+def test_digits_pass_midnight_too_and_can_be_called_seconds():
+    assert read("time\n235957\n235958\n1\n8\n", time_format="%H%M%S") == COUNTS
+    assert len(read("time\n11557\n11608\n", 1, time_unit="s")) == 52
+
+
 def test_the_summary_says_whether_midnight_was_passed():
     assert "run on past midnight" in Recorded.read(["23:59", "00:01"], 60).summary
     assert "as of one day" in Recorded.read(["00:01", "23:59"], 60).summary

@@ -93,6 +93,17 @@ def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
         raise parsing.refuse("time_unit", unit, mend)
 
 
+def _refuse_the_digits_of_a_clock(sheet: Sheet, column: int, values: Floats) -> None:
+    """In 93059 and 93100, or in 20260331, the last two digits never reach 60."""
+    hundreds, last_digits = np.divmod(np.floor(values), 100)
+    if last_digits.max() >= 60 or np.ptp(hundreds) == 0:
+        return
+    has_the_size_of_one = values.min() >= 10_000 and values.max() < 240_000
+    if has_the_size_of_one or len(np.unique(last_digits)) >= 8:
+        mend = "Set time_format, as in '%H%M%S', or time_unit to s."
+        raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
+
+
 def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, str]:
     """The times, in seconds or in `time_unit`, and the words for how they were read."""
     unit, words = layout.time_unit, f"The times are in {sheet.label(column)}"
@@ -104,6 +115,8 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
     if form is None and not np.isnan(sheet.numbers(column)[0]):
         values = times.only_reading(sheet, column, form)
         _check_the_unit(sheet, column, unit)
+        if unit is None:
+            _refuse_the_digits_of_a_clock(sheet, column, values)
         return values, f"{words}, in {unit or 'seconds'}."
     if unit is not None:
         raise parsing.refuse("time_unit", unit, "It is for numbers, not dates. Leave it out.")

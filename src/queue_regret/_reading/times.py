@@ -39,14 +39,25 @@ def _likely_formats(text: str) -> list[str]:
     return [guess for guess in guesses if guess]
 
 
+def _with_all_digits(texts: pd.Series, form: str) -> pd.Series:
+    """As a number, 011500 has lost its first digit, and would be read as 11:50:00."""
+    whole_part = form.removesuffix(".%f")
+    if whole_part == form:
+        texts = texts.str.removesuffix(".0")
+    if not re.fullmatch("(%[YymdjHMS])+", whole_part):
+        return texts
+    width = len(pd.Timestamp(0).strftime(whole_part))
+    return texts.str.replace(r"^\d+", lambda digits: digits[0].zfill(width), regex=True)
+
+
 def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
     """Every way to read a column as times: none, one, or two for dates such as 01/02/2024."""
     if form is None and not np.isnan(sheet.numbers(column)[0]):
         found = [sheet.numbers(column)]
     else:
         texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
-        if sheet.columns[column].dtype.kind == "f":
-            texts = texts.str.removesuffix(".0")
+        if form is not None and not np.isnan(sheet.numbers(column)[0]):
+            texts = _with_all_digits(texts, form)
         if form is None and clocks.is_clock(sheet, column):
             found = [clocks.seconds_on_the_clock(texts)]
         else:
