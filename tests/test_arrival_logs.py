@@ -125,6 +125,15 @@ def test_a_fraction_after_a_comma_is_warned_of_and_can_be_read():
     assert np.flatnonzero(counts).tolist() == [0, 3, 16]
 
 
+def test_times_with_no_seconds_or_no_clock_are_warned_of():
+    log = "time\n00:57\n00:58\n01:01\n01:08\n"
+    with pytest.warns(UserWarning, match="coarser than a slot.*%M:%S"):
+        read(log)
+    assert read(log, time_format="%M:%S") == COUNTS
+    with pytest.warns(UserWarning, match="coarser than a slot"):
+        read("time\n2026-03-02\n2026-03-04\n", "1h")
+
+
 def test_days_that_are_taken_for_seconds_are_warned_of():
     with pytest.warns(UserWarning, match="most rows fall in one slot"):
         read(lines("time\n", "{}", 46_000 + np.arange(30) / 1_000), 0.1)

@@ -112,7 +112,7 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
         sheet = _with_the_whole_time(sheet, column)
     if clocks.has_no_day(sheet, column, form):
         _refuse_a_column_of_days(sheet, column)
-    if form is None and not np.isnan(sheet.numbers(column)[0]):
+    if times.are_numbers(sheet, column, form):
         values = times.only_reading(sheet, column, form)
         _check_the_unit(sheet, column, unit)
         if unit is None:

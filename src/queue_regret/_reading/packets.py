@@ -49,13 +49,23 @@ def _refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> N
         raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
 
 
-def _warn_of_made_up_bursts(sheet: Sheet, moments: Floats, length: float, slots: Integers) -> None:
+def _resolution(sheet: Sheet, column: int, moments: Floats, layout: LogLayout) -> int:
+    """The day, minute or whole unit to which all times seem to be rounded, or else 0."""
+    in_a_unit = times.are_numbers(sheet, column, layout.time_format)
+    for step in [1] if in_a_unit else [SECONDS_IN["d"], SECONDS_IN["min"], 1]:
+        if (moments % step == 0).all() and np.ptp(moments) > 0:
+            return int(step)
+    return 0
+
+
+def _warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> None:
     if len(slots) >= 20 and np.bincount(slots).max() > len(slots) / 2:
         fault = "most rows fall in one slot. Check time_unit, and add up any gaps between arrivals"
-    elif length < 1 and (moments % 1 == 0).all() and np.ptp(moments) > 0:
+    elif too_coarse:
         fault = (
-            "the times are coarser than a slot, which bunches the packets. If a fraction follows "
-            "a comma, set time_format, as in '%Y-%m-%d %H:%M:%S,%f'"
+            "the times are coarser than a slot, which bunches the packets. If they are minutes "
+            "and seconds, or a fraction follows a comma, set time_format, as in '%M:%S' or "
+            "'%Y-%m-%d %H:%M:%S,%f'"
         )
     else:
         return
@@ -79,7 +89,7 @@ def _from_times(
         _refuse_possible_counts(sheet, time, moments)
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
-    _warn_of_made_up_bursts(sheet, moments, length, slots)
+    _warn_of_made_up_bursts(sheet, slots, length < _resolution(sheet, time, moments, layout))
     return np.bincount(slots, None if counts is None else _counts_in(sheet, counts)), words
 
 

@@ -65,7 +65,7 @@ def _bins(sheet: Sheet, column: int, layout: Layout, servers: pd.Series | None =
     has_unit = not isinstance(layout.row_length, int | float) and not cells.is_value(
         str(layout.row_length)
     )
-    if has_unit and layout.time_format is None and not np.isnan(sheet.numbers(column)[0]):
+    if has_unit and times.are_numbers(sheet, column, layout.time_format):
         mend = "Give row_length as a plain number, in that unit."
         raise sheet.refuse(0, column, f"starts times in an unknown unit. {mend}")
     length = times.duration("row_length", layout.row_length)

@@ -50,9 +50,14 @@ def _with_all_digits(texts: pd.Series, form: str) -> pd.Series:
     return texts.str.replace(r"^\d+", lambda digits: digits[0].zfill(width), regex=True)
 
 
+def are_numbers(sheet: Sheet, column: int, form: str | None) -> bool:
+    """And not dates or clock times."""
+    return form is None and not np.isnan(sheet.numbers(column)[0])
+
+
 def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
     """Every way to read a column as times: none, one, or two for dates such as 01/02/2024."""
-    if form is None and not np.isnan(sheet.numbers(column)[0]):
+    if are_numbers(sheet, column, form):
         found = [sheet.numbers(column)]
     else:
         texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
