@@ -422,3 +422,22 @@ def test_a_panel_follows_its_log_and_has_its_length(log):
     assert (before.files, before.settings["sizes"]["horizon"]) == (["log.csv"], None)
     log.write_text("time\n10\n11.1\n11.7\n")
     assert planned().settings != before.settings
+
+
+def test_a_problem_follows_an_edit_to_its_arrivals_and_a_result_does_not():
+    problem = qr.Problem(Poisson(0.2), [0.5, 0.7])
+    result = qr.simulate(problem, "ucb1", horizon=20, runs=10)
+    problem.arrivals.rate = 0.4
+    assert (problem.arrival_rate, result.problem.arrival_rate) == (0.4, 0.2)
+    assert dataclasses.replace(problem, feedback="busy").arrival_rate == 0.4
+
+
+@pytest.mark.parametrize(
+    ("arrivals", "name", "value"),
+    [(Recorded([0, 1]), "counts", [0.5, 0.2]), (OnOff(0.9, 0.04, 0.02), "to_off", 4)],
+)
+def test_an_edit_is_checked_as_an_argument_is(arrivals, name, value):
+    problem = qr.Problem(arrivals, [0.5, 0.7])
+    setattr(arrivals, name, value)
+    with pytest.raises(qr.InputError, match=name):
+        qr.simulate(problem, "ucb1", horizon=20, runs=10)

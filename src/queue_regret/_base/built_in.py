@@ -39,6 +39,12 @@ def is_exactly_built_in(source: Source) -> bool:
     return BuiltIn in type(source).__bases__ and not any(map(callable, vars(source).values()))
 
 
+def check_any_edits(source: Source) -> None:
+    """A built-in source must still have attributes that it would take as arguments."""
+    if is_exactly_built_in(source):
+        type(source)(**source._arguments().keywords)
+
+
 class StandIn(Source):
     """For a source of which a saved result kept only a description."""
 

@@ -42,7 +42,7 @@ class Problem:
         elif arrivals is not None and arrival_rate != _mean_of(arrivals):
             raise InputError("arrivals and arrival_rate disagree. Give the arrivals as the rate.")
         rate = _checked_rate(arrival_rate) if arrivals is None else _mean_of(arrivals)
-        object.__setattr__(self, "arrival_rate", rate)
+        vars(self)["arrival_rate"] = rate
         object.__setattr__(self, "service_rates", _checked_services(service_rates))
         object.__setattr__(self, "arrivals", arrivals)
         object.__setattr__(self, "feedback", _checked_feedback(feedback))
@@ -83,6 +83,16 @@ class Problem:
         if self.feedback != "always":
             text += f", feedback={self.feedback!r}"
         return f"Problem({text})"
+
+
+def _current_rate(problem: Problem) -> float:
+    """λ as it was given, or the mean that the arrivals have now, since they can be edited."""
+    given: float = vars(problem)["arrival_rate"]
+    return given if problem.arrivals is None else _mean_of(problem.arrivals)
+
+
+# Set after the class is made, so that it stays a field for dataclasses.replace and asdict.
+Problem.arrival_rate = property(_current_rate)  # type: ignore[assignment]
 
 
 def traffic_of(problem: Problem) -> float | Arrivals:

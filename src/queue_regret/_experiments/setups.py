@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from .._base import parsing
+from .._base.built_in import check_any_edits
 from .._base.errors import AssumptionWarning, InputError
 from .._base.problem import Problem, checked_problem, sources_of
 from .._engine.block import Setup
@@ -43,6 +44,8 @@ def prepare(
         parsing.seed(seed),
         parsing.warmup(warmup),
     )
+    for source in sources_of(problem).values():
+        check_any_edits(source)
     for breach in breaches(setup.policy, problem):
         message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
         warnings.warn(message, AssumptionWarning, stacklevel=3)
