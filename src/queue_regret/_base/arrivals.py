@@ -1,7 +1,12 @@
 """The interface of traffic other than the paper's Bernoulli arrivals."""
 
-from numpy.typing import ArrayLike
+from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arrays import Bools
+from .parsing import MAX_PACKETS
 from .sources import Source
 
 
@@ -26,3 +31,9 @@ class Arrivals(Source):
     def _second_moment(self) -> float | None:
         """E A(t)², if the slots are known to be independent and alike."""
         return None
+
+
+def are_counts(values: NDArray[Any]) -> Bools:
+    """Which of some numbers could be the packets of a slot."""
+    in_range: Bools = (values >= 0) & (values <= MAX_PACKETS)
+    return in_range & (values == np.floor(values)) if values.dtype.kind == "f" else in_range

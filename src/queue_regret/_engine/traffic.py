@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Counts, Integers, aligned_zeros
-from .._base.arrivals import Arrivals
+from .._base.arrivals import Arrivals, are_counts
 from .._base.built_in import is_exactly_built_in
 from .._base.compilation import lean_kernel
 from .._base.errors import InputError
@@ -48,9 +48,7 @@ class _RunningArrivals(RunningSource):
         if packets.shape not in ((), self._came.shape):
             wanted = f"one number, or an array of shape {self._came.shape}"
             raise self.fault(t, f"gave the shape {packets.shape}. Return {wanted}.")
-        kind = packets.dtype.kind
-        whole = kind in "biu" or (kind == "f" and (packets == np.floor(packets)).all())
-        if not (whole and packets.min() >= 0 and packets.max() <= MAX_PACKETS):
+        if packets.dtype.kind not in "biuf" or not are_counts(packets).all():
             wanted = f"whole numbers from 0 to {MAX_PACKETS:,}, and not rates"
             raise self.fault(t, f"gave what is no number of packets. Return {wanted}.")
         self._runs_differ |= packets.ndim == 1

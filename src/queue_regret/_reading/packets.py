@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Bools, Floats, Integers
+from .._base.arrays import Floats, Integers
+from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import names, times
 from .layout import LogLayout, says_none
@@ -15,15 +15,10 @@ from .sources import open_sheet
 from .steps import is_even
 
 
-def _are_counts(values: Floats) -> Bools:
-    whole: Bools = values == np.floor(values)
-    return whole & (values >= 0) & (values <= parsing.MAX_PACKETS)
-
-
 def _counts_in(sheet: Sheet, column: int) -> Floats:
     values = sheet.numbers(column)
-    if not _are_counts(values).all():
-        row = int(_are_counts(values).argmin())
+    if not are_counts(values).all():
+        row = int(are_counts(values).argmin())
         raise sheet.refuse(row, column, "is no number of packets or slots. Give 0, 1, 2, …")
     return values
 
@@ -36,7 +31,7 @@ def _refuse_possible_counts(sheet: Sheet, time: int, moments: Floats) -> None:
         numbers = values[~np.isnan(values)]
         if not numbers.size or (len(values) > 1 and (np.diff(values) == 1).all()):
             continue  # it has words, or numbers the rows
-        if _are_counts(numbers).all() and (in_steps or names.COUNT.fullmatch(sheet.name(column))):
+        if are_counts(numbers).all() and (in_steps or names.COUNT.fullmatch(sheet.name(column))):
             mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
             raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._base import parsing
 from .._base.arguments import remember
 from .._base.arrays import Counts
-from .._base.arrivals import Arrivals
+from .._base.arrivals import Arrivals, are_counts
 from .._base.built_in import BuiltIn
 from .._reading.layout import log_layout_from
 
@@ -26,7 +26,7 @@ def _checked_counts(counts: ArrayLike) -> Counts:
     is_time = np.asarray(counts).dtype.kind in "mM"
     if is_time or array.ndim != 1 or not 0 < array.size <= parsing.MAX_CELLS:
         raise parsing.refuse("counts", counts, mend)
-    valid = (array >= 0) & (array <= parsing.MAX_PACKETS) & (array == np.floor(array))
+    valid = are_counts(array)
     if not valid.all():
         slot = int(valid.argmin())
         raise parsing.refuse(f"counts[{slot}]", array[slot], mend)
