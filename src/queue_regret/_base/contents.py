@@ -72,12 +72,17 @@ def importer_of(function: Any) -> Any:
     return function.__builtins__.get("__import__")
 
 
-def _open_function(function: FunctionType) -> Opened:
-    code, scope = function.__code__, function.__globals__
-    parts: list[Any] = [function.__defaults__, function.__kwdefaults__]
+def closed_over(function: FunctionType) -> list[Any]:
+    values = []
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # a variable that has no value yet
-            parts.append(cell.cell_contents)
+            values.append(cell.cell_contents)
+    return values
+
+
+def _open_function(function: FunctionType) -> Opened:
+    code, scope = function.__code__, function.__globals__
+    parts: list[Any] = [function.__defaults__, function.__kwdefaults__, *closed_over(function)]
     if is_installed_file(code.co_filename):
         return f"function {scope.get('__name__')}.{code.co_qualname}", parts
     variables, imports = _names_read(code)

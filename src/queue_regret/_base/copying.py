@@ -8,18 +8,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .contents import reachable
+from .contents import closed_over, reachable
 
 Copied = TypeVar("Copied")
 
 
 def _values_in(function: FunctionType) -> list[Any]:
     """Those of its defaults, and of the variables that it closes over."""
-    values = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # a variable that has no value yet
-            values.append(cell.cell_contents)
-    return values
+    defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
+    return defaults + closed_over(function)
 
 
 def _holds_one_of(cell: CellType, copied: set[int]) -> bool:

@@ -11,7 +11,7 @@ from .._base.compilation import kernel
 from .._base.parsing import MAX_HORIZON
 from .._base.problem import Problem
 from . import streams
-from .sources import RunningSource
+from .sources import RunningSource, shares_of_a_block
 
 BEST, ARRIVAL = -2, -1  # the rows of `thresholds` that follow the servers'
 
@@ -75,10 +75,9 @@ class Environment:
         self._each: Bits = aligned_zeros((rows, padded(runs)), np.uint32)
         self._one_column, self._mixed = self._shared[:, 0], len(problems) > 1
         self.thresholds: Any = self._each if self._mixed else self._one_column
-        self.parts, self.next_change, first = [], 0, 0
-        sequences = streams.seed_sequence(seed, block, streams.CHANNELS).spawn(len(problems))
-        for problem, size, sequence in zip(problems, sizes, sequences, strict=True):
-            own, first = range(first, first + size), first + size
+        self.parts, self.next_change = [], 0
+        of_the_block = streams.seed_sequence(seed, block, streams.CHANNELS)
+        for problem, own, sequence in shares_of_a_block(problems, sizes, of_the_block):
             arrival = streams.threshold(problem.arrival_rate) if problem.arrivals is None else 0
             self._shared[ARRIVAL] = self._each[ARRIVAL, own.start : own.stop] = arrival
             if problem.channels is None:

@@ -1,11 +1,13 @@
 """One problem's channels or arrivals, at work in some of a block's runs."""
 
+from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .._base.copying import copy_for_a_block
 from .._base.errors import InputError
+from .._base.problem import Problem
 from .._base.sources import Source
 from . import faults
 from .randomness import Draws, WatchedGenerator, warn_of_shared_draws
@@ -36,3 +38,13 @@ class RunningSource:
         if all_alike or self._draws.are_shared():
             size = "(servers, runs)" if self.source._name_in_a_problem == "channels" else "runs"
             warn_of_shared_draws(self.source, f"size={size}")
+
+
+def shares_of_a_block(
+    problems: Sequence[Problem], sizes: Sequence[int], sequence: np.random.SeedSequence
+) -> Iterator[tuple[Problem, range, np.random.SeedSequence]]:
+    """Each problem, with its runs and the seed of its source."""
+    first = 0
+    for problem, size, own in zip(problems, sizes, sequence.spawn(len(problems)), strict=True):
+        yield problem, range(first, first + size), own
+        first += size

@@ -14,7 +14,7 @@ from .._base.errors import InputError
 from .._base.parsing import MAX_HORIZON, MAX_PACKETS
 from .._base.problem import Problem
 from . import streams
-from .sources import RunningSource
+from .sources import RunningSource, shares_of_a_block
 
 _CELLS, _MOST_SLOTS = 2**16, 4_096  # of the table, which should stay in the processor's cache
 
@@ -83,10 +83,9 @@ class Traffic:
     def __init__(
         self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int
     ) -> None:
-        self.parts, first, runs = [], 0, sum(sizes)
-        sequences = streams.seed_sequence(seed, block, streams.ARRIVALS).spawn(len(problems))
-        for problem, size, sequence in zip(problems, sizes, sequences, strict=True):
-            own, first = range(first, first + size), first + size
+        self.parts, runs = [], sum(sizes)
+        of_the_block = streams.seed_sequence(seed, block, streams.ARRIVALS)
+        for problem, own, sequence in shares_of_a_block(problems, sizes, of_the_block):
             if problem.arrivals is not None:
                 self.parts.append(_RunningArrivals(problem.arrivals, own, sequence))
         self.packets: Any = None

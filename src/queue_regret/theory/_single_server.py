@@ -13,13 +13,13 @@ from .._base.errors import InputError
 from ._scope import period_count
 
 
-def _rates(arrival_rate: float, service_rate: float) -> tuple[float, float]:
+def _rates(arrival_rate: float | Arrivals, service_rate: float) -> tuple[float, float]:
     if isinstance(arrival_rate, Arrivals):
         raise InputError(f"This formula does not cover {arrival_rate}. Simulate instead.")
     return parsing.rate("arrival_rate", arrival_rate), parsing.rate("service_rate", service_rate)
 
 
-def stable_rates(arrival_rate: float, service_rate: float) -> tuple[float, float]:
+def stable_rates(arrival_rate: float | Arrivals, service_rate: float) -> tuple[float, float]:
     lam, mu = _rates(arrival_rate, service_rate)
     if mu <= lam:
         mend = f"The mean is infinite unless it is above the arrival rate, {lam:g}."
@@ -32,10 +32,7 @@ def mean_backlog(arrival_rate: float | Arrivals, service_rate: float) -> float:
 
     For Poisson arrivals it is (λ - 2λ² + m) / (2(μ - λ)), with the second moment m = λ + λ².
     """
-    if isinstance(arrival_rate, Arrivals):
-        moment = arrival_rate._second_moment()
-        if moment is None:
-            raise InputError(f"This formula does not cover {arrival_rate}. Simulate instead.")
+    if isinstance(arrival_rate, Arrivals) and (moment := arrival_rate._second_moment()):
         lam, mu = stable_rates(arrival_rate.mean, service_rate)
         return (lam - 2 * lam**2 + moment) / (2 * (mu - lam))
     lam, mu = stable_rates(arrival_rate, service_rate)
