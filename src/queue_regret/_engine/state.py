@@ -93,12 +93,12 @@ class State:
 
     @property
     def samples(self) -> Integers:
-        """n_i, how often each server has been picked."""
+        """n_i, how often each server has been observed."""
         return frozen(self._count(SAMPLES).astype(np.int64))
 
     @property
     def successes(self) -> Integers:
-        """s_i, how often each server offered service when picked."""
+        """s_i, how often each server was seen to offer service."""
         return frozen(self._count(SUCCESSES).astype(np.int64))
 
     @property

@@ -1,13 +1,14 @@
 """Saved results: a ZIP of result.json and .npy arrays, which `numpy.load` also opens.
 
 result.json has `format`, `format_version`, `problem`, `policy`, `parameters`, `seed`, `warmup`,
-`versions`, `fingerprints`, `first_run` and `runs`, and the regret's exact `sums` and
-`sums_of_squares` at each of `horizons`. run_regrets.npy has a row for each of
-`run_regret_horizons`, and a column for each run. That is version 1.
+`versions`, `first_run` and `runs`, and the regret's exact `sums` and `sums_of_squares` at each of
+`horizons`. run_regrets.npy has a row for each of `run_regret_horizons`, and a column for each run.
+That is version 1.
 
 Version 2 adds `other_totals`, with the same two lists and a file run_NAME.npy for `area` (Σ Q),
 `excess` (Q(T) - Q*(T)) and `missed` (the bandit regret). `problem` may have `channels`: their
 `description`, their `text`, and for a built-in kind the `arguments` that make it again.
+From release 1.2 on it also has `fingerprints`, for `merge`, which a reader may pass over.
 
 Version 3 is written only if `problem` has `feedback`, or `arrivals` in that same form, which an
 earlier release would pass over. Arrivals add the totals `packets` and `area_and_packets`.
