@@ -1,4 +1,9 @@
-"""Builds the site: `python website/build.py EXPLORER_DATA FOLDER`. `make site` runs it."""
+"""Builds the site: `python website/build.py EXPLORER_DATA FOLDER`. `make site` runs it.
+
+Any warning of Sphinx's, such as a broken link, fails the build. Formulas become MathML, so no
+page asks another host for anything. The scripts in static/ only draw what the workflow's target
+`explorer` wrote, and simulate nothing.
+"""
 
 import shutil
 import sys

@@ -1,7 +1,7 @@
 """The compiled steps of one slot.
 
 Each is a few short, branch-free loops over runs, because LLVM vectorises those and does
-not vectorise one large loop.
+not vectorise one large loop. Numba widens integers to 64 bits, which is why the kernels cast back.
 """
 
 import numpy as np

@@ -67,6 +67,10 @@ class Rover(Policy):
 
     The more often rates have changed, the sooner it believes a change, and the faster each
     server's mean returns to its long-run one.
+
+    Each server has two CUSUM tests, for odds of success that have fallen and that have risen. An
+    alarm restarts its counts from a few samples at the new rate, and cuts down the others' counts.
+    From then on all counts fade, at a pace that grows with the alarms per slot and the backlog.
     """
 
     _constants = Constants()
