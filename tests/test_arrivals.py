@@ -67,6 +67,7 @@ def reference_cases():
         yield pytest.param(listed, id=f"{case['policy']}-{case['arrivals']}-{case['feedback']}")
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot learn that way")
 @pytest.mark.parametrize("rows", [*reference_cases()])
 def test_regret_agrees_with_the_reference(rows):
     case = rows[0]
@@ -441,3 +442,14 @@ def test_an_edit_is_checked_as_an_argument_is(arrivals, name, value):
     setattr(arrivals, name, value)
     with pytest.raises(qr.InputError, match=name):
         qr.simulate(problem, "ucb1", horizon=20, runs=10)
+
+
+def test_a_dataclass_can_extend_a_problem_as_in_release_1_1():
+    @dataclasses.dataclass(frozen=True)
+    class Named(qr.Problem):
+        name: str = ""
+
+    named = Named(0.3, RATES, "mine")
+    assert (named.arrival_rate, named.feedback, named.name) == (0.3, "always", "mine")
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        qr.Problem(0.3, RATES).arrival_rate = 0.4

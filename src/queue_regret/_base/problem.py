@@ -4,7 +4,7 @@ import io
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from . import parsing
 from .arrivals import Arrivals
@@ -26,8 +26,8 @@ class Problem:
 
     arrival_rate: float
     service_rates: tuple[float, ...]
-    feedback: str = "always"
-    arrivals: Arrivals | None = None
+    feedback: str = field(default="always", kw_only=True)
+    arrivals: Arrivals | None = field(default=None, kw_only=True)
     """What was given in place of λ, if anything was."""
 
     def __init__(
@@ -42,7 +42,7 @@ class Problem:
         elif arrivals is not None and arrival_rate != _mean_of(arrivals):
             raise InputError("arrivals and arrival_rate disagree. Give the arrivals as the rate.")
         rate = _checked_rate(arrival_rate) if arrivals is None else _mean_of(arrivals)
-        vars(self)["arrival_rate"] = rate
+        object.__setattr__(self, "arrival_rate", rate)
         object.__setattr__(self, "service_rates", _checked_services(service_rates))
         object.__setattr__(self, "arrivals", arrivals)
         object.__setattr__(self, "feedback", _checked_feedback(feedback))
@@ -91,8 +91,12 @@ def _current_rate(problem: Problem) -> float:
     return given if problem.arrivals is None else _mean_of(problem.arrivals)
 
 
+def _keep_rate(problem: Problem, rate: float) -> None:
+    vars(problem)["arrival_rate"] = rate
+
+
 # Set after the class is made, so that it stays a field for dataclasses.replace and asdict.
-Problem.arrival_rate = property(_current_rate)  # type: ignore[assignment]
+Problem.arrival_rate = property(_current_rate, _keep_rate)  # type: ignore[assignment]
 
 
 def traffic_of(problem: Problem) -> float | Arrivals:

@@ -145,7 +145,8 @@ class Result:
         if self._counts_packets(kind):
             return delays.curve(self._totals)
         totals = self._totals_of(kind)
-        factors = np.array([self._factor(kind, t) for t in self.horizons.tolist()])
+        rate = self.problem.arrival_rate  # once, since it may be the mean of a long log
+        factors = np.array([kind.factor(t, rate, self.warmup) for t in self.horizons.tolist()])
         return totals.means() * factors, totals.stderrs() * factors
 
     def _one_of(self, horizon: int | None, known: Iterable[int], kind: str) -> int:
