@@ -203,6 +203,14 @@ def test_an_overload_is_judged_by_the_slots_that_were_simulated(rates):
         delay([0, 0, 0, 1] * 400 + [60] + [0] * 399)
 
 
+@pytest.mark.parametrize("arrivals", [Poisson(0.52), Recorded([1] * 13 + [0] * 12)])
+def test_a_slight_overload_of_channels_is_warned_of(arrivals):
+    problem = qr.Problem(arrivals, Shuffled([0.5, 0.4]))
+    result = qr.simulate(problem, "ucb1", horizon=20_000, runs=20)
+    with pytest.warns(qr.AssumptionWarning, match="cannot keep up"):
+        result.at(measure="mean_delay")
+
+
 def test_a_users_channels_may_have_any_private_attribute():
     class Sized(Table):
         def __init__(self):

@@ -107,24 +107,31 @@ class Result:
     def _counts_packets(self, measure: Measure) -> bool:
         return measure.name == "mean_delay" and "packets" in self._totals
 
+    def _packets_that_came(self) -> float:
+        return float(self._totals["packets"].means()[-1])
+
     def _genie_falls_behind(self) -> bool:
-        problem, packets = self.problem, self._totals.get("packets")
-        came = 0 if packets is None else packets.means()[-1]
-        if problem.channels is None:
-            if problem.arrivals is None:
-                return problem.arrival_rate >= problem.best_rate
-            in_the_long_run = not problem.arrivals.length  # a recording may be played only in part
-            if in_the_long_run and problem.arrival_rate >= problem.best_rate:
-                return True
-            return bool(came > problem.best_rate * max(self.horizon - self.warmup, 1))
-        # Only the runs can tell. The backlog of a queue that keeps up does not grow with T.
+        problem = self.problem
+        if problem.channels is not None:
+            return self._genies_backlog_grows()
+        is_recording = problem.arrivals is not None and problem.arrivals.length
+        if not is_recording and problem.arrival_rate >= problem.best_rate:
+            return True
+        # A recording may be played only in part, and a user's source may misstate its mean.
+        served = problem.best_rate * max(self.horizon - self.warmup, 1)
+        return problem.arrivals is not None and self._packets_that_came() > served
+
+    def _genies_backlog_grows(self) -> bool:
+        """With rates that change, only the runs can tell. It stays level if the genie keeps up."""
         areas = self._totals["area"].means() - self._totals["regret"].means()
         half = int(np.searchsorted(self.horizons, (self.warmup + self.horizon) // 2))
         if self.horizons[half] <= self.warmup:
             return False
         early, late = areas[[half, -1]] / (self.horizons[[half, -1]] - self.warmup)
-        beyond_a_burst = late > 0.05 * came
-        return bool(late > 5 and late > 1.35 * early and beyond_a_burst)
+        least = 5.0
+        if self.problem.arrivals is not None and self.problem.arrivals.length:
+            least = max(least, self._packets_that_came() ** 0.5)  # more than a late burst leaves
+        return bool(late > least and late > 1.35 * early)
 
     def _asked_for(self, measure: str) -> Measure:
         kind = measure_named(measure)
