@@ -442,14 +442,38 @@ def test_a_problem_follows_an_edit_to_its_arrivals_and_a_result_does_not():
 
 
 @pytest.mark.parametrize(
-    ("arrivals", "name", "value"),
-    [(Recorded([0, 1]), "counts", [0.5, 0.2]), (OnOff(0.9, 0.04, 0.02), "to_off", 4)],
+    ("source", "name", "value", "message"),
+    [
+        (Recorded([0, 1]), "counts", [0.5, 0.2], "counts"),
+        (OnOff(0.9, 0.04, 0.02), "to_off", 4, "to_off"),
+        (OnOff(0.9, 0.04, 0.02), "to_off", "0.1", "to_off should now be 0.1"),
+        (Shuffled(RATES), "service_rates", (0.5, 0.6, 0.9), "servers should now be 3"),
+    ],
 )
-def test_an_edit_is_checked_as_an_argument_is(arrivals, name, value):
-    problem = qr.Problem(arrivals, [0.5, 0.7])
-    setattr(arrivals, name, value)
-    with pytest.raises(qr.InputError, match=name):
-        qr.simulate(problem, "ucb1", horizon=20, runs=10)
+def test_an_edit_is_checked_as_an_argument_is(source, name, value, message):
+    problem = qr.Problem(source, RATES) if isinstance(source, Arrivals) else qr.Problem(0.3, source)
+    setattr(source, name, value)
+    with pytest.raises(qr.InputError, match=message):
+        qr.simulate(problem, "ucb1", **SIZES)
+    with pytest.raises(qr.InputError, match=message):
+        qr.batch_regrets([qr.Problem(0.3, RATES), problem], "ucb1", **SIZES)
+
+
+def test_a_change_during_a_run_that_the_draws_would_not_follow_is_refused():
+    class Step(Poisson):
+        def packets(self, t):
+            self.rate = 0.3 if t < 20 else 0.5
+            return super().packets(t)
+
+    class Storm(qr.channels.GilbertElliott):
+        def rates(self, t):
+            self.to_bad = 0.1 if t < 20 else 0.9
+            return super().rates(t)
+
+    for problem in qr.Problem(Step(0.3), RATES), qr.Problem(0.3, Storm(RATES, "0 0", 0.1, 0.1)):
+        qr.simulate(problem, "ucb1", horizon=15, runs=30)
+        with pytest.raises(qr.InputError, match="changed during a run"):
+            qr.simulate(problem, "ucb1", **SIZES)
 
 
 def test_a_dataclass_can_extend_a_problem_as_in_release_1_1():

@@ -40,9 +40,17 @@ def is_exactly_built_in(source: Source) -> bool:
 
 
 def check_any_edits(source: Source) -> None:
-    """A built-in source must still have attributes that it would take as arguments."""
-    if is_exactly_built_in(source):
-        type(source)(**source._arguments().keywords)
+    """A built-in source must still be what its attributes, taken as arguments, would make."""
+    if not is_exactly_built_in(source):
+        return
+    again = type(source)(**source._arguments().keywords)
+    for name, value in vars(again).items():
+        now = getattr(source, name, None)
+        if isinstance(value, int | float) and now != value:
+            raise InputError(
+                f"This {type(source).__name__} was edited, and its {name} should now be {value!r} "
+                f"and not {now!r}. Make a new one."
+            )
 
 
 class StandIn(Source):

@@ -1,11 +1,13 @@
 """What channels and arrivals share: they are copied, described, compared and saved alike."""
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .arguments import Remembering
 from .contents import fingerprint
+from .errors import InputError
 from .files import digest
 
 
@@ -34,9 +36,23 @@ class Source(Remembering):
     _name_in_a_problem: ClassVar[str]
     _name_of_its_size: ClassVar[str]
     """That of the one number which each of its kind must have."""
+    _fixed_at_start: Mapping[str, Any] = {}
 
     def start(self, runs: int, rng: np.random.Generator) -> None:
         """Called before slot 0. Draw from this generator only, and for each run on its own."""
+
+    def _fix_at_start(self, *names: str) -> None:
+        """The attributes from which `start` has set up the draws."""
+        self._fixed_at_start = {name: getattr(self, name) for name in names}
+
+    def _refuse_a_change(self) -> None:
+        for name, value in self._fixed_at_start.items():
+            now = getattr(self, name)
+            if now is not value and not np.array_equal(now, value):
+                raise InputError(
+                    f"{type(self).__name__}.{name} changed during a run, and its draws would not "
+                    f"follow. Subclass {self._name_in_a_problem.title()}, and draw from rng."
+                )
 
     def _description(self) -> dict[str, Any]:
         """What a saved result keeps, for a person to read."""

@@ -7,10 +7,10 @@ import numpy as np
 from .._base import parsing
 from .._base.arrays import Integers
 from .._base.errors import InputError
-from .._base.problem import Problem, checked_problem
+from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS, running
 from ..policies._registry import PolicyLike
-from .setups import prepare
+from .setups import fit_to_simulate, prepare
 
 
 def batch_regrets(
@@ -28,7 +28,7 @@ def batch_regrets(
     have one number of servers and one kind of feedback. Every run has random numbers of its own,
     the same for all policies, so only the first problem's equal those of `simulate`.
     """
-    listed = [checked_problem(problem) for problem in problems]
+    listed = [fit_to_simulate(problem) for problem in problems]
     each = parsing.whole("runs", runs, 1, BLOCK_RUNS)
     if len({(problem.servers, problem.feedback) for problem in listed}) != 1:
         raise InputError(

@@ -33,19 +33,24 @@ def horizon_for(problem: Problem, horizon: object) -> int:
     return lengths[0] if lengths else 10_000
 
 
+def fit_to_simulate(problem: object) -> Problem:
+    checked = checked_problem(problem)
+    for source in sources_of(checked).values():
+        check_any_edits(source)
+    return checked
+
+
 def prepare(
     problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
     """Check everything, and warn the public function's caller of a broken assumption."""
     setup = Setup(
-        checked_problem(problem),
+        fit_to_simulate(problem),
         make(policy),
         horizon_for(problem, horizon),
         parsing.seed(seed),
         parsing.warmup(warmup),
     )
-    for source in sources_of(problem).values():
-        check_any_edits(source)
     for breach in breaches(setup.policy, problem):
         message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
         warnings.warn(message, AssumptionWarning, stacklevel=3)

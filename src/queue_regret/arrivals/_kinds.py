@@ -1,5 +1,7 @@
 """The built-in arrivals that draw their packets."""
 
+from typing import Any
+
 import numpy as np
 
 from .._base import parsing
@@ -10,7 +12,21 @@ from .._base.built_in import BuiltIn, is_exactly_built_in
 _LARGEST_RATE = 100
 
 
-class Poisson(BuiltIn, Arrivals):
+class _Drawn(Arrivals):
+    """Its `start` sets up compiled draws."""
+
+    _bursts: Any
+
+    def packets(self, t: int) -> Counts:
+        self._refuse_a_change()
+        packets: Counts = self._bursts.at(t)
+        return packets
+
+    def _fill(self, first: int, table: Counts) -> None:
+        self._bursts.fill(first, table)
+
+
+class Poisson(BuiltIn, _Drawn):
     """Independent Poisson counts, with the mean `rate`."""
 
     def __init__(self, rate: float) -> None:
@@ -30,12 +46,7 @@ class Poisson(BuiltIn, Arrivals):
 
         counts = np.arange(int(2 * self.rate) + 30)  # beyond them the chance is under 2⁻³²
         self._bursts = IndependentBursts(pdtrc(counts, self.rate), runs, rng)
-
-    def packets(self, t: int) -> Counts:
-        return self._bursts.at(t)
-
-    def _fill(self, first: int, table: Counts) -> None:
-        self._bursts.fill(first, table)
+        self._fix_at_start("rate")
 
     def _second_moment(self) -> float | None:
         return self.rate + self.rate**2 if is_exactly_built_in(self) else None
@@ -44,7 +55,7 @@ class Poisson(BuiltIn, Arrivals):
         return f"{type(self).__name__} arrivals, λ = {self.mean:g}"
 
 
-class OnOff(BuiltIn, Arrivals):
+class OnOff(BuiltIn, _Drawn):
     """Bernoulli(`rate`) arrivals while the source is on, and none while it is off.
 
     It starts in its stationary law. After each slot it turns off with the chance `to_off`, or on
@@ -66,12 +77,7 @@ class OnOff(BuiltIn, Arrivals):
         from .._engine.bursts import OnOffBursts  # which brings Numba
 
         self._bursts = OnOffBursts(self.rate, self.to_off, self.to_on, runs, rng)
-
-    def packets(self, t: int) -> Counts:
-        return self._bursts.at(t)
-
-    def _fill(self, first: int, table: Counts) -> None:
-        self._bursts.fill(first, table)
+        self._fix_at_start("rate", "to_off", "to_on")
 
     def __str__(self) -> str:
         kind = "on-off" if type(self) is OnOff else type(self).__name__

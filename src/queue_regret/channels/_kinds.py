@@ -27,8 +27,10 @@ class Shuffled(BuiltIn, Channels):
     def start(self, runs: int, rng: np.random.Generator) -> None:
         orders = rng.random((runs, self.servers)).argsort(axis=1)
         self._rates: Floats = np.array(self.service_rates)[orders.T]
+        self._fix_at_start("service_rates")
 
     def rates(self, t: int) -> Floats:
+        self._refuse_a_change()
         return self._rates
 
     def steady_for(self, t: int) -> int:
@@ -69,8 +71,10 @@ class GilbertElliott(BuiltIn, Channels):
         self._chains = Chains(
             self.service_rates, self.bad_rates, self.to_bad, self.to_good, runs, rng
         )
+        self._fix_at_start("service_rates", "bad_rates", "to_bad", "to_good")
 
     def rates(self, t: int) -> Floats:
+        self._refuse_a_change()
         return self._chains.rates_at(t)
 
     def __str__(self) -> str:
