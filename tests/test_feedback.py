@@ -152,6 +152,16 @@ def test_nor_is_one_that_masks_by_the_server():
     assert one.run_regrets().tolist() == other.run_regrets().tolist()
 
 
+@pytest.mark.filterwarnings("error::queue_regret.AssumptionWarning")
+def test_nor_is_one_that_replaces_a_heedless_parents_observe():
+    class Mended(Heedless):
+        def observe(self, state, server, offered):
+            self.server = (self.server + ((server == self.server) & ~offered)) % state.servers
+
+    one, other = qr.compare(BUSY, [Mended, Heedful], **SIZES).values()
+    assert one.run_regrets().tolist() == other.run_regrets().tolist()
+
+
 def test_a_scheduler_warns_too():
     scheduler = qr.Scheduler("pi3", 2)
     scheduler.choose(0)

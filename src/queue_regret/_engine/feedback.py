@@ -3,6 +3,7 @@
 import dis
 import inspect
 import warnings
+from collections.abc import Iterator
 from types import FunctionType
 
 import numpy as np
@@ -44,10 +45,18 @@ def warn_of_not_learning(controller: Controller) -> None:
         )
 
 
-def _places_of(name: str, steps: list[dis.Instruction]) -> list[int]:
+def _uses_of(name: str, steps: list[dis.Instruction]) -> list[dis.Instruction]:
     """From Python 3.13 on, one instruction can load two names."""
-    names = [step.argval if isinstance(step.argval, tuple) else (step.argval,) for step in steps]
-    return [place for place, some in enumerate(names) if name in some]
+    uses = []
+    for step in steps:
+        names = step.argval if isinstance(step.argval, tuple) else (step.argval,)
+        if name in names:
+            uses.append(step)
+    return uses
+
+
+def _line_of(step: dis.Instruction) -> int | None:
+    return step.positions.lineno if step.positions else None
 
 
 def _counts_without_looking(observe: FunctionType) -> bool:
@@ -57,11 +66,23 @@ def _counts_without_looking(observe: FunctionType) -> bool:
         return False
     server, offered = code.co_varnames[2:4]
     steps = list(dis.get_instructions(code))
-    for place in _places_of(server, steps):
-        if any(step.opname == "COMPARE_OP" for step in steps[place + 1 : place + 3]):
-            return False
-    passed_on = len(_places_of("observe", steps))
-    return len(_places_of(offered, steps)) > passed_on
+    compared = {_line_of(step) for step in steps if step.opname == "COMPARE_OP"}
+    if any(_line_of(step) in compared for step in _uses_of(server, steps)):
+        return False
+    passed_on = len(_uses_of("observe", steps))
+    return len(_uses_of(offered, steps)) > passed_on
+
+
+def _own_observes(policy: Policy) -> Iterator[FunctionType]:
+    """That of its class, and those of its parents as far as each passes the call on."""
+    for kind in type(policy).__mro__:
+        if kind is Policy or "observe" not in vars(kind):
+            continue
+        hook = inspect.unwrap(vars(kind)["observe"])
+        if inspect.isfunction(hook):
+            yield hook
+            if "observe" not in hook.__code__.co_names:
+                return
 
 
 def warn_of_miscounting(controller: Controller) -> None:
@@ -69,9 +90,7 @@ def warn_of_miscounting(controller: Controller) -> None:
     for policy in held_by(controller.policy):
         if not isinstance(policy, Policy) or policy._for_one_run:
             continue
-        kinds = [kind for kind in type(policy).__mro__ if kind is not Policy]
-        hooks = [inspect.unwrap(vars(kind)["observe"]) for kind in kinds if "observe" in vars(kind)]
-        if any(inspect.isfunction(hook) and _counts_without_looking(hook) for hook in hooks):
+        if any(map(_counts_without_looking, _own_observes(policy))):
             warnings.warn(
                 f"{type(policy).__name__}.observe does not look for IDLE. That is the server of a "
                 "run without a sample, whose offered is False. Do not count it as a failure.",
