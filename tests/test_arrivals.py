@@ -15,6 +15,7 @@ from support import ROOT, TWO, rows_of, z_score
 
 import queue_regret as qr
 from queue_regret._cli.main import main
+from queue_regret._workflow.config import read_config
 from queue_regret._workflow.plan import Plan
 from queue_regret.arrivals import Arrivals, OnOff, Poisson, Recorded
 from queue_regret.channels import Shuffled, Table
@@ -485,3 +486,25 @@ def test_a_dataclass_can_extend_a_problem_as_in_release_1_1():
     assert (named.arrival_rate, named.feedback, named.name) == (0.3, "always", "mine")
     with pytest.raises(dataclasses.FrozenInstanceError):
         qr.Problem(0.3, RATES).arrival_rate = 0.4
+
+
+def test_arrivals_in_a_later_config_take_the_place_of_a_panels_rate():
+    files, schema = [ROOT / "config/config.yaml"], ROOT / "workflow/schemas/config.schema.yaml"
+    config = read_config(files, {"panels": {"fig10a": {"arrivals": "poisson(0.2)"}}}, schema)
+    assert Plan(config, ())["fig10a"].title.startswith("Poisson arrivals, λ = 0.2, μ = (0.1,")
+
+
+@pytest.mark.parametrize(
+    ("call", "mend"),
+    [
+        (lambda: qr.Problem("poisson(0.4)", RATES), "arrivals.make"),
+        (lambda: qr.arrivals.make("mine.py:Pairs"), "in Python"),
+        (
+            lambda: qr.sweep(qr.Problem(KINDS[2], RATES), ["ucb1"], {"slot_seconds": [1]}),
+            "arrivals",
+        ),
+    ],
+)
+def test_a_way_that_is_not_there_points_to_the_one_that_is(call, mend):
+    with pytest.raises(qr.InputError, match=mend):
+        call()

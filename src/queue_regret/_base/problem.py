@@ -114,6 +114,8 @@ def _checked_rate(arrival_rate: object) -> float:
     if isinstance(arrival_rate, list | tuple | type | Source) or _is_a_table(arrival_rate):
         mend = "Give a probability, or an object such as arrivals.Recorded.read(file, 0.1)."
         raise parsing.refuse("arrival_rate", arrival_rate, mend)
+    if isinstance(arrival_rate, str) and arrival_rate.endswith(")"):
+        raise parsing.refuse("arrival_rate", arrival_rate, "Pass it through arrivals.make first.")
     rate = parsing.number("arrival_rate", arrival_rate)
     if not 0 < rate <= 1:
         mend = "Give a probability above 0 and at most 1, such as 0.4."

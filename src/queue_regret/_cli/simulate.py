@@ -53,8 +53,20 @@ def _varied(options: Namespace) -> dict[str, str]:
     return varied
 
 
+def _refuse_a_logs_options_as_flags(options: Namespace) -> None:
+    for key in LOG_OPTIONS:
+        value = vars(options).get(key)
+        if value is not None:
+            raise InputError(
+                f"--{key.replace('_', '-')} is for --channels. For a log of arrivals, write "
+                f"{key}={value!r} inside the brackets of --arrivals."
+            )
+
+
 def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     """What a sweep replaces at every point need not be given."""
+    if options.arrivals and options.channels is None:
+        _refuse_a_logs_options_as_flags(options)
     traffic = 1
     if options.arrival_rate is not None or options.arrivals is not None:
         traffic = traffic_from(options.arrival_rate, options.arrivals)
@@ -65,12 +77,6 @@ def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     for key, value in given.items():
         if isinstance(value, list):
             given[key] = ("," if key == "rate_columns" else " ").join(value)
-    for key in LOG_OPTIONS:
-        if options.arrivals and given.get(key) is not None and options.channels is None:
-            raise InputError(
-                f"--{key.replace('_', '-')} is for --channels. For a log of arrivals, write "
-                f"{key}='{given[key]}' inside the brackets of --arrivals."
-            )
     stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
     given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
     return Problem(traffic, channels.make(**given), feedback=options.feedback)

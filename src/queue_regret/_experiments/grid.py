@@ -75,6 +75,11 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
         raise InputError(f"{key} is also a column of the table. Vary {owners[0]}.{key}.")
     if owners or key in OF_THE_PROBLEM:
         return (owners or ["problem"])[0], key
+    if key == "slot_seconds":
+        raise InputError(
+            "slot_seconds is used up in reading the log. Vary arrivals instead, as in "
+            '"log.csv(0.1),log.csv(0.05)".'
+        )
     known = [*OF_THE_PROBLEM, *names_of(bases[0]), *_of_the_arrivals(bases[0])]
     for policy in policies:
         known += argument_names(policy)

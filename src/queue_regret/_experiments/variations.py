@@ -55,7 +55,7 @@ def _with_the_mean(traffic: float | Arrivals, mean: float) -> float | Arrivals:
     if not isinstance(traffic, Arrivals):
         return mean
     if type(traffic) is not Poisson:
-        mend = f"Vary {' or '.join(argument_names(traffic)) or 'arrivals'} instead."
+        mend = f"Vary {' or '.join([*argument_names(traffic), 'arrivals'])} instead."
         raise InputError(f"There is no one way to give another mean to {traffic}. {mend}")
     return rebuilt(traffic, {"rate": mean})
 

@@ -11,6 +11,8 @@ from .._base import parsing
 from .._base.errors import InputError
 from .._base.text import read_text
 
+_TRAFFIC = {"arrival_rate", "arrivals"}
+
 
 class _Loader(yaml.SafeLoader):
     """Leaves scalars as text, for YAML reads 010 as 8 and `no` as false; refuses repeated keys."""
@@ -46,6 +48,9 @@ def _merged(base: Any, override: Any) -> Any:
     if not isinstance(override, Mapping):
         return override
     known = base if isinstance(base, dict) else {}
+    if override.keys() & _TRAFFIC:  # a panel has one or the other
+        displaced = _TRAFFIC - override.keys()
+        known = {key: value for key, value in known.items() if key not in displaced}
     return known | {str(key): _merged(known.get(key), value) for key, value in override.items()}
 
 

@@ -31,6 +31,8 @@ def make(text: str) -> Arrivals:
     """
     call = _parsed(str(text))
     name = parsing.spelt_as(call.name, _KINDS)
+    if ".py:" in call.name:
+        raise parsing.refuse("arrivals", text, "Give a class of your own to Problem, in Python.")
     if name is None and not (Path(call.name).suffix or Path(call.name).is_file()):
         raise parsing.refuse("arrivals", text, _EXAMPLES)
     maker: Any = Recorded.read if name is None else _KINDS[name]
