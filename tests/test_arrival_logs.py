@@ -31,7 +31,8 @@ SAME = {
     "no header": lines("", "{}"),
     "any name": lines("when\n", "{}"),
     "a title and a comment": lines("Lab 3\n\n# in May\nt,size\n", "{},1500"),
-    "out of order": lines("size,timestamp\n", "64,{}", SECONDS[::-1][1:] + SECONDS[-1:]),
+    "newest first": lines("size,timestamp\n", "64,{}", SECONDS[::-1]),
+    "a late row": lines("time\n", "{}", [0.05, 0, 4, 11]),
     "since 1970": lines("ts\n", "{}", np.add(SECONDS, 1.7e9 + 0.1)),
     "decimal commas": lines("Zeit;Quelle\n", "{},0;a"),
     "dates": lines("TIMESTAMP,tokens\n", "{}.9799600,7", DATES),
@@ -62,6 +63,8 @@ def test_it_is_read(name):
 
 MILLISECONDS = np.multiply(SECONDS, 1_000)
 IN_DOUBT = [
+    (lines("time\n", "{}", [0, 4, 1, 11]), "row 4.*set sort to true", {"sort": True}),
+    (lines("time\n", "{}", DATES[[0, 2, 1, 3]]), "set sort to true", {"sort": True}),
     (lines("time_ms\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time (ms),a\n", "{},x", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("ElapsedMilliseconds\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
@@ -101,8 +104,18 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("day,time\n1,09:00:00\n2,13:00:00\n", {}, "the days of the times"),
         ("date,time\n2 Mar 2026,09:00\n3 Mar 2026,10:30\n", {}, "the days of the times"),
         ("Mar  2 09:00:01 a\nMar  3 11:00:04 b\n", {}, "the days of the times"),
-        ("09:00\n17:00\n10:00\n", {}, "day cannot be told"),
-        (lines("Time\n", "0.{}", [3, 1, 4, 1, 5, 9, 2, 6] * 3), {}, "not the gaps"),
+        ("09:00\n17:00\n10:00\n", {}, "row 3.*lacks the date"),
+        ("date,time\n2026-03-02,100.5\n2026-03-02,200.5\n2026-03-03,150.5\n", {}, "lacks the date"),
+        ("time\n0\n0.35\n0.72\n1.1\n0\n0.31\n0.75\n", {}, "row 6.*starts over"),
+        ("time\n3600.05\n3600.1\n-1\n3600.35\n", {}, "row 4.*out of order"),
+        ("delta\n0\n0.5\n0.2\n0.4\n", {"time_column": "delta"}, "gaps between"),
+        ("time\n59:58\n59:59\n00:01\n00:02\n", {"time_format": "%M:%S"}, "starts over"),
+        (
+            "sfn,slot,n\n0,0,1\n0,1,0\n1,0,1\n1,1,0\n",
+            {"count_column": "n", "slot_seconds": None},
+            "starts over",
+        ),
+        (lines("Time\n", "0.{}", [3, 1, 4, 1, 5, 9, 2, 6] * 3), {}, "gaps between"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -140,7 +153,10 @@ def test_days_that_are_taken_for_seconds_are_warned_of():
 
 
 def test_numbers_never_start_over_but_a_clock_does():
-    assert len(read(lines("seconds\n", "{}.5", [*range(59)] * 2), 1, time_column="seconds")) == 59
+    assert (
+        len(read(lines("seconds\n", "{}.5", [*range(59)] * 2), 1, time_column="seconds", sort=True))
+        == 59
+    )
     assert read("23:59:58\n00:00:01\n", 1) == [1, 0, 0, 1]
 
 
@@ -159,12 +175,18 @@ def hours_of(clocks, **options):
         ("09:02 09:00 17:00", [0, 0, 8]),
         ("23:00 00:30 01:00", [0, 1, 2]),
         ("01:00 00:30 23:00", [0, 1, 2]),
-        ("23:00 00:01 23:59 01:00", [0, 0, 1, 2]),
+        ("23:00 00:00 23:59 01:00", [0, 0, 1, 2]),
         ("18:00 00:00 06:00 12:00 18:00", [0, 6, 12, 18, 24]),
     ],
 )
 def test_a_clock_passes_midnight_only_where_its_rows_say_so(clocks, hours, options):
     assert hours_of(clocks, **options) == hours
+
+
+def test_sorting_does_not_undo_a_midnight():
+    with pytest.raises(qr.InputError, match="out of order"):
+        hours_of("23:00 00:01 23:50 01:00")
+    assert hours_of("23:00 00:01 23:50 01:00", sort=True) == [0, 0, 1, 2]
 
 
 @pytest.mark.parametrize(
@@ -179,8 +201,14 @@ def test_a_clock_passes_midnight_only_where_its_rows_say_so(clocks, hours, optio
     ],
 )
 def test_a_clock_that_could_be_of_one_day_or_of_two_is_refused(clocks):
-    with pytest.raises(qr.InputError, match="day cannot be told"):
+    with pytest.raises(qr.InputError, match=r"date.*set sort to true"):
         hours_of(clocks)
+    assert len(hours_of(clocks, sort=True)) == len(clocks.split())
+
+
+def test_a_log_with_the_newest_first_passes_midnight_without_rounding():
+    log = "00:00:00.2\n00:00:00.1\n00:00:00.0\n23:59:59.9\n23:59:59.8\n"
+    assert read(log, 0.1) == [1] * 5
 
 
 @pytest.mark.filterwarnings("ignore:.*one slot")
@@ -218,7 +246,7 @@ def test_the_summary_says_whether_midnight_was_passed():
 
 def test_dates_with_no_year_do_not_pass_new_year_backwards():
     log = "time,a\nDec 30,x\nDec 31,x\nJan 01,x\n"
-    with pytest.raises(qr.InputError, match="whole date"):
+    with pytest.raises(qr.InputError, match="starts over"):
         read(log, "1d", time_format="%b %d")
 
 
@@ -235,4 +263,4 @@ def test_times_on_the_edges_of_slots_give_their_counts_back(middle, start, rando
     tenths = np.repeat(np.arange(len(counts)), counts).tolist()
     random.shuffle(tenths)
     rows = [f"{start + tenth // 10}.{tenth % 10}" for tenth in tenths]
-    assert read(lines("time\n", "{}", rows), 0.1, time_column="time") == counts
+    assert read(lines("time\n", "{}", rows), 0.1, sort=True) == counts

@@ -152,7 +152,6 @@ def test_it_says_what_it_read(tmp_path):
         ("slot;a;b\n0;0,1;0,2\n500;0,3;0,4\n1.000;0,5;0,6\n", "row 4.*no plain whole"),
         ("a,b\n0.1,0.9\n#DIV/0!,0.5\n0.3,0.2\n", "row 3, column 1"),
         (with_first("day", 30, 31, 1), "time_column to 'day' to sort by it"),
-        (with_first("time", "12:30", "12:45", "1:00"), "whose day cannot be told"),
         (with_first("t", 0.9, 0.8, 0.3), "could start times"),
         (with_first("T Mobile", 0.5, 55, 0.3), "holds 55"),
         (with_first("run", 1, 1, 1), "may be no server's"),
@@ -385,3 +384,13 @@ def test_a_log_by_the_clock_may_go_back_for_the_next_server_but_not_for_the_next
 def test_two_rows_around_midnight_keep_their_order():
     table = Table.read(io.StringIO("time,a,b\n23:45,0.1,0.2\n00:00,0.3,0.4\n"), 1)
     assert table.rows.tolist() == [[0.1, 0.2], [0.3, 0.4]]
+
+
+@pytest.mark.parametrize("clocks", ["12:30 12:45 1:00", "18:00 06:00", "22:00 02:00 08:00"])
+def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
+    text = "".join(f"{clock},0.{n + 1},0.9\n" for n, clock in enumerate(clocks.split()))
+    with pytest.warns(UserWarning, match="day cannot be told.*they keep it"):
+        table = Table.read(io.StringIO(text), 1)
+    assert (np.diff(table.rows[:, 0]) > 0).all()
+    with pytest.raises(qr.InputError, match="day cannot be told"):
+        Table.read(io.StringIO(text), 1, time_column="column 1")

@@ -51,12 +51,13 @@ class LogLayout(Layout):
 
     time_unit: str | None = None
     count_column: Column | None = None
+    sort: bool | None = None
 
     of_arrivals = True
     if_empty = "There are no arrivals in {}. Give a row for each, with its time."
 
 
-LOG_OPTIONS = ("header", "sheet", "time_column", "time_format", "time_unit", "count_column")
+LOG_OPTIONS = ("header", "sheet", "time_column", "time_format", "time_unit", "count_column", "sort")
 OPTIONS = tuple(field.name for field in fields(Layout))
 SWITCHES = ("header", "transposed", "carry_forward", "percent")
 _EXCLUSIVE = [
@@ -73,7 +74,7 @@ def _given(options: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, Any]
     for key in given:
         if key not in known:
             raise parsing.refuse("An option of the table", key, parsing.suggestion(key, known))
-        if key in SWITCHES:
+        if key in (*SWITCHES, "sort"):
             given[key] = parsing.switch(key, given[key])
     return given
 

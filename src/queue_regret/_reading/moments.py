@@ -12,7 +12,7 @@ from . import clocks, names, times
 from .cells import MONTH, is_value
 from .layout import LogLayout
 from .sheet import Sheet
-from .steps import is_monotonic
+from .steps import first_new_start, is_monotonic
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
@@ -25,12 +25,6 @@ def _starts_with(pattern: str, sheet: Sheet, column: int) -> bool:
     return not is_value(first) and re.fullmatch(pattern, first) is not None
 
 
-def _is_in_order(values: Floats) -> bool:
-    """Mostly, since the logs of a few sources may have been joined."""
-    falls = np.mean(np.diff(values) < 0) if len(values) > 1 else 0
-    return bool(min(falls, 1 - falls) <= 0.2 and np.ptp(values) > 0)
-
-
 def is_surely_time(sheet: Sheet, column: int) -> bool:
     name, values = sheet.name(column), sheet.numbers(column)
     if _starts_with(rf"({_DATE}[ T])?\d+:\d\d([:.,]\d+)*([ Z+-].*|[ap]m)?", sheet, column):
@@ -38,7 +32,7 @@ def is_surely_time(sheet: Sheet, column: int) -> bool:
     if names.GAP.fullmatch(name):
         return False
     if names.TIME.fullmatch(name) and not names.DAY.fullmatch(name):
-        return len(values) < 20 or bool(np.isnan(values).any()) or _is_in_order(values)
+        return True
     suggested = names.PERHAPS_TIME.fullmatch(name) or names.ARRIVAL_TIME.fullmatch(name)
     could_be = (suggested and not names.DAY.fullmatch(name)) or len(sheet.columns) == 1
     return bool(could_be) and is_monotonic(values) and bool(np.ptp(values) > 0)
@@ -104,24 +98,50 @@ def _refuse_the_digits_of_a_clock(sheet: Sheet, column: int, values: Floats) -> 
         raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
 
 
+def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLayout) -> None:
+    """Sorting would lay the parts of such a log on top of each other."""
+    row = None if layout.sort else first_new_start(values)
+    if row is not None:
+        raise sheet.refuse(
+            row,
+            column,
+            "is out of order. If the column starts over, lacks the date or has the gaps between "
+            "arrivals, make it run on. If the rows only need sorting, set sort to true.",
+        )
+
+
+def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, str]:
+    values = times.only_reading(sheet, column, None)
+    _check_the_unit(sheet, column, unit)
+    if unit is None:
+        _refuse_the_digits_of_a_clock(sheet, column, values)
+    return values, f", in {unit or 'seconds'}"
+
+
+def _clocks_in(sheet: Sheet, column: int, form: str | None, sort: bool) -> tuple[Floats, str]:
+    _refuse_a_column_of_days(sheet, column)
+    written = times.only_reading(sheet, column, form)
+    values = clocks.past_midnight(sheet, column, form, written)
+    if values is None and not sort:
+        raise clocks.day_in_doubt(sheet, column, "set sort to true if they are all of one day")
+    if values is None or np.array_equal(values, written):
+        return written, ", and are taken as of one day"
+    return values, ", and run on past midnight"
+
+
 def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, str]:
     """The times, in seconds or in `time_unit`, and the words for how they were read."""
-    unit, words = layout.time_unit, f"The times are in {sheet.label(column)}"
+    unit = layout.time_unit
     form = None if layout.time_format is None else layout.time_format.replace(",%f", ".%f")
     if clocks.is_clock(sheet, column):
         sheet = _with_the_whole_time(sheet, column)
-    if clocks.has_no_day(sheet, column, form):
-        _refuse_a_column_of_days(sheet, column)
     if times.are_numbers(sheet, column, form):
-        values = times.only_reading(sheet, column, form)
-        _check_the_unit(sheet, column, unit)
-        if unit is None:
-            _refuse_the_digits_of_a_clock(sheet, column, values)
-        return values, f"{words}, in {unit or 'seconds'}."
-    if unit is not None:
+        values, how = _numbers_in(sheet, column, unit)
+    elif unit is not None:
         raise parsing.refuse("time_unit", unit, "It is for numbers, not dates. Leave it out.")
-    values = times.exact_times(sheet, column, form)
-    if clocks.has_no_day(sheet, column, form):
-        passed = not np.array_equal(values, times.only_reading(sheet, column, form))
-        words += ", and run on past midnight" if passed else ", and are taken as of one day"
-    return values, f"{words}."
+    elif clocks.has_no_day(sheet, column, form):
+        values, how = _clocks_in(sheet, column, form, bool(layout.sort))
+    else:
+        values, how = times.only_reading(sheet, column, form), ""
+    refuse_a_new_start(sheet, column, values, layout)
+    return values, f"The times are in {sheet.label(column)}{how}."

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Integers
 from . import times
-from .clocks import is_clock, past_midnight
+from .clocks import day_in_doubt, is_clock, past_midnight
 from .doubts import log_in_doubt
 from .layout import Layout
 from .sheet import Sheet
@@ -60,15 +60,26 @@ def _order_by(keys: Sequence[Floats]) -> Integers:
     return np.lexsort(keys[::-1])
 
 
-def _telling_keys(sheet: Sheet, keys: dict[int, Floats], form: str | None) -> dict[int, Floats]:
+def _with_days(sheet: Sheet, column: int, layout: Layout, key: Floats) -> dict[int, Floats]:
+    """No key is left, if it is in doubt where midnight falls."""
+    unwrapped = past_midnight(sheet, column, layout.time_format, key)
+    if unwrapped is not None:
+        return {column: unwrapped}
+    doubt = day_in_doubt(sheet, column, "set time_column to none to keep the order of the rows")
+    if layout.time_column is not None:
+        raise doubt
+    warnings.warn(f"{doubt} For now they keep it.", stacklevel=1)
+    return {}
+
+
+def _telling_keys(sheet: Sheet, keys: dict[int, Floats], layout: Layout) -> dict[int, Floats]:
     """The columns that set the order, the largest unit first."""
     for column, key in keys.items():
         if (np.diff(key) > 0).all():
             return {column: key}
     if len(keys) == 1:
         [(column, key)] = keys.items()
-        mend = "set time_column to none to keep the order of the rows"
-        return {column: past_midnight(sheet, column, form, key, mend)}
+        return _with_days(sheet, column, layout, key)
     for columns in islice(permutations(keys), 24):
         if (np.diff(_order_by([keys[column] for column in columns])) > 0).all():
             return {column: keys[column] for column in columns}
@@ -93,9 +104,10 @@ def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floa
         reading = _reading_for_order(sheet, column, layout)
         if reading is not None:
             keys[column] = reading
+    if keys:
+        keys = _telling_keys(sheet, keys, layout)
     if not keys:
         return np.arange(len(sheet.rows))
-    keys = _telling_keys(sheet, keys, layout.time_format)
     if layout.time_column is None and not _is_sure_to_sort(sheet, keys):
         column = next(iter(keys))
         mend = f"Set time_column to {sheet.label(column)} to sort by it, or to none to keep them."

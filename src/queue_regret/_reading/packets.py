@@ -9,7 +9,7 @@ from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import names, times
 from .layout import LogLayout, says_none
-from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
+from .moments import SECONDS_IN, is_surely_time, moments_in, refuse_a_new_start, time_column
 from .sheet import Sheet
 from .sources import open_sheet
 from .steps import is_even
@@ -100,6 +100,7 @@ def _row_by_row(sheet: Sheet, layout: LogLayout, counts: int) -> tuple[Floats, s
     named = [n for n in others if names.SLOT.fullmatch(sheet.name(n)) and not layout.has_no_time]
     if not named:
         return _counts_in(sheet, counts), "Each row is a slot."
+    refuse_a_new_start(sheet, named[0], _counts_in(sheet, named[0]), layout)
     slots = times.bins_of(_counts_in(sheet, named[0]), 1, "The step of the slots")
     packets: Floats = np.bincount(slots, _counts_in(sheet, counts)).astype(float)
     return packets, f"The slots are in {sheet.label(named[0])}."

@@ -4,6 +4,8 @@ import numpy as np
 
 from .._base.arrays import Floats
 
+_LATE_ROW = 0.01  # of a log's whole time, by which it may write a row after a later one
+
 
 def is_even(values: Floats) -> bool:
     steps = np.diff(values)
@@ -18,6 +20,12 @@ def is_monotonic(values: Floats) -> bool:
     return is_rising(values) or is_rising(values[::-1])
 
 
-def disorder(values: Floats) -> float:
-    """The furthest that a row is out of order, with the oldest or the newest first."""
-    return min(float((np.maximum.accumulate(v) - v).max()) for v in (values, values[::-1]))
+def is_newest_first(steps: Floats) -> bool:
+    return bool(np.sign(steps).sum() < 0)
+
+
+def first_new_start(values: Floats) -> int | None:
+    """The place of the first row that goes back against most others, further than a late one."""
+    forwards = -values if is_newest_first(np.diff(values)) else values
+    behind = np.maximum.accumulate(forwards) - forwards > _LATE_ROW * np.ptp(values)
+    return int(behind.argmax()) if behind.any() else None

@@ -16,6 +16,7 @@ from .._base.parsing import MAX_CELLS
 from . import clocks
 from .cells import is_date_or_clock
 from .sheet import Sheet
+from .steps import first_new_start
 
 
 def _seconds_of_dates(texts: pd.Series, formats: list[str]) -> list[Floats]:
@@ -105,10 +106,15 @@ def exact_times(
     sheet: Sheet, column: int, form: str | None, series: pd.Series | None = None
 ) -> Floats:
     """For when the distances between the times matter. Each of a log's `series` has its order."""
+    in_doubt = clocks.day_in_doubt(sheet, column, "sort the rows if they are all of one day")
     times = clocks.past_midnight(sheet, column, form, only_reading(sheet, column, form))
-    groups = np.zeros(len(times)) if series is None else series.to_numpy()
-    for _, own in pd.Series(times).groupby(groups):
-        clocks.refuse_a_new_start(sheet, column, form, own.to_numpy())
+    if times is None:
+        raise in_doubt
+    if clocks.has_no_year(sheet, column, form):  # then times that go back may be of another day
+        groups = np.zeros(len(times)) if series is None else series.to_numpy()
+        for _, own in pd.Series(times).groupby(groups):
+            if first_new_start(own.to_numpy()) is not None:
+                raise in_doubt
     return times
 
 
