@@ -63,6 +63,13 @@ def test_it_is_read(name):
 
 MILLISECONDS = np.multiply(SECONDS, 1_000)
 IN_DOUBT = [
+    ("time,rx_packets\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "rx_packets"}),
+    ("time,value\n0,1\n1,1\n4,1\n5,0\n11,1\n", "count_column", {"count_column": "value"}),
+    (
+        lines("time\n", "{}", 46_083.375 + np.array(SECONDS) / 86_400),
+        "spreadsheet's dates",
+        {"time_unit": "d"},
+    ),
     (lines("time\n", "{}", [0, 4, 1, 11]), "row 4.*set sort to true", {"sort": True}),
     (lines("time\n", "{}", DATES[[0, 2, 1, 3]]), "set sort to true", {"sort": True}),
     (lines("time_ms\n", "{}", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
@@ -116,6 +123,11 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
             "starts over",
         ),
         (lines("Time\n", "0.{}", [3, 1, 4, 1, 5, 9, 2, 6] * 3), {}, "gaps between"),
+        ('ms,u\n250,a\n"2,500",a\n', {"time_column": "ms", "time_unit": "ms"}, "row 3.*comma"),
+        ('time,n\n0,5\n9,"1,000"\n', {"count_column": "n"}, "row 3.*comma in doubt"),
+        ("0.1,0.5,0.9\n", {"time_column": "column 1"}, "the only row"),
+        ("12:00:00.05 IP a > b: UDP, length 9\n" * 2, {}, "'12:00:00.05 IP.*a time alone"),
+        (lines("time\n", "{}00", [*range(50, 60), *range(100, 105)]), {}, "digits of a clock"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -149,7 +161,7 @@ def test_times_with_no_seconds_or_no_clock_are_warned_of():
 
 def test_days_that_are_taken_for_seconds_are_warned_of():
     with pytest.warns(UserWarning, match="most rows fall in one slot"):
-        read(lines("time\n", "{}", 46_000 + np.arange(30) / 1_000), 0.1)
+        read(lines("time\n", "{}", 460 + np.arange(30) / 1_000), 0.1)
 
 
 def test_numbers_never_start_over_but_a_clock_does():
@@ -223,6 +235,7 @@ def test_the_sorted_clocks_of_one_day_are_always_read_as_they_stand(minutes):
     [
         ("11557 11558 11601 11608", "%H%M%S"),
         ("011557.5 011558.5 011601.5 011608.5", "%H%M%S.%f"),
+        ("005957 005958 010001 010008", "%H%M%S"),
         ("125957 125958 130001 130008", "%H%M%S"),
         ("20260302235957 20260302235958 20260303000001 20260303000008", "%Y%m%d%H%M%S"),
     ],
@@ -252,6 +265,40 @@ def test_dates_with_no_year_do_not_pass_new_year_backwards():
 
 def test_a_column_of_slots_is_followed():
     assert read("slot,n\n7,2\n9,1\n12,1\n", None, count_column="n") == COUNTS
+    assert read("timeslot,n\n7,2\n9,1\n12,1\n", None, count_column="n") == COUNTS
+    assert read("tti\n7\n7\n9\n12\n", None, slot_column="tti") == COUNTS
+
+
+def test_slots_under_another_name_are_asked_about():
+    log = "ASN,n\n7,2\n9,1\n12,1\n"
+    with pytest.raises(qr.InputError, match="slot_column to 'ASN', or to none"):
+        read(log, None, count_column="n")
+    assert read(log, None, count_column="n", slot_column="ASN") == COUNTS
+    assert read(log, None, count_column="n", slot_column="none") == [2, 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (lines("time\n", "{}", [-1, *np.arange(30) + 3_600.5]), {}, "between rows 2 and 3"),
+        (lines("time\n", "{}", 1.7e9 + 60 * np.array([0, 0, 1, 3, 4, 9])), {}, "coarser"),
+        ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' only rises"),
+    ],
+)
+def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
+    with pytest.warns(UserWarning, match=message):
+        read(content, **options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("start", [0, 1.7e9])
+def test_ordinary_logs_raise_no_doubt(start):
+    rng = np.random.default_rng(1)
+    for rows in [20, 200, 2_000] * 5:
+        moments = start + rng.exponential(3, rows).cumsum()
+        frame = pd.DataFrame({"time": moments, "bytes": rng.integers(60, 1_500, rows)})
+        assert sum(read(frame.to_csv(index=False), 1)) == rows
+    assert read(lines("time\n", "{}", range(0, 50, 10)), 5) == [1, 0] * 4 + [1]
 
 
 @pytest.mark.filterwarnings("ignore:.*(coarser|one slot)")

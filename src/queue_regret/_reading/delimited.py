@@ -157,6 +157,5 @@ def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     empty_row = rf'\n["{mark} ]*{mark}[" ]*\n\s*[^\s"{mark}]'
     skips_rows = len(frame) and frame.index[-1] - frame.index[0] >= len(frame)
     has_empty_rows = bool(skips_rows and re.search(empty_row, text[starts[first] :]))
-    return Sheet(
-        source, names if header else None, columns, np.asarray(frame.index), has_empty_rows
-    )
+    rows = np.asarray(frame.index)
+    return Sheet(source, names if header else None, columns, rows, has_empty_rows, separator)

@@ -57,7 +57,16 @@ class LogLayout(Layout):
     if_empty = "There are no arrivals in {}. Give a row for each, with its time."
 
 
-LOG_OPTIONS = ("header", "sheet", "time_column", "time_format", "time_unit", "count_column", "sort")
+LOG_OPTIONS = (
+    "header",
+    "sheet",
+    "time_column",
+    "time_format",
+    "time_unit",
+    "count_column",
+    "slot_column",
+    "sort",
+)
 OPTIONS = tuple(field.name for field in fields(Layout))
 SWITCHES = ("header", "transposed", "carry_forward", "percent")
 _EXCLUSIVE = [

@@ -8,11 +8,11 @@ import numpy as np
 from .._base import parsing
 from .._base.arrays import Floats
 from .._base.errors import InputError
-from . import clocks, names, times
+from . import clocks, log_doubts, names, times
 from .cells import MONTH, is_value
 from .layout import LogLayout
 from .sheet import Sheet
-from .steps import first_new_start, is_monotonic
+from .steps import is_monotonic
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
@@ -87,34 +87,12 @@ def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
         raise parsing.refuse("time_unit", unit, mend)
 
 
-def _refuse_the_digits_of_a_clock(sheet: Sheet, column: int, values: Floats) -> None:
-    """In 93059 and 93100, or in 20260331, the last two digits never reach 60."""
-    hundreds, last_digits = np.divmod(np.floor(values), 100)
-    if last_digits.max() >= 60 or np.ptp(hundreds) == 0:
-        return
-    has_the_size_of_one = values.min() >= 10_000 and values.max() < 240_000
-    if has_the_size_of_one or len(np.unique(last_digits)) >= 8:
-        mend = "Set time_format, as in '%H%M%S', or time_unit to s."
-        raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
-
-
-def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLayout) -> None:
-    """Sorting would lay the parts of such a log on top of each other."""
-    row = None if layout.sort else first_new_start(values)
-    if row is not None:
-        raise sheet.refuse(
-            row,
-            column,
-            "is out of order. If the column starts over, lacks the date or has the gaps between "
-            "arrivals, make it run on. If the rows only need sorting, set sort to true.",
-        )
-
-
 def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, str]:
+    log_doubts.refuse_commas_in_doubt(sheet, column)
     values = times.only_reading(sheet, column, None)
     _check_the_unit(sheet, column, unit)
     if unit is None:
-        _refuse_the_digits_of_a_clock(sheet, column, values)
+        log_doubts.refuse_what_may_not_be_seconds(sheet, column, values)
     return values, f", in {unit or 'seconds'}"
 
 
@@ -143,5 +121,5 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
         values, how = _clocks_in(sheet, column, form, bool(layout.sort))
     else:
         values, how = times.only_reading(sheet, column, form), ""
-    refuse_a_new_start(sheet, column, values, layout)
+    log_doubts.refuse_a_new_start(sheet, column, values, layout)
     return values, f"The times are in {sheet.label(column)}{how}."

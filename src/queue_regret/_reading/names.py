@@ -26,8 +26,8 @@ SUMMARY = re.compile(
 ARRIVAL_TIME = re.compile(rf"(?i)(arrival|arrived|sent|rx|tx)([ _]?(time|at))?{_UNIT}")
 GAP = re.compile(r"(?i).*(inter[ _-]?arrival|delta|gap|diff|duration|taken|latency|delay).*")
 COUNT = re.compile(
-    r"(?i)n|((n|num|number|total)[ _]?(of )?)?"
-    rf"(count|cnt|packet|pkt|arrival|request|event|batch|burst)s?{_AND_MORE}"
+    r"(?i)n|((n|num|number|total)[ _]?(of )?|.*[ _.])?"
+    rf"(count|cnt|packet|pkt|arrival|request|event|batch|burst|hit)s?{_AND_MORE}"
 )
 DAY = re.compile(rf"(?i)(week)?(day|date|month){_AND_MORE}")
 _OTHER_UNIT = re.compile(

@@ -21,6 +21,7 @@ class Sheet:
     """The number of each row in the source."""
     has_empty_rows: bool = False
     """Whether rows of nothing but separators lay between the others."""
+    separator: str = ""
     _numbers: dict[int, Floats] = field(default_factory=dict, init=False)
 
     def numbers(self, column: int) -> Floats:

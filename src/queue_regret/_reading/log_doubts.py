@@ -1,0 +1,154 @@
+"""Logs of arrivals that could mean something else than they seem to."""
+
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from .._base.arrays import Floats, Integers
+from .._base.arrivals import are_counts
+from . import names
+from .layout import LogLayout
+from .sheet import Sheet
+from .steps import first_new_start, is_even, is_rising
+
+_SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
+_MANY_ROWS = 20
+
+
+def _counts_the_rows(values: Floats) -> bool:
+    return len(values) > 1 and bool((np.diff(values) == 1).all())
+
+
+def _are_in_steps(moments: Floats) -> bool:
+    """As the rows of a table with one for each second are, which may leave out the empty ones."""
+    if len(moments) < 3:
+        return False
+    steps = np.diff(np.sort(moments))
+    if steps.min() == 0:
+        return is_even(np.unique(moments))
+    return bool(np.isclose(steps, steps.min(), rtol=0.02).mean() >= 0.5)
+
+
+def refuse_possible_counts(sheet: Sheet, time: int, moments: Floats) -> None:
+    in_steps = _are_in_steps(moments)
+    for column in (n for n in range(len(sheet.columns)) if n != time):
+        values = sheet.numbers(column)
+        numbers = values[~np.isnan(values)]
+        if not numbers.size or _counts_the_rows(values):
+            continue
+        if are_counts(numbers).all() and (in_steps or names.COUNT.fullmatch(sheet.name(column))):
+            mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
+            raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
+
+
+def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
+    """Whole numbers that rise with gaps may say which slots the rows are."""
+    for column in columns:
+        values = sheet.numbers(column)
+        rises = are_counts(values).all() and is_rising(values) and np.ptp(values) > 0
+        if rises and np.diff(values).max() > 1:
+            mend = f"Set slot_column to {sheet.label(column)}, or to none if a row is one slot."
+            raise sheet.refuse(0, column, f"could start numbers of slots. {mend}")
+
+
+def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:
+    """pandas calls a column that has no name 0."""
+    first, *others = map(str, sheet.columns[column][:9])
+    unsaid = sheet.names is None and layout.header is None
+    if unsaid and first.strip() == "0" and others and all("." in cell for cell in others):
+        raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
+
+
+def refuse_a_log_in_one_row(sheet: Sheet) -> None:
+    row = np.array([sheet.numbers(column)[0] for column in range(len(sheet.columns))])
+    if len(sheet.rows) == 1 and np.isfinite(row).sum() > 2:
+        raise sheet.refuse(0, 0, "starts the only row. Give each arrival or slot a row of its own.")
+
+
+def refuse_commas_in_doubt(sheet: Sheet, column: int) -> None:
+    """2,500 is two and a half only where semicolons part the cells."""
+    if sheet.separator == ";" or sheet.columns[column].dtype.kind != "O":
+        return
+    cells = pd.Series(sheet.columns[column]).str.strip()
+    with_commas = cells[cells.str.contains(",", regex=False)]
+    if len(with_commas) and with_commas.str.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?").all():
+        mend = "Save it with decimal points, and with no marks for thousands."
+        raise sheet.refuse(with_commas.index[0], column, f"has a comma in doubt. {mend}")
+
+
+def _could_be_digits(sheet: Sheet, column: int, values: Floats) -> bool:
+    """Of a clock or a date. In 93059 and 93100, or 20260331, the last two never reach 60."""
+    hundreds, seconds = np.divmod(np.floor(values), 100)
+    hours, minutes = np.divmod(hundreds, 100)
+    if seconds.max() >= 60 or np.ptp(hundreds) == 0:
+        return False
+    if minutes.max() < 60 and np.ptp(hours) > 0 and len(np.unique(minutes)) >= 8:
+        return True
+    has_six_digits = re.match(r"\s*\d{6}(\D|$)", str(sheet.columns[column][0])) is not None
+    has_the_size = (has_six_digits or values.min() >= 10_000) and values.max() < 240_000
+    return bool(has_the_size or len(np.unique(seconds)) >= 8)
+
+
+def refuse_what_may_not_be_seconds(sheet: Sheet, column: int, values: Floats) -> None:
+    if _could_be_digits(sheet, column, values):
+        mend = "Set time_format, as in '%H%M%S', or time_unit to s."
+        raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
+    earliest, latest = _SPREADSHEET_DAYS
+    if values.min() >= earliest and values.max() < latest:
+        mend = "Set time_unit to d for days, or to s."
+        raise sheet.refuse(0, column, f"starts what may be a spreadsheet's dates. {mend}")
+
+
+def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLayout) -> None:
+    """Sorting would lay the parts of such a log on top of each other."""
+    row = None if layout.sort else first_new_start(values)
+    if row is not None:
+        raise sheet.refuse(
+            row,
+            column,
+            "is out of order. If the column starts over, lacks the date or has the gaps between "
+            "arrivals, make it run on. If the rows only need sorting, set sort to true.",
+        )
+
+
+def _warn(sheet: Sheet, fault: str) -> None:
+    warnings.warn(f"In {sheet.source}, {fault}.", stacklevel=1)
+
+
+def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
+    if len(moments) < _MANY_ROWS:
+        return
+    order = np.argsort(moments, kind="stable")
+    steps = np.diff(moments[order])
+    if steps.max() > 0.8 * steps.sum():
+        before, after = sheet.rows[order[steps.argmax() :][:2]]
+        _warn(sheet, f"most of the time lies between rows {before:,} and {after:,}. Check them")
+
+
+def resolution(moments: Floats, usual_steps: list[int]) -> int:
+    """The step to which all times seem to be rounded, or else 0."""
+    distinct = np.unique(moments)
+    if len(distinct) < 2 or (distinct % 1 != 0).any():
+        return 0
+    step = int(np.gcd.reduce(np.diff(distinct).astype(np.int64)))
+    if 5 <= len(distinct) < len(moments):  # times that repeat were rounded, and are not periodic
+        return step
+    return max(usual for usual in usual_steps if step % usual == 0)
+
+
+def warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> None:
+    if len(slots) >= _MANY_ROWS and np.bincount(slots).max() > len(slots) / 2:
+        _warn(sheet, "most rows fall in one slot. Check time_unit, and add up any gaps")
+    elif too_coarse:
+        _warn(
+            sheet,
+            "the times are coarser than a slot, which bunches the packets. Check time_unit. Write "
+            "a fraction after a point, or set time_format, as in '%M:%S' or '%H:%M:%S,%f'",
+        )
+
+
+def warn_of_a_running_total(sheet: Sheet, column: int, counts: Floats) -> None:
+    if is_rising(counts) and np.count_nonzero(np.diff(counts)) >= 3:
+        _warn(sheet, f"{sheet.label(column)} only rises. If it is a total, give its differences")
