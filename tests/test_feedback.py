@@ -162,6 +162,15 @@ def test_nor_is_one_that_replaces_a_heedless_parents_observe():
     assert one.run_regrets().tolist() == other.run_regrets().tolist()
 
 
+def test_to_compare_the_outcome_is_not_to_look_for_idle():
+    class Moving(Heedless):
+        def observe(self, state, server, offered):
+            self.server = np.where(offered == 1, server, server + 1) % state.servers
+
+    with pytest.warns(qr.AssumptionWarning, match="does not look for IDLE"):
+        qr.simulate(BUSY, Moving, **SIZES)
+
+
 def test_a_scheduler_warns_too():
     scheduler = qr.Scheduler("pi3", 2)
     scheduler.choose(0)

@@ -4,6 +4,7 @@ import dis
 import inspect
 import warnings
 from collections.abc import Iterator
+from itertools import pairwise
 from types import FunctionType
 
 import numpy as np
@@ -55,8 +56,25 @@ def _uses_of(name: str, steps: list[dis.Instruction]) -> list[dis.Instruction]:
     return uses
 
 
-def _line_of(step: dis.Instruction) -> int | None:
-    return step.positions.lineno if step.positions else None
+def _lies_in(step: dis.Instruction, other: dis.Instruction) -> bool:
+    """In the source text."""
+    inner, outer = step.positions, other.positions
+    if inner is None or outer is None or None in (*inner, *outer):
+        return False
+    starts_in = (outer.lineno, outer.col_offset) <= (inner.lineno, inner.col_offset)
+    ends_in = (inner.end_lineno, inner.end_col_offset) <= (outer.end_lineno, outer.end_col_offset)
+    return starts_in and ends_in
+
+
+def _compares(name: str, steps: list[dis.Instruction]) -> bool:
+    comparisons = [step for step in steps if step.opname == "COMPARE_OP"]
+    for step, following in pairwise(steps):
+        if _uses_of(name, [step]):
+            # An instruction that loads two names has the place of the first.
+            is_second = isinstance(step.argval, tuple) and step.argval[0] != name
+            if any(_lies_in(following if is_second else step, other) for other in comparisons):
+                return True
+    return False
 
 
 def _counts_without_looking(observe: FunctionType) -> bool:
@@ -66,8 +84,7 @@ def _counts_without_looking(observe: FunctionType) -> bool:
         return False
     server, offered = code.co_varnames[2:4]
     steps = list(dis.get_instructions(code))
-    compared = {_line_of(step) for step in steps if step.opname == "COMPARE_OP"}
-    if any(_line_of(step) in compared for step in _uses_of(server, steps)):
+    if _compares(server, steps):
         return False
     passed_on = len(_uses_of("observe", steps))
     return len(_uses_of(offered, steps)) > passed_on
