@@ -151,7 +151,6 @@ def test_it_says_what_it_read(tmp_path):
         ("slot,a,b\n0,1,0\n5,0,1\n5,1,1\n", "row 4.*repeats"),
         ("slot;a;b\n0;0,1;0,2\n500;0,3;0,4\n1.000;0,5;0,6\n", "row 4.*no plain whole"),
         ("a,b\n0.1,0.9\n#DIV/0!,0.5\n0.3,0.2\n", "row 3, column 1"),
-        (with_first("day", 30, 31, 1), "time_column to 'day' to sort by it"),
         (with_first("t", 0.9, 0.8, 0.3), "could start times"),
         (with_first("T Mobile", 0.5, 55, 0.3), "holds 55"),
         (with_first("run", 1, 1, 1), "may be no server's"),
@@ -366,10 +365,11 @@ def test_every_row_with_a_hash_in_its_label_is_read(tmp_path):
     assert table.rows.tolist() == [[0.5, 0.7], [1, 1], [0.2, 0.3]]
 
 
-def test_a_whole_month_that_starts_in_its_middle_is_asked_about(tmp_path):
-    rows = [f"{day},0.5,0.7\n" for day in [*range(15, 32), *range(1, 15)]]
-    with pytest.raises(qr.InputError, match="not in the rows' order"):
-        read("day,a,b\n" + "".join(rows), tmp_path)
+def test_a_whole_month_that_starts_in_its_middle_keeps_its_order(tmp_path):
+    rows = [f"{day},{day / 100},0.7\n" for day in [*range(15, 32), *range(1, 15)]]
+    with pytest.warns(UserWarning, match="keep their order.*'day' to sort by it"):
+        table = read("day,a,b\n" + "".join(rows), tmp_path)
+    assert table.rows[[0, -1], 0].tolist() == [0.15, 0.14]
 
 
 def test_a_log_by_the_clock_may_go_back_for_the_next_server_but_not_for_the_next_day():
@@ -389,7 +389,7 @@ def test_two_rows_around_midnight_keep_their_order():
 @pytest.mark.parametrize("clocks", ["12:30 12:45 1:00", "18:00 06:00", "22:00 02:00 08:00"])
 def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
     text = "".join(f"{clock},0.{n + 1},0.9\n" for n, clock in enumerate(clocks.split()))
-    with pytest.warns(UserWarning, match="day cannot be told.*they keep it"):
+    with pytest.warns(UserWarning, match="keep their order"):
         table = Table.read(io.StringIO(text), 1)
     assert (np.diff(table.rows[:, 0]) > 0).all()
     with pytest.raises(qr.InputError, match="day cannot be told"):

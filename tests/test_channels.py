@@ -225,3 +225,13 @@ def test_sweeps_vary_the_channels_own_settings():
 def test_flags_that_do_not_fit_together(flags, message, capsys):
     assert main(["simulate", "--arrival-rate=0.4", "--policy=ucb1", *flags.split()]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1():
+    table = Table([[0.5, 0.7, 0.9]])
+    table.rows, table.servers = table.rows[:, :2], 2
+    cut, made = (
+        qr.simulate(qr.Problem(0.3, channels), "ucb1", horizon=50, runs=20)
+        for channels in (table, Table([[0.5, 0.7]]))
+    )
+    assert cut.run_regrets().tolist() == made.run_regrets().tolist()

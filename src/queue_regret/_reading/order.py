@@ -60,26 +60,17 @@ def _order_by(keys: Sequence[Floats]) -> Integers:
     return np.lexsort(keys[::-1])
 
 
-def _with_days(sheet: Sheet, column: int, layout: Layout, key: Floats) -> dict[int, Floats]:
-    """No key is left, if it is in doubt where midnight falls."""
-    unwrapped = past_midnight(sheet, column, layout.time_format, key)
-    if unwrapped is not None:
-        return {column: unwrapped}
-    doubt = day_in_doubt(sheet, column, "set time_column to none to keep the order of the rows")
-    if layout.time_column is not None:
-        raise doubt
-    warnings.warn(f"{doubt} For now they keep it.", stacklevel=1)
-    return {}
-
-
-def _telling_keys(sheet: Sheet, keys: dict[int, Floats], layout: Layout) -> dict[int, Floats]:
-    """The columns that set the order, the largest unit first."""
+def _telling_keys(
+    sheet: Sheet, keys: dict[int, Floats], form: str | None
+) -> dict[int, Floats] | None:
+    """The columns that set the order, the largest unit first; or None if midnight is in doubt."""
     for column, key in keys.items():
         if (np.diff(key) > 0).all():
             return {column: key}
     if len(keys) == 1:
         [(column, key)] = keys.items()
-        return _with_days(sheet, column, layout, key)
+        unwrapped = past_midnight(sheet, column, form, key)
+        return None if unwrapped is None else {column: unwrapped}
     for columns in islice(permutations(keys), 24):
         if (np.diff(_order_by([keys[column] for column in columns])) > 0).all():
             return {column: keys[column] for column in columns}
@@ -104,17 +95,22 @@ def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floa
         reading = _reading_for_order(sheet, column, layout)
         if reading is not None:
             keys[column] = reading
-    if keys:
-        keys = _telling_keys(sheet, keys, layout)
     if not keys:
         return np.arange(len(sheet.rows))
-    if layout.time_column is None and not _is_sure_to_sort(sheet, keys):
-        column = next(iter(keys))
-        mend = f"Set time_column to {sheet.label(column)} to sort by it, or to none to keep them."
-        raise sheet.refuse(0, column, f"starts times that are not in the rows' order. {mend}")
-    order = _order_by(list(keys.values()))
+    first, telling = next(iter(keys)), _telling_keys(sheet, keys, layout.time_format)
+    if telling is None and layout.time_column is not None:
+        raise day_in_doubt(sheet, first, "set time_column to none to keep the order of the rows")
+    if telling is None or (layout.time_column is None and not _is_sure_to_sort(sheet, telling)):
+        warnings.warn(
+            f"In {sheet.source}, {sheet.label(first)} starts over or is out of order. The rows "
+            f"keep their order. Set time_column to none if that is right, or else to "
+            f"{sheet.label(first)} to sort by it.",
+            stacklevel=1,
+        )
+        return np.arange(len(sheet.rows))
+    order = _order_by(list(telling.values()))
     could_be_a_log = values.shape[1] == 2 and np.isin(values, (0, 1)).all()
-    sorted_keys = [key[order] for key in keys.values()]
+    sorted_keys = [key[order] for key in telling.values()]
     _warn_of_uneven_steps(sheet, sorted_keys, bool(could_be_a_log) and not layout.rate_columns)
     return order
 
