@@ -128,6 +128,13 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("0.1,0.5,0.9\n", {"time_column": "column 1"}, "the only row"),
         ("12:00:00.05 IP a > b: UDP, length 9\n" * 2, {}, "'12:00:00.05 IP.*a time alone"),
         (lines("time\n", "{}00", [*range(50, 60), *range(100, 105)]), {}, "digits of a clock"),
+        ("12:58\n12:59\n1:00\n1:01\n", {"sort": True}, "AM or PM"),
+        (lines("", "{}:30", [*range(24)] * 2), {"sort": True}, "day cannot be told"),
+        ("2026-03-02 09:00\n", {"time_format": "%Y-%m-%d %H:%m"}, "%M is minutes"),
+        ("2026-03-02 09:00\n", {"time_format": 5}, "Give a text"),
+        ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
+        ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
+        ("2026-10-25 02:59:59 CEST\n2026-10-25 02:00:00 CET\n", {}, "row 2.*time zone"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -209,7 +216,6 @@ def test_sorting_does_not_undo_a_midnight():
         "01:00 01:10 00:59 23:00",
         "23:00 01:10 01:00",
         "09:00 10:00 09:00 10:00",
-        "12:58 12:59 01:00 01:01",
     ],
 )
 def test_a_clock_that_could_be_of_one_day_or_of_two_is_refused(clocks):
@@ -236,6 +242,7 @@ def test_the_sorted_clocks_of_one_day_are_always_read_as_they_stand(minutes):
         ("11557 11558 11601 11608", "%H%M%S"),
         ("011557.5 011558.5 011601.5 011608.5", "%H%M%S.%f"),
         ("005957 005958 010001 010008", "%H%M%S"),
+        ("5957100 5958100 10001100 10008100", "%H%M%S%f"),
         ("125957 125958 130001 130008", "%H%M%S"),
         ("20260302235957 20260302235958 20260303000001 20260303000008", "%Y%m%d%H%M%S"),
     ],
@@ -250,6 +257,11 @@ def test_the_digits_of_a_clock_do_not_pass_for_seconds(digits, form):
 def test_digits_pass_midnight_too_and_can_be_called_seconds():
     assert read("time\n235957\n235958\n1\n8\n", time_format="%H%M%S") == COUNTS
     assert len(read("time\n11557\n11608\n", 1, time_unit="s")) == 52
+
+
+def test_a_format_for_the_clock_alone_works_beside_one_date():
+    log = lines("date,time\n", "2026-03-02,09:00:{:02}")
+    assert read(log, time_format="%H:%M:%S") == COUNTS
 
 
 def test_the_summary_says_whether_midnight_was_passed():

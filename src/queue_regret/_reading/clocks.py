@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from .._base import parsing
 from .._base.arrays import Floats
 from .._base.errors import InputError
 from .sheet import Sheet
@@ -12,6 +13,8 @@ from .steps import is_even, is_monotonic, is_newest_first, is_rising
 
 DAY = 86_400
 _CLOCK = r"(?i)^(\d+):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([ap]m)?$"
+_YEAR_DIRECTIVES = "YyGcx"
+_DATE_DIRECTIVES = f"{_YEAR_DIRECTIVES}mbBdj"
 _CYCLES = {"hour": 24, "min": 60, "sec": 60}
 # As shares of a cycle: 3, 6 and 12 hours of a day.
 _SMALL_STEP, _SHORT_STRETCH, _HALF = 1 / 8, 1 / 4, 1 / 2
@@ -34,11 +37,19 @@ def _lacks(directives: str, form: str) -> bool:
 
 
 def has_no_day(sheet: Sheet, column: int, form: str | None) -> bool:
-    return is_clock(sheet, column) if form is None else _lacks("YymbBdjcx", form)
+    return is_clock(sheet, column) if form is None else _lacks(_DATE_DIRECTIVES, form)
 
 
 def has_no_year(sheet: Sheet, column: int, form: str | None) -> bool:
-    return is_clock(sheet, column) if form is None else _lacks("YyGcx", form)
+    return is_clock(sheet, column) if form is None else _lacks(_YEAR_DIRECTIVES, form)
+
+
+def check_the_format(form: str) -> None:
+    directives = re.findall("%(.)", form.replace("%%", ""))
+    if len(set(directives)) < len(directives):
+        raise parsing.refuse("time_format", form, "A part repeats. %M is minutes, and %m months.")
+    if {"a", "A"} & set(directives) and _lacks(_DATE_DIRECTIVES, form):
+        raise parsing.refuse("time_format", form, "A weekday tells no date. Add the dates.")
 
 
 def _cycle_of(sheet: Sheet, column: int, form: str | None) -> int | None:
@@ -62,6 +73,12 @@ def _runs_on(times: Floats, days: Floats, cycle: int) -> bool:
     return bool(days[-1] >= days[0])
 
 
+def _has_twelve_hours(times: Floats) -> bool:
+    """Whether it could be a clock on which 1:00 follows 12:59."""
+    hours = times / 3_600
+    return bool(hours.min() >= 1 and hours.max() < 13 and np.ptp(hours) >= 6)
+
+
 def _is_of_one_day(times: Floats, cycle: int) -> bool:
     if np.ptp(times) < _SHORT_STRETCH * cycle:
         return True
@@ -69,8 +86,7 @@ def _is_of_one_day(times: Floats, cycle: int) -> bool:
         return False
     if is_monotonic(times):
         return True
-    could_have_twelve_hours = cycle == DAY and times.min() >= 3_600 and times.max() < 13 * 3_600
-    return bool(np.ptp(times) < _HALF * cycle and not could_have_twelve_hours)
+    return bool(np.ptp(times) < _HALF * cycle and not (cycle == DAY and _has_twelve_hours(times)))
 
 
 def past_midnight(sheet: Sheet, column: int, form: str | None, times: Floats) -> Floats | None:
@@ -89,3 +105,17 @@ def past_midnight(sheet: Sheet, column: int, form: str | None, times: Floats) ->
 def day_in_doubt(sheet: Sheet, column: int, other_mend: str) -> InputError:
     mend = f"Add the whole date to each time, or {other_mend}."
     return sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
+
+
+def unwrapped_or_refused(
+    sheet: Sheet, column: int, form: str | None, times: Floats, sort: bool, other_mend: str
+) -> Floats:
+    """As `past_midnight`. With `sort`, the user has said that the rows' order tells nothing."""
+    unwrapped = past_midnight(sheet, column, form, times)
+    if unwrapped is None and has_no_day(sheet, column, form) and _has_twelve_hours(times):
+        raise day_in_doubt(sheet, column, "AM or PM")
+    if unwrapped is None and not sort:
+        raise day_in_doubt(sheet, column, other_mend)
+    if unwrapped is not None and sort and np.ptp(unwrapped) > DAY:
+        raise day_in_doubt(sheet, column, "leave sort out if the rows run on over several days")
+    return times if unwrapped is None else unwrapped

@@ -83,6 +83,8 @@ def _given(options: Mapping[str, Any], known: tuple[str, ...]) -> dict[str, Any]
     for key in given:
         if key not in known:
             raise parsing.refuse("An option of the table", key, parsing.suggestion(key, known))
+        if key == "time_format" and not isinstance(given[key], str):
+            raise parsing.refuse(key, given[key], "Give a text, such as '%d/%m/%Y %H:%M'.")
         if key in (*SWITCHES, "sort"):
             given[key] = parsing.switch(key, given[key])
     return given

@@ -1,6 +1,5 @@
 """Logs of arrivals that could mean something else than they seem to."""
 
-import re
 import warnings
 
 import numpy as np
@@ -15,6 +14,7 @@ from .steps import first_new_start, is_even, is_rising
 
 _SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
 _MANY_ROWS = 20
+_NO_CHANCE = 8  # so many pairs of digits are all under 60 by chance in under 2% of logs
 
 
 def _counts_the_rows(values: Floats) -> bool:
@@ -78,21 +78,21 @@ def refuse_commas_in_doubt(sheet: Sheet, column: int) -> None:
         raise sheet.refuse(with_commas.index[0], column, f"has a comma in doubt. {mend}")
 
 
-def _could_be_digits(sheet: Sheet, column: int, values: Floats) -> bool:
+def _could_be_digits(values: Floats) -> bool:
     """Of a clock or a date. In 93059 and 93100, or 20260331, the last two never reach 60."""
-    hundreds, seconds = np.divmod(np.floor(values), 100)
-    hours, minutes = np.divmod(hundreds, 100)
-    if seconds.max() >= 60 or np.ptp(hundreds) == 0:
+    hours_and_minutes, seconds = np.divmod(np.floor(values), 100)
+    hours, minutes = np.divmod(hours_and_minutes, 100)
+    if seconds.max() >= 60 or np.ptp(hours_and_minutes) == 0:
         return False
-    if minutes.max() < 60 and np.ptp(hours) > 0 and len(np.unique(minutes)) >= 8:
+    if minutes.max() < 60 and np.ptp(hours) > 0 and len(np.unique(minutes)) >= _NO_CHANCE:
         return True
-    has_six_digits = re.match(r"\s*\d{6}(\D|$)", str(sheet.columns[column][0])) is not None
-    has_the_size = (has_six_digits or values.min() >= 10_000) and values.max() < 240_000
-    return bool(has_the_size or len(np.unique(seconds)) >= 8)
+    has_the_size_of_a_clock = 1 <= hours.max() < 24
+    return bool(has_the_size_of_a_clock or len(np.unique(seconds)) >= _NO_CHANCE)
 
 
 def refuse_what_may_not_be_seconds(sheet: Sheet, column: int, values: Floats) -> None:
-    if _could_be_digits(sheet, column, values):
+    could_end_in_milliseconds = (values % 1 == 0).all()
+    if _could_be_digits(values) or (could_end_in_milliseconds and _could_be_digits(values / 1_000)):
         mend = "Set time_format, as in '%H%M%S', or time_unit to s."
         raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
     earliest, latest = _SPREADSHEET_DAYS

@@ -17,6 +17,7 @@ from .steps import is_monotonic
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
+_ZONE = r"[+-][01]\d:?[03]0\]?|[A-Z]{1,2}[SDE]T|GMT"
 _WEEKDAY = r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
 
 
@@ -78,6 +79,14 @@ def _refuse_a_column_of_days(sheet: Sheet, clock: int) -> None:
             raise sheet.refuse(0, column, f"seems to start the days of the times. {mend}")
 
 
+def _refuse_a_zone_that_changes(sheet: Sheet, column: int) -> None:
+    """In a column of its own, as in a web server's log, it is not read with the time."""
+    if column < len(sheet.columns) and re.fullmatch(_ZONE, str(sheet.columns[column][0])):
+        cells = sheet.columns[column]
+        if (row := int((cells != cells[0]).argmax())) and re.fullmatch(_ZONE, cells[row]):
+            raise sheet.refuse(row, column, "seems to change the time zone. Give times in UTC.")
+
+
 def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
     mend = f"Set time_unit to one of {', '.join(SECONDS_IN)}; or for dates, set time_format."
     too_late = np.abs(sheet.numbers(column)).max() > _TOO_LATE
@@ -99,11 +108,10 @@ def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, st
 def _clocks_in(sheet: Sheet, column: int, form: str | None, sort: bool) -> tuple[Floats, str]:
     _refuse_a_column_of_days(sheet, column)
     written = times.only_reading(sheet, column, form)
-    values = clocks.past_midnight(sheet, column, form, written)
-    if values is None and not sort:
-        raise clocks.day_in_doubt(sheet, column, "set sort to true if they are all of one day")
-    if values is None or np.array_equal(values, written):
-        return written, ", and are taken as of one day"
+    mend = "set sort to true if they are all of one day"
+    values = clocks.unwrapped_or_refused(sheet, column, form, written, sort, mend)
+    if np.array_equal(values, written):
+        return values, ", and are taken as of one day"
     return values, ", and run on past midnight"
 
 
@@ -111,7 +119,8 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
     """The times, in seconds or in `time_unit`, and the words for how they were read."""
     unit = layout.time_unit
     form = None if layout.time_format is None else layout.time_format.replace(",%f", ".%f")
-    if clocks.is_clock(sheet, column):
+    _refuse_a_zone_that_changes(sheet, column + 1)
+    if clocks.is_clock(sheet, column) and not (form and clocks.has_no_day(sheet, column, form)):
         sheet = _with_the_whole_time(sheet, column)
     if times.are_numbers(sheet, column, form):
         values, how = _numbers_in(sheet, column, unit)

@@ -42,12 +42,14 @@ def _likely_formats(text: str) -> list[str]:
 
 def _with_all_digits(texts: pd.Series, form: str) -> pd.Series:
     """As a number, 011500 has lost its first digit, and would be read as 11:50:00."""
-    whole_part = form.removesuffix(".%f")
-    if whole_part == form:
+    before_the_point = form.removesuffix(".%f")
+    if before_the_point == form:
         texts = texts.str.removesuffix(".0")
-    if not re.fullmatch("(%[YymdjHMS])+", whole_part):
+    if not re.fullmatch("(%[YymdjHMS])+(%f)?", before_the_point):
         return texts
-    width = len(pd.Timestamp(0).strftime(whole_part))
+    width = len(pd.Timestamp(0).strftime(before_the_point))
+    if before_the_point.endswith("%f") and texts.str.len().max() <= width - 3:
+        width -= 3  # milliseconds
     return texts.str.replace(r"^\d+", lambda digits: digits[0].zfill(width), regex=True)
 
 
@@ -58,6 +60,8 @@ def are_numbers(sheet: Sheet, column: int, form: str | None) -> bool:
 
 def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
     """Every way to read a column as times: none, one, or two for dates such as 01/02/2024."""
+    if form is not None:
+        clocks.check_the_format(form)
     if are_numbers(sheet, column, form):
         found = [sheet.numbers(column)]
     else:
@@ -107,15 +111,13 @@ def exact_times(
     sheet: Sheet, column: int, form: str | None, series: pd.Series | None = None
 ) -> Floats:
     """For when the distances between the times matter. Each of a log's `series` has its order."""
-    in_doubt = clocks.day_in_doubt(sheet, column, "sort the rows if they are all of one day")
-    times = clocks.past_midnight(sheet, column, form, only_reading(sheet, column, form))
-    if times is None:
-        raise in_doubt
+    written, mend = only_reading(sheet, column, form), "sort the rows if they never start over"
+    times = clocks.unwrapped_or_refused(sheet, column, form, written, False, mend)
     if clocks.has_no_year(sheet, column, form):  # then times that go back may be of another day
         groups = np.zeros(len(times)) if series is None else series.to_numpy()
         for _, own in pd.Series(times).groupby(groups):
             if first_new_start(own.to_numpy()) is not None:
-                raise in_doubt
+                raise clocks.day_in_doubt(sheet, column, mend)
     return times
 
 
