@@ -37,6 +37,8 @@ SAME = {
     "decimal commas": lines("Zeit;Quelle\n", "{},0;a"),
     "dates": lines("TIMESTAMP,tokens\n", "{}.9799600,7", DATES),
     "months in words": lines("time,user\n", "{:%d %b %Y %H:%M:%S},ann", DATES),
+    "a line of fields": lines("#Fields: date time ip\n", "{} 10.0.0.1", DATES),
+    "methods that look like zones": lines("", "{} GET", DATES).replace("58 GET", "58 POST"),
     "dates alone": lines("arrived\n", "{}", DATES),
     "dates alone, with no header": lines("", "{}", DATES),
     "dates and words, with no header": lines("", "{},GET", DATES),
@@ -63,6 +65,11 @@ def test_it_is_read(name):
 
 MILLISECONDS = np.multiply(SECONDS, 1_000)
 IN_DOUBT = [
+    (lines("Time (ms)\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("Time in ms\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("Time [ms] user\n", "{}.5 a", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    ("0\n100\n101.5\n104\n111\n", "header", {"header": True}),
+    ("time,num\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "num", "slot_column": "none"}),
     ("time,rx_packets\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "rx_packets"}),
     ("time,value\n0,1\n1,1\n4,1\n5,0\n11,1\n", "count_column", {"count_column": "value"}),
     (
@@ -123,8 +130,8 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
             "starts over",
         ),
         (lines("Time\n", "0.{}", [3, 1, 4, 1, 5, 9, 2, 6] * 3), {}, "gaps between"),
-        ('ms,u\n250,a\n"2,500",a\n', {"time_column": "ms", "time_unit": "ms"}, "row 3.*comma"),
-        ('time,n\n0,5\n9,"1,000"\n', {"count_column": "n"}, "row 3.*comma in doubt"),
+        ('ms,u\n250,a\n"2,500",a\n', {"time_column": "ms", "time_unit": "ms"}, "row 3.*thousands"),
+        ('time,n\n0,5\n9,"1,000"\n', {"count_column": "n"}, "row 3.*thousands"),
         ("0.1,0.5,0.9\n", {"time_column": "column 1"}, "the only row"),
         ("12:00:00.05 IP a > b: UDP, length 9\n" * 2, {}, "'12:00:00.05 IP.*a time alone"),
         (lines("time\n", "{}00", [*range(50, 60), *range(100, 105)]), {}, "digits of a clock"),
@@ -135,6 +142,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
         ("2026-10-25 02:59:59 CEST\n2026-10-25 02:00:00 CET\n", {}, "row 2.*time zone"),
+        ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -278,7 +286,32 @@ def test_dates_with_no_year_do_not_pass_new_year_backwards():
 def test_a_column_of_slots_is_followed():
     assert read("slot,n\n7,2\n9,1\n12,1\n", None, count_column="n") == COUNTS
     assert read("timeslot,n\n7,2\n9,1\n12,1\n", None, count_column="n") == COUNTS
+    assert read("slot\n7\n7\n9\n12\n", None) == COUNTS
     assert read("tti\n7\n7\n9\n12\n", None, slot_column="tti") == COUNTS
+
+
+@pytest.mark.parametrize("slots", [[0, 0, 1, 1], [12, 9, 7], [7, 900, 899, 2_000]])
+def test_slots_that_repeat_fall_or_come_late_are_asked_about(slots):
+    with pytest.raises(qr.InputError, match="slot_column to 'tti'"):
+        read(lines("tti,n\n", "{},1", slots), None, count_column="n")
+
+
+def test_counts_from_pandas_do_not_lose_their_empty_slots():
+    counts = pd.Series([0, 0, 2, 5]).value_counts().sort_index()
+    with pytest.raises(qr.InputError, match="index has gaps"):
+        Recorded(counts)
+    with pytest.raises(qr.InputError, match="slot_column to 'index'"):
+        read(counts, None, count_column="count")
+    assert read(counts, None, count_column="count", slot_column="index") == COUNTS
+    whole = pd.Series(COUNTS, pd.date_range("2026-03-02", periods=6, freq="2s"))
+    assert Recorded(whole).counts.tolist() == COUNTS
+    assert read(whole.to_csv(), count_column="0") == COUNTS
+
+
+def test_a_total_is_no_burst():
+    recorded = Recorded.read(io.StringIO("day,n\na,2\nb,1\nTotal,3\n"), count_column="n")
+    assert recorded.counts.tolist() == [2, 1]
+    assert recorded.summary.endswith("Left out: the row 'Total'.")
 
 
 def test_slots_under_another_name_are_asked_about():
@@ -295,6 +328,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time\n", "{}", [-1, *np.arange(30) + 3_600.5]), {}, "between rows 2 and 3"),
         (lines("time\n", "{}", 1.7e9 + 60 * np.array([0, 0, 1, 3, 4, 9])), {}, "coarser"),
         ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' only rises"),
+        ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )
 def test_a_log_that_looks_wrong_is_warned_of(content, options, message):

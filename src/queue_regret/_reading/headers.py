@@ -103,18 +103,40 @@ def split_header(rows: list[Row], has_header: bool | None) -> tuple[Row | None, 
     return comment, first
 
 
+def _whole_names(row: Row, width: int) -> Row:
+    """Where spaces part the cells, they also part a name from its unit, as in Time (ms)."""
+    if len(row) <= width:
+        return row
+    if width == 1:
+        return [" ".join(row).strip()]
+    if row[0].endswith(":"):  # as in #Fields: date time
+        row = row[1:]
+    names: Row = []
+    for cell in row:
+        if names and cell.startswith(("(", "[")):
+            names[-1] += f" {cell}"
+        else:
+            names.append(cell)
+    return names
+
+
+def _is_data_of_a_log(row: Row) -> bool:
+    is_pandas_header = row == ["", "0"]
+    return any(map(_is_number_or_date, row)) and not is_pandas_header
+
+
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
     """The same for a log of arrivals, in which a row with a number or a date is data."""
     filled = [place for place, row in enumerate(rows) if not is_blank(row)]
     plain = [place for place in filled if not is_comment(rows[place])]
-    data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
+    data = [place for place in plain if _is_data_of_a_log(rows[place])]
     if not data:
         return None, len(rows)
     width = usual_width([rows[place] for place in data])
     data = [place for place in data if len(rows[place]) > 1 or width == 1]  # not a title
     above = [rows[place] for place in filled if place < data[0]]
     if above and has_header is not False:
-        first, *others = above[-1]
+        first, *others = _whole_names(above[-1], width)
         lacks_the_first = len(others) == width - 2 and others and not is_comment(above[-1])
         if len(others) >= width - 1 or lacks_the_first:
             return [first.lstrip("# "), *others], data[0]

@@ -54,7 +54,10 @@ class LogLayout(Layout):
     sort: bool | None = None
 
     of_arrivals = True
-    if_empty = "There are no arrivals in {}. Give a row for each, with its time."
+    if_empty = (
+        "There are no arrivals to be found in {}. Give a row for each, with its time alone in a "
+        "cell, as a number or a date."
+    )
 
 
 LOG_OPTIONS = (

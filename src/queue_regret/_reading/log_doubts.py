@@ -44,11 +44,12 @@ def refuse_possible_counts(sheet: Sheet, time: int, moments: Floats) -> None:
 
 
 def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
-    """Whole numbers that rise with gaps may say which slots the rows are."""
+    """Whole numbers that are in order may say which slots the rows are."""
     for column in columns:
         values = sheet.numbers(column)
-        rises = are_counts(values).all() and is_rising(values) and np.ptp(values) > 0
-        if rises and np.diff(values).max() > 1:
+        if not are_counts(values).all() or np.ptp(values) == 0 or _counts_the_rows(values):
+            continue
+        if first_new_start(values) is None:
             mend = f"Set slot_column to {sheet.label(column)}, or to none if a row is one slot."
             raise sheet.refuse(0, column, f"could start numbers of slots. {mend}")
 
@@ -57,7 +58,7 @@ def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> No
     """pandas calls a column that has no name 0."""
     first, *others = map(str, sheet.columns[column][:9])
     unsaid = sheet.names is None and layout.header is None
-    if unsaid and first.strip() == "0" and others and all("." in cell for cell in others):
+    if unsaid and first.strip() == "0" and any("." in cell for cell in others):
         raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
 
 
@@ -67,15 +68,18 @@ def refuse_a_log_in_one_row(sheet: Sheet) -> None:
         raise sheet.refuse(0, 0, "starts the only row. Give each arrival or slot a row of its own.")
 
 
-def refuse_commas_in_doubt(sheet: Sheet, column: int) -> None:
-    """2,500 is two and a half only where semicolons part the cells."""
-    if sheet.separator == ";" or sheet.columns[column].dtype.kind != "O":
+def refuse_marks_for_thousands(sheet: Sheet, column: int) -> None:
+    """2,500 is two and a half only where semicolons part the cells, and not beside 950."""
+    if sheet.columns[column].dtype.kind != "O":
         return
-    cells = pd.Series(sheet.columns[column]).str.strip()
-    with_commas = cells[cells.str.contains(",", regex=False)]
-    if len(with_commas) and with_commas.str.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?").all():
-        mend = "Save it with decimal points, and with no marks for thousands."
-        raise sheet.refuse(with_commas.index[0], column, f"has a comma in doubt. {mend}")
+    has_semicolons, cells = sheet.separator == ";", pd.Series(sheet.columns[column]).str.strip()
+    is_marked = cells.str.contains("[.,]" if has_semicolons else ",")
+    marked = cells[is_marked]
+    if not len(marked) or not marked.str.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+([.,]\d*)?").all():
+        return
+    if not has_semicolons or (cells[~is_marked].str.len() >= 3).any():
+        mend = "Save it with commas between the cells, decimal points and no such marks."
+        raise sheet.refuse(marked.index[0], column, f"may have a mark for thousands. {mend}")
 
 
 def _could_be_digits(values: Floats) -> bool:
@@ -145,10 +149,18 @@ def warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> N
         _warn(
             sheet,
             "the times are coarser than a slot, which bunches the packets. Check time_unit. Write "
-            "a fraction after a point, or set time_format, as in '%M:%S' or '%H:%M:%S,%f'",
+            "a fraction after a point, or set time_format, as in '%M:%S' or "
+            "'%Y-%m-%d %H:%M:%S,%f'",
         )
 
 
 def warn_of_a_running_total(sheet: Sheet, column: int, counts: Floats) -> None:
     if is_rising(counts) and np.count_nonzero(np.diff(counts)) >= 3:
         _warn(sheet, f"{sheet.label(column)} only rises. If it is a total, give its differences")
+
+
+def warn_of_departures(sheet: Sheet) -> None:
+    """A simulator's log often has a row for every kind of event."""
+    for column, cells in enumerate(sheet.columns):
+        if any(names.DEPARTURE.fullmatch(str(cell)) for cell in cells[:1_000]):
+            _warn(sheet, f"{sheet.label(column)} names departures too. Keep only the arrivals")

@@ -17,7 +17,7 @@ from .steps import is_monotonic
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
-_ZONE = r"[+-][01]\d:?[03]0\]?|[A-Z]{1,2}[SDE]T|GMT"
+_ZONE = r"[+-][01]\d:?[03]0\]?|[WCEM]ES?T|([AECMP]|A[CEK]|NZ)[SD]T|GMT|BST"
 _WEEKDAY = r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
 
 
@@ -97,7 +97,7 @@ def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
 
 
 def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, str]:
-    log_doubts.refuse_commas_in_doubt(sheet, column)
+    log_doubts.refuse_marks_for_thousands(sheet, column)
     values = times.only_reading(sheet, column, None)
     _check_the_unit(sheet, column, unit)
     if unit is None:

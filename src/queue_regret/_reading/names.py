@@ -26,9 +26,10 @@ SUMMARY = re.compile(
 ARRIVAL_TIME = re.compile(rf"(?i)(arrival|arrived|sent|rx|tx)([ _]?(time|at))?{_UNIT}")
 GAP = re.compile(r"(?i).*(inter[ _-]?arrival|delta|gap|diff|duration|taken|latency|delay).*")
 COUNT = re.compile(
-    r"(?i)n|((n|num|number|total)[ _]?(of )?|.*[ _.])?"
+    r"(?i)n|num|qty|quantity|((n|num|number|total)[ _]?(of )?|.*[ _.])?"
     rf"(count|cnt|packet|pkt|arrival|request|event|batch|burst|hit)s?{_AND_MORE}"
 )
+DEPARTURE = re.compile(r"(?i)\s*(depart(ure|ed|s)?|dequeued?)\s*")
 DAY = re.compile(rf"(?i)(week)?(day|date|month){_AND_MORE}")
 _OTHER_UNIT = re.compile(
     r"(time|timestamp)?([mnuµ]s(ecs?)?|(milli|micro|nano)\w*|min(ute)?s?|h|hrs?|hours?|days?|slots?)"

@@ -6,16 +6,20 @@ from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import log_doubts, names, times
-from .layout import LogLayout, says_none
+from .layout import Column, LogLayout, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
-from .sheet import Sheet
+from .sheet import Sheet, without_summaries
 from .sources import open_sheet
 
 _NAMED_TWICE = "One column is named twice in the options. Give each column one part."
 
 
+def _is_named(column: Column | None) -> bool:
+    return column is not None and not says_none(column)
+
+
 def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
-    log_doubts.refuse_commas_in_doubt(sheet, column)
+    log_doubts.refuse_marks_for_thousands(sheet, column)
     values = sheet.numbers(column)
     if not are_counts(values).all():
         row = int(are_counts(values).argmin())
@@ -26,7 +30,7 @@ def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
 def _slots_by_time(
     sheet: Sheet, slot_seconds: object, layout: LogLayout, counts: int | None
 ) -> tuple[Integers, str]:
-    if layout.has_no_time or layout.slot_column is not None:
+    if layout.has_no_time or _is_named(layout.slot_column):
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
     if time == counts:
@@ -44,36 +48,38 @@ def _slots_by_time(
     return slots, words
 
 
+def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
+    """Without slot_seconds they would be passed over."""
+    said = _is_named(layout.time_column) or layout.time_format or layout.time_unit
+    may_look = layout.time_column is None and layout.slot_column is None
+    if said or (may_look and any(is_surely_time(sheet, column) for column in others)):
+        raise InputError(
+            f"{sheet.source} has times, so slot_seconds is missing. Give the length of a slot, as "
+            "in slot_seconds=0.1; or set time_column to none, if each row is a slot."
+        )
+
+
 def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | None:
     """None if each row is a slot."""
-    said_time = layout.time_column is not None and not layout.has_no_time
-    has_times = InputError(
-        f"{sheet.source} has times. Give slot_seconds to follow them, or set time_column to "
-        "none to play a row in each slot."
-    )
-    if layout.slot_column is not None and not says_none(layout.slot_column):
-        return sheet.find("slot_column", layout.slot_column)
-    if counts is None:
-        raise InputError(
-            "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
-            f"{sheet.source} has a row for each slot, set count_column instead."
-        )
-    if said_time or layout.time_format or layout.time_unit:
-        raise has_times
-    if layout.has_no_time or says_none(layout.slot_column):
-        return None
     others = [column for column in range(len(sheet.columns)) if column != counts]
     named = [column for column in others if names.SLOT.fullmatch(sheet.name(column))]
-    if any(is_surely_time(sheet, column) for column in others if column not in named):
-        raise has_times
-    if named:
-        return named[0]
-    log_doubts.refuse_possible_slots(sheet, others)
-    return None
+    _refuse_times(sheet, layout, [column for column in others if column not in named])
+    if _is_named(layout.slot_column):
+        return sheet.find("slot_column", str(layout.slot_column))
+    if layout.has_no_time or says_none(layout.slot_column):
+        return None
+    if not named and counts is not None:
+        log_doubts.refuse_possible_slots(sheet, others)
+    return named[0] if named else None
 
 
 def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tuple[Integers, str]:
     column = _slot_column(sheet, layout, counts)
+    if column is None and counts is None:
+        raise InputError(
+            "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
+            f"{sheet.source} has no times, set count_column or slot_column instead."
+        )
     if column is None:
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
@@ -89,9 +95,12 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
 def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tuple[Floats, str]:
     """The packets in each slot, and a sentence that says what was read."""
     sheet, counts = open_sheet(source, layout), None
+    left_out: list[str] = []
     log_doubts.refuse_a_log_in_one_row(sheet)
-    if layout.count_column is not None and not says_none(layout.count_column):
-        counts = sheet.find("count_column", layout.count_column)
+    log_doubts.warn_of_departures(sheet)
+    if _is_named(layout.count_column):
+        sheet, left_out = without_summaries(sheet)
+        counts = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
@@ -101,5 +110,9 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         of_each_row = _whole_numbers_in(sheet, counts)
         log_doubts.warn_of_a_running_total(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
+    if counts is None and len(sheet.columns) > 1:
+        words += " Each row is one packet."
+    if left_out:
+        words += f" Left out: {', '.join(left_out)}."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
     return packets, f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {words}"

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,8 @@ from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
 from . import cells, doubts, order, times
 from .layout import Layout
-from .names import SUMMARY
 from .roles import Role, roles_of
-from .sheet import Sheet
+from .sheet import Sheet, without_summaries
 from .sources import open_sheet
 
 
@@ -131,18 +130,8 @@ def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
     return rates
 
 
-def _without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
-    """Leaves out the last rows, if they start with a word such as mean."""
-    first, count = sheet.columns[0], len(sheet.rows)
-    while count > 1 and SUMMARY.fullmatch(str(first[count - 1])):
-        count -= 1
-    columns = [column[:count] for column in sheet.columns]
-    left_out = [f"the row {str(word).strip()!r}" for word in first[count:]]
-    return replace(sheet, columns=columns, rows=sheet.rows[:count]), left_out
-
-
 def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
-    sheet, summaries = _without_summaries(sheet)
+    sheet, summaries = without_summaries(sheet)
     doubts.refuse_a_possible_header(sheet, layout)
     doubts.refuse_a_table_on_its_side(sheet, layout)
     roles = roles_of(sheet, layout)

@@ -1,7 +1,7 @@
 """A table's columns and their names, wherever it came from."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .._base import parsing
 from .._base.arrays import Floats, Integers
@@ -9,6 +9,7 @@ from .._base.errors import InputError
 from . import cells
 from .cells import Cells
 from .layout import Column
+from .names import SUMMARY
 
 
 @dataclass
@@ -54,3 +55,13 @@ class Sheet:
         name = f" ({self.name(column)!r})" if self.name(column) else ""
         place = f"row {self.rows[row]:,}, column {column + 1}{name}"
         return InputError(f"In {self.source}, {place}, {fault}")
+
+
+def without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
+    """Leaves out the last rows, if they start with a word such as mean."""
+    first, count = sheet.columns[0], len(sheet.rows)
+    while count > 1 and SUMMARY.fullmatch(str(first[count - 1])):
+        count -= 1
+    columns = [column[:count] for column in sheet.columns]
+    left_out = [f"the row {str(word).strip()!r}" for word in first[count:]]
+    return replace(sheet, columns=columns, rows=sheet.rows[:count]), left_out

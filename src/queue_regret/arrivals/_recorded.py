@@ -17,6 +17,15 @@ from .._base.built_in import BuiltIn
 from .._reading.layout import log_layout_from
 
 
+def _has_uneven_index(counts: Any) -> bool:
+    """Counts from pandas' `groupby` or `value_counts` lack the slots that had no packet."""
+    index = getattr(getattr(counts, "index", None), "values", None)
+    if index is None or index.dtype.kind not in "iufmM" or len(index) < 3:
+        return False
+    steps = np.diff(index).astype(np.float64)
+    return not np.allclose(steps, steps[0], rtol=0.02)
+
+
 def _checked_counts(counts: ArrayLike) -> Counts:
     mend = "Give the packets of each slot, as in [0, 0, 3]. For a log of times, use Recorded.read."
     try:
@@ -25,6 +34,9 @@ def _checked_counts(counts: ArrayLike) -> Counts:
         raise parsing.refuse("counts", counts, mend) from None
     is_time = np.asarray(counts).dtype.kind in "mM"
     if is_time or array.ndim != 1 or not 0 < array.size <= parsing.MAX_CELLS:
+        raise parsing.refuse("counts", counts, mend)
+    if _has_uneven_index(counts):
+        mend = "Its index has gaps. Fill them with 0, or give its values alone."
         raise parsing.refuse("counts", counts, mend)
     valid = are_counts(array)
     if not valid.all():
