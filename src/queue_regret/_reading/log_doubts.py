@@ -63,8 +63,10 @@ def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> No
 
 
 def refuse_a_log_in_one_row(sheet: Sheet) -> None:
+    if len(sheet.rows) != 1:
+        return
     row = np.array([sheet.numbers(column)[0] for column in range(len(sheet.columns))])
-    if len(sheet.rows) == 1 and np.isfinite(row).sum() > 2:
+    if np.isfinite(row).sum() > 2:
         raise sheet.refuse(0, 0, "starts the only row. Give each arrival or slot a row of its own.")
 
 
