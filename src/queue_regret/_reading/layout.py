@@ -9,6 +9,8 @@ from .._base.errors import InputError
 
 Column = str | int
 
+NAMED_TWICE = "One column is named twice in the options. Give each column one part."
+
 
 def says_none(column: Column | None) -> bool:
     return column is not None and str(column).lower() in ("none", "false")

@@ -6,12 +6,10 @@ from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import log_doubts, names, times
-from .layout import Column, LogLayout, says_none
+from .layout import NAMED_TWICE, Column, LogLayout, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
 from .sheet import Sheet, without_summaries
 from .sources import open_sheet
-
-_NAMED_TWICE = "One column is named twice in the options. Give each column one part."
 
 
 def _is_named(column: Column | None) -> bool:
@@ -34,7 +32,7 @@ def _slots_by_time(
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
     if time == counts:
-        raise InputError(_NAMED_TWICE)
+        raise InputError(NAMED_TWICE)
     log_doubts.refuse_a_possible_header(sheet, time, layout)
     moments, words = moments_in(sheet, time, layout)
     if layout.count_column is None:
@@ -83,7 +81,7 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
     if column is None:
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
-        raise InputError(_NAMED_TWICE)
+        raise InputError(NAMED_TWICE)
     numbers = _whole_numbers_in(sheet, column)
     log_doubts.refuse_a_new_start(sheet, column, numbers, layout)
     if layout.count_column is None:

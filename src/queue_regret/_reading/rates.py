@@ -12,7 +12,7 @@ from .._base.arrays import Floats, Integers
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
 from . import cells, doubts, order, times
-from .layout import Layout
+from .layout import NAMED_TWICE, Layout
 from .roles import Role, roles_of
 from .sheet import Sheet, without_summaries
 from .sources import open_sheet
@@ -118,7 +118,7 @@ def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
     outcome = sheet.find("outcome_column", str(layout.outcome_column))
     time = None if layout.has_no_time else sheet.find("time_column", str(layout.time_column))
     if len({server, outcome, time}) < 3:
-        raise InputError("One column is named twice in the options. Give each column one part.")
+        raise InputError(NAMED_TWICE)
     if time is None and layout.row_length is not None:
         raise InputError("row_length needs a time_column. Leave it out, or name that column.")
     servers = _server_names(sheet, server)
