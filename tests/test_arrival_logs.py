@@ -296,9 +296,37 @@ def test_slots_that_repeat_fall_or_come_late_are_asked_about(slots):
         read(lines("tti,n\n", "{},1", slots), None, count_column="n")
 
 
+@pytest.mark.parametrize(
+    "index",
+    [
+        [0, 7],
+        [0, 20, 40],
+        [2, 1, 0],
+        [0.0, 0.5, 1.0],
+        ["09:00", "09:02"],
+        pd.to_datetime(["2026-03-02 09:00", "2026-03-02 09:02", "2026-03-02 09:04"]),
+        pd.date_range("2026-03-02", periods=3)[::-1],
+        pd.PeriodIndex(["2026-03-02", "2026-03-05"], freq="D"),
+        pd.MultiIndex.from_tuples([(9, 0), (9, 2)]),
+    ],
+)
+def test_an_index_that_does_not_vouch_for_every_slot_is_asked_about(index):
+    counts = pd.Series(1, index)
+    with pytest.raises(qr.InputError, match="may leave out empty slots"):
+        Recorded(counts)
+    assert Recorded(counts.to_numpy()).length == len(index)
+
+
+@pytest.mark.parametrize("zone", [None, "Europe/Oslo"])
+def test_resampled_counts_and_those_of_successive_slots_are_taken_as_they_are(zone):
+    moments = pd.Timestamp("2026-03-02", tz=zone) + pd.to_timedelta([0, 0, 2, 5], "s")
+    assert Recorded(pd.Series(1, moments).resample("1s").sum()).counts.tolist() == COUNTS
+    assert Recorded(pd.Series(COUNTS, range(10, 16))).counts.tolist() == COUNTS
+
+
 def test_counts_from_pandas_do_not_lose_their_empty_slots():
     counts = pd.Series([0, 0, 2, 5]).value_counts().sort_index()
-    with pytest.raises(qr.InputError, match="index has gaps"):
+    with pytest.raises(qr.InputError, match="may leave out empty slots"):
         Recorded(counts)
     with pytest.raises(qr.InputError, match="slot_column to 'index'"):
         read(counts, None, count_column="count")

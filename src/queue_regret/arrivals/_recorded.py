@@ -14,16 +14,18 @@ from .._base.arguments import remember
 from .._base.arrays import Counts
 from .._base.arrivals import Arrivals, are_counts
 from .._base.built_in import BuiltIn
+from .._base.errors import InputError
 from .._reading.layout import log_layout_from
 
 
-def _has_uneven_index(counts: Any) -> bool:
+def _may_lack_slots(counts: Any) -> bool:
     """Counts from pandas' `groupby` or `value_counts` lack the slots that had no packet."""
-    index = getattr(getattr(counts, "index", None), "values", None)
-    if index is None or index.dtype.kind not in "iufmM" or len(index) < 3:
+    index = getattr(counts, "index", None)
+    if index is None or not hasattr(index, "is_monotonic_increasing"):
         return False
-    steps = np.diff(index).astype(np.float64)
-    return not np.allclose(steps, steps[0], rtol=0.02)
+    if index.dtype.kind in "mM":  # `resample` leaves a frequency, and fills the empty slots
+        return getattr(index, "freq", None) is None or not index.is_monotonic_increasing
+    return index.dtype.kind not in "iuf" or bool((np.diff(index) != 1).any())
 
 
 def _checked_counts(counts: ArrayLike) -> Counts:
@@ -35,9 +37,11 @@ def _checked_counts(counts: ArrayLike) -> Counts:
     is_time = np.asarray(counts).dtype.kind in "mM"
     if is_time or array.ndim != 1 or not 0 < array.size <= parsing.MAX_CELLS:
         raise parsing.refuse("counts", counts, mend)
-    if _has_uneven_index(counts):
-        mend = "Its index has gaps. Fill them with 0, or give its values alone."
-        raise parsing.refuse("counts", counts, mend)
+    if _may_lack_slots(counts):
+        raise InputError(
+            "The index of the counts may leave out empty slots, or be out of order. Sort it, fill "
+            "any gaps with 0, and give the values alone, as in counts.to_numpy()."
+        )
     valid = are_counts(array)
     if not valid.all():
         slot = int(valid.argmin())
