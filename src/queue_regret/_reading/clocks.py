@@ -56,7 +56,7 @@ def _cycle_of(sheet: Sheet, column: int, form: str | None) -> int | None:
     """A clock starts over each day, and a column of hours or minutes does so too."""
     if has_no_day(sheet, column, form):
         return DAY
-    if form is not None or np.isnan(sheet.numbers(column)[0]):
+    if form is not None or not sheet.starts_with_a_number(column):
         return None
     name = sheet.name(column).lower()
     return next((cycle for start, cycle in _CYCLES.items() if name.startswith(start)), None)

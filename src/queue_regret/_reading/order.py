@@ -80,7 +80,7 @@ def _telling_keys(
 def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
     """Numbers that start over, as days of the month do, look like rows out of order."""
     column, key = next(iter(keys.items()))
-    is_a_date = np.isnan(sheet.numbers(column)[0]) and not is_clock(sheet, column)
+    is_a_date = not sheet.starts_with_a_number(column) and not is_clock(sheet, column)
     if is_a_date or (np.diff(_order_by(list(keys.values()))) == 1).all():
         return True
     starts_over = (np.diff(key) < 0).sum() == 1

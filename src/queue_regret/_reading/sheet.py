@@ -1,5 +1,6 @@
 """A table's columns and their names, wherever it came from."""
 
+import math
 import re
 from dataclasses import dataclass, field, replace
 
@@ -29,6 +30,9 @@ class Sheet:
         if column not in self._numbers:
             self._numbers[column] = cells.numbers(self.columns[column])
         return self._numbers[column]
+
+    def starts_with_a_number(self, column: int) -> bool:
+        return not math.isnan(self.numbers(column)[0])
 
     def name(self, column: int) -> str:
         return self.names[column] if self.names else ""

@@ -55,7 +55,7 @@ def _with_all_digits(texts: pd.Series, form: str) -> pd.Series:
 
 def are_numbers(sheet: Sheet, column: int, form: str | None) -> bool:
     """And not dates or clock times."""
-    return form is None and not np.isnan(sheet.numbers(column)[0])
+    return form is None and sheet.starts_with_a_number(column)
 
 
 def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
@@ -66,7 +66,7 @@ def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
         found = [sheet.numbers(column)]
     else:
         texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
-        if form is not None and not np.isnan(sheet.numbers(column)[0]):
+        if form is not None and sheet.starts_with_a_number(column):
             texts = _with_all_digits(texts, form)
         if form is None and clocks.is_clock(sheet, column):
             found = [clocks.seconds_on_the_clock(texts)]
