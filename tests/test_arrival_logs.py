@@ -143,6 +143,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
         ("2026-10-25 02:59:59 CEST\n2026-10-25 02:00:00 CET\n", {}, "row 2.*time zone"),
         ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
+        ("time;n\n0;5\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats
+from .._base.arrays import Bools, Floats
 
 Cells = NDArray[Any]  # one column, of text or of numbers
 
@@ -36,6 +36,16 @@ def numbers(cells: Cells) -> Floats:
         pass
     codes, texts = pd.factorize(cells)
     found: Floats = np.array([number(text) for text in texts])[codes]
+    return found
+
+
+def may_be_thousands(cells: Cells) -> Bools:
+    """Among whole numbers, 1.000 may be one or a thousand."""
+    if cells.dtype.kind != "O":
+        return np.zeros(len(cells), np.bool_)
+    codes, texts = pd.factorize(cells)
+    in_doubt = [re.fullmatch(r"[1-9]\d{0,2}[.,]000", text.strip()) is not None for text in texts]
+    found: Bools = np.array(in_doubt)[codes]
     return found
 
 

@@ -1,6 +1,5 @@
 """Puts the rows of a plain table in order of time."""
 
-import re
 import warnings
 from collections.abc import Sequence
 from itertools import islice, permutations
@@ -9,6 +8,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Integers
 from . import times
+from .cells import may_be_thousands
 from .clocks import day_in_doubt, is_clock, past_midnight
 from .doubts import log_in_doubt
 from .layout import Layout
@@ -121,8 +121,7 @@ def change_points(sheet: Sheet, column: int) -> tuple[Integers, Integers]:
     order = np.argsort(slots, kind="stable")
     wrong = ~((slots % 1 == 0) & (slots >= 0))
     wrong[order[1:]] |= np.diff(slots[order]) == 0
-    if sheet.columns[column].dtype.kind == "O":  # 1.000 may be one or a thousand
-        wrong |= [bool(re.fullmatch(r"[1-9]\d{0,2}[.,]000", c)) for c in sheet.columns[column]]
+    wrong |= may_be_thousands(sheet.columns[column])
     if wrong.any():
         mend = f"Give each row its own slot, or set time_column to {sheet.label(column)}."
         raise sheet.refuse(

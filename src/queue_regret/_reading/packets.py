@@ -6,6 +6,7 @@ from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import log_doubts, names, times
+from .cells import may_be_thousands
 from .layout import NAMED_TWICE, Column, LogLayout, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
 from .sheet import Sheet, without_summaries
@@ -17,11 +18,11 @@ def _is_named(column: Column | None) -> bool:
 
 
 def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
-    log_doubts.refuse_marks_for_thousands(sheet, column)
     values = sheet.numbers(column)
-    if not are_counts(values).all():
-        row = int(are_counts(values).argmin())
-        raise sheet.refuse(row, column, "is no number of packets or slots. Give 0, 1, 2, …")
+    wrong = ~are_counts(values) | may_be_thousands(sheet.columns[column])
+    if wrong.any():
+        mend = "Give 0, 1, 2, …, with no decimals and no mark for thousands."
+        raise sheet.refuse(int(wrong.argmax()), column, f"is no number of packets or slots. {mend}")
     return values
 
 
