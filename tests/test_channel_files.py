@@ -389,7 +389,7 @@ def test_two_rows_around_midnight_keep_their_order():
 @pytest.mark.parametrize("clocks", ["12:30 12:45 1:00", "18:00 06:00", "22:00 02:00 08:00"])
 def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
     text = "".join(f"{clock},0.{n + 1},0.9\n" for n, clock in enumerate(clocks.split()))
-    with pytest.warns(UserWarning, match="keep their order"):
+    with pytest.warns(UserWarning, match="keep their order.*add the whole date"):
         table = Table.read(io.StringIO(text), 1)
     assert (np.diff(table.rows[:, 0]) > 0).all()
     with pytest.raises(qr.InputError, match="day cannot be told"):

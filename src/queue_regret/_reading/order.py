@@ -88,6 +88,15 @@ def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
     return len(keys) == 1 and (is_monotonic(key) or only_shuffled)
 
 
+def _as_they_stand(sheet: Sheet, column: int, other_mend: str) -> Integers:
+    warnings.warn(
+        f"In {sheet.source}, {sheet.label(column)} starts over or is out of order. The rows keep "
+        f"their order. Set time_column to none if that is right, or else {other_mend}.",
+        stacklevel=1,
+    )
+    return np.arange(len(sheet.rows))
+
+
 def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floats) -> Integers:
     """The places of the rows, earliest first. A date and a clock may share the work."""
     keys = {}
@@ -100,14 +109,10 @@ def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floa
     first, telling = next(iter(keys)), _telling_keys(sheet, keys, layout.time_format)
     if telling is None and layout.time_column is not None:
         raise day_in_doubt(sheet, first, "set time_column to none to keep the order of the rows")
-    if telling is None or (layout.time_column is None and not _is_sure_to_sort(sheet, telling)):
-        warnings.warn(
-            f"In {sheet.source}, {sheet.label(first)} starts over or is out of order. The rows "
-            f"keep their order. Set time_column to none if that is right, or else to "
-            f"{sheet.label(first)} to sort by it.",
-            stacklevel=1,
-        )
-        return np.arange(len(sheet.rows))
+    if telling is None:
+        return _as_they_stand(sheet, first, "add the whole date to each time")
+    if layout.time_column is None and not _is_sure_to_sort(sheet, telling):
+        return _as_they_stand(sheet, first, f"to {sheet.label(first)} to sort by it")
     order = _order_by(list(telling.values()))
     could_be_a_log = values.shape[1] == 2 and np.isin(values, (0, 1)).all()
     sorted_keys = [key[order] for key in telling.values()]
