@@ -20,6 +20,7 @@ from queue_regret._workflow.plan import Plan
 from queue_regret.arrivals import Arrivals, OnOff, Poisson, Recorded
 from queue_regret.channels import Shuffled, Table
 
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 RATES, SIZES = (0.5, 0.7), {"horizon": 60, "runs": 30}
 ON_OFF = OnOff(0.9, to_off=0.04, to_on=0.02)
 
@@ -489,9 +490,16 @@ def test_a_dataclass_can_extend_a_problem_as_in_release_1_1():
 
 
 def test_arrivals_in_a_later_config_take_the_place_of_a_panels_rate():
-    files, schema = [ROOT / "config/config.yaml"], ROOT / "workflow/schemas/config.schema.yaml"
-    config = read_config(files, {"panels": {"fig10a": {"arrivals": "poisson(0.2)"}}}, schema)
+    files = [ROOT / "config/config.yaml"]
+    config = read_config(files, {"panels": {"fig10a": {"arrivals": "poisson(0.2)"}}}, SCHEMA)
     assert Plan(config, ())["fig10a"].title.startswith("Poisson arrivals, λ = 0.2, μ = (0.1,")
+
+
+def test_a_panel_named_arrivals_takes_the_place_of_no_other(tmp_path):
+    panel = {"arrival_rate": 0.4, "service_rates": 0.5}
+    (tmp_path / "first.yaml").write_text(json.dumps({"panels": {"arrival_rate": panel}}))
+    config = read_config([tmp_path / "first.yaml"], {"panels": {"arrivals": panel}}, SCHEMA)
+    assert list(config["panels"]) == ["arrival_rate", "arrivals"]
 
 
 @pytest.mark.parametrize(
@@ -501,7 +509,7 @@ def test_arrivals_in_a_later_config_take_the_place_of_a_panels_rate():
         (lambda: qr.arrivals.make("mine.py:Pairs"), "in Python"),
         (
             lambda: qr.sweep(qr.Problem(KINDS[2], RATES), ["ucb1"], {"slot_seconds": [1]}),
-            "arrivals",
+            "used up in reading the log. Vary arrivals",
         ),
     ],
 )

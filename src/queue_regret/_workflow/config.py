@@ -43,15 +43,18 @@ def read_yaml(path: Path) -> dict[str, Any]:
     return settings or {}
 
 
-def _merged(base: Any, override: Any) -> Any:
+def _merged(base: Any, override: Any, place: tuple[str, ...] = ()) -> Any:
     """Mappings merge and anything else replaces, as in Snakemake."""
     if not isinstance(override, Mapping):
         return override
-    known = base if isinstance(base, dict) else {}
-    if override.keys() & _TRAFFIC:  # a panel has one or the other
-        displaced = _TRAFFIC - override.keys()
-        known = {key: value for key, value in known.items() if key not in displaced}
-    return known | {str(key): _merged(known.get(key), value) for key, value in override.items()}
+    merged = dict(base) if isinstance(base, dict) else {}
+    is_a_problem = place[:-1] in (("panels",), ("sweeps",))
+    if is_a_problem and override.keys() & _TRAFFIC:  # it has one or the other
+        for displaced in _TRAFFIC - override.keys():
+            merged.pop(displaced, None)
+    for key, value in override.items():
+        merged[str(key)] = _merged(merged.get(key), value, (*place, str(key)))
+    return merged
 
 
 def _schema_error(error: Any) -> InputError:
