@@ -138,6 +138,8 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("12:58\n12:59\n1:00\n1:01\n", {"sort": True}, "AM or PM"),
         (lines("", "{}:30", [*range(24)] * 2), {"sort": True}, "day cannot be told"),
         ("2026-03-02 09:00\n", {"time_format": "%Y-%m-%d %H:%m"}, "%M is minutes"),
+        ("09:00:00 09\n", {"time_format": "%X %H"}, "cannot be read as times"),
+        ("time\n2/3/2026\n", {"time_format": "%-d/%-m/%Y"}, "cannot be read as times"),
         ("2026-03-02 09:00\n", {"time_format": 5}, "Give a text"),
         ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
@@ -251,7 +253,8 @@ def test_the_sorted_clocks_of_one_day_are_always_read_as_they_stand(minutes):
         ("11557 11558 11601 11608", "%H%M%S"),
         ("011557.5 011558.5 011601.5 011608.5", "%H%M%S.%f"),
         ("005957 005958 010001 010008", "%H%M%S"),
-        ("5957100 5958100 10001100 10008100", "%H%M%S%f"),
+        ("95957100 95958100 100001100 100008100", "%H%M%S%f"),
+        ("93057100 93058100 93101100 93108100", "%H%M%S%f"),
         ("125957 125958 130001 130008", "%H%M%S"),
         ("20260302235957 20260302235958 20260303000001 20260303000008", "%Y%m%d%H%M%S"),
     ],
@@ -261,6 +264,14 @@ def test_the_digits_of_a_clock_do_not_pass_for_seconds(digits, form):
     with pytest.raises(qr.InputError, match="time_format"):
         read(log)
     assert read(log, time_format=form) == COUNTS
+
+
+@pytest.mark.parametrize("fraction", ["1", "10", "1000"])
+def test_digits_with_a_fraction_of_another_length_are_not_shifted(fraction):
+    log = lines("time\n", "{}" + fraction, ["093057", "093058", "093101", "093108"])
+    assert read(log, time_format="%H%M%S%f") == COUNTS
+    with pytest.raises(qr.InputError, match="lost a first 0"):
+        read(lines("time\n", "{}" + fraction, [101500, 101501]), time_format="%H%M%S%f")
 
 
 def test_digits_pass_midnight_too_and_can_be_called_seconds():

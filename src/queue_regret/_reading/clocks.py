@@ -45,7 +45,7 @@ def has_no_year(sheet: Sheet, column: int, form: str | None) -> bool:
 
 
 def check_the_format(form: str) -> None:
-    directives = re.findall("%(.)", form.replace("%%", ""))
+    directives = re.findall("%([A-Za-z])", form.replace("%%", ""))
     if len(set(directives)) < len(directives):
         raise parsing.refuse("time_format", form, "A part repeats. %M is minutes, and %m months.")
     if {"a", "A"} & set(directives) and _lacks(_DATE_DIRECTIVES, form):

@@ -4,6 +4,7 @@ import math
 import re
 import warnings
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -19,11 +20,11 @@ from .sheet import Sheet
 from .steps import first_new_start
 
 
-def _seconds_of_dates(texts: pd.Series, formats: list[str]) -> list[Floats]:
-    """For each format that fits all of them."""
+def _seconds_of_dates(spellings: list[pd.Series], formats: list[str]) -> list[Floats]:
+    """For each spelling of a column, and each format that fits all its cells."""
     found: list[Floats] = []
-    for form in formats:
-        with suppress(ValueError, OverflowError):
+    for texts, form in product(spellings, formats):
+        with suppress(ValueError, OverflowError, re.error):
             dates = pd.to_datetime(texts, format=form, utc=True)
             seconds = np.asarray((dates - dates.min()).dt.total_seconds())
             if not any(np.array_equal(seconds, known) for known in found):
@@ -40,16 +41,27 @@ def _likely_formats(text: str) -> list[str]:
     return [guess for guess in guesses if guess]
 
 
-def _with_all_digits(texts: pd.Series, form: str) -> pd.Series:
-    """As a number, 011500 has lost its first digit, and would be read as 11:50:00."""
+def _with_all_digits(texts: pd.Series, form: str) -> list[pd.Series]:
+    """As a number, 011500 has lost its first digit, and would be read as 11:50:00.
+
+    With a fraction and no point, 10150010 may be whole, or else 01:01:50.010.
+    """
     before_the_point = form.removesuffix(".%f")
     if before_the_point == form:
         texts = texts.str.removesuffix(".0")
-    if not re.fullmatch("(%[YymdjHMS])+(%f)?", before_the_point):
-        return texts
-    width = len(pd.Timestamp(0).strftime(before_the_point))
-    if before_the_point.endswith("%f") and texts.str.len().max() <= width - 3:
-        width -= 3  # milliseconds
+    digits = re.fullmatch("((?:%[YymdjHMS])+)(%f)?", before_the_point)
+    if digits is None:
+        return [texts]
+    widths = [len(pd.Timestamp(0).strftime(digits[1]))]
+    if digits[2]:
+        longest, in_ms, in_us = int(texts.str.len().max()), widths[0] + 3, widths[0] + 6
+        widths = [longest]
+        if not texts.str.startswith("0").any():
+            widths.append(in_ms if longest <= in_ms else in_us)
+    return [_padded(texts, width) for width in widths]
+
+
+def _padded(texts: pd.Series, width: int) -> pd.Series:
     return texts.str.replace(r"^\d+", lambda digits: digits[0].zfill(width), regex=True)
 
 
@@ -66,12 +78,14 @@ def readings(sheet: Sheet, column: int, form: str | None) -> list[Floats]:
         found = [sheet.numbers(column)]
     else:
         texts = pd.Series(sheet.columns[column]).astype(str).str.strip()
-        if form is not None and sheet.starts_with_a_number(column):
-            texts = _with_all_digits(texts, form)
-        if form is None and clocks.is_clock(sheet, column):
+        if form is not None:
+            are_digits = sheet.starts_with_a_number(column)
+            spellings = _with_all_digits(texts, form) if are_digits else [texts]
+            found = _seconds_of_dates(spellings, [form])
+        elif clocks.is_clock(sheet, column):
             found = [clocks.seconds_on_the_clock(texts)]
         else:
-            found = _seconds_of_dates(texts, [form] if form else _likely_formats(texts[0]))
+            found = _seconds_of_dates([texts], _likely_formats(texts[0]))
     return [times for times in found if np.isfinite(times).all()]
 
 
@@ -94,6 +108,9 @@ def unreadable(sheet: Sheet, column: int) -> InputError:
 
 
 def ambiguous(sheet: Sheet, column: int) -> InputError:
+    if sheet.starts_with_a_number(column):
+        mend = "Put a point before the fraction, and set time_format as in '%H%M%S.%f'."
+        return sheet.refuse(0, column, f"starts times that may have lost a first 0. {mend}")
     mend = "Set time_format, as in '%d/%m/%Y %H:%M'."
     return sheet.refuse(0, column, f"starts dates that could have the day or month first. {mend}")
 
