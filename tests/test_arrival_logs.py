@@ -144,6 +144,9 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
         ("2026-10-25 02:59:59 CEST\n2026-10-25 02:00:00 CET\n", {}, "row 2.*time zone"),
+        ("2026-03-29 00:59:59 UTC\n2026-03-29 02:00:00 BST\n", {}, "row 2.*time zone"),
+        ("time,half\n09:00,AM\n10:30,PM\n", {"time_format": "%I:%M"}, "cannot be read as times"),
+        ("06:10\n12:30\n08:00\n", {"sort": True}, "24 hours, set time_format"),
         ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time;n\n0;5\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
@@ -211,6 +214,16 @@ def hours_of(clocks, **options):
 )
 def test_a_clock_passes_midnight_only_where_its_rows_say_so(clocks, hours, options):
     assert hours_of(clocks, **options) == hours
+
+
+def test_a_morning_can_be_sorted_once_its_clock_is_known():
+    assert hours_of("06:10 12:30 08:00", sort=True, time_format="%H:%M") == [0, 1, 6]
+    assert hours_of("6:10AM 12:30PM 8:00AM", sort=True) == [0, 1, 6]
+
+
+def test_a_format_takes_am_or_pm_from_the_next_column():
+    counts = read("09:00 AM a\n01:30 PM a\n", "1h", time_format="%I:%M %p")
+    assert counts == [1, 0, 0, 0, 1]
 
 
 def test_sorting_does_not_undo_a_midnight():

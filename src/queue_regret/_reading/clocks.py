@@ -79,6 +79,13 @@ def _has_twelve_hours(times: Floats) -> bool:
     return bool(hours.min() >= 1 and hours.max() < 13 and np.ptp(hours) >= 6)
 
 
+def _may_lack_am_or_pm(sheet: Sheet, column: int, form: str | None) -> bool:
+    if form is not None:
+        return has_no_day(sheet, column, form) and _lacks("HpX", form)
+    first = re.fullmatch(_CLOCK, str(sheet.columns[column][0]).strip())
+    return first is not None and first[4] is None
+
+
 def _is_of_one_day(times: Floats, cycle: int) -> bool:
     if np.ptp(times) < _SHORT_STRETCH * cycle:
         return True
@@ -112,8 +119,9 @@ def unwrapped_or_refused(
 ) -> Floats:
     """As `past_midnight`. With `sort`, the user has said that the rows' order tells nothing."""
     unwrapped = past_midnight(sheet, column, form, times)
-    if unwrapped is None and has_no_day(sheet, column, form) and _has_twelve_hours(times):
-        raise day_in_doubt(sheet, column, "AM or PM")
+    if unwrapped is None and _may_lack_am_or_pm(sheet, column, form) and _has_twelve_hours(times):
+        mend = "AM or PM; or for a clock of 24 hours, set time_format, as in '%H:%M:%S'"
+        raise day_in_doubt(sheet, column, mend)
     if unwrapped is None and not sort:
         raise day_in_doubt(sheet, column, other_mend)
     if unwrapped is not None and sort and np.ptp(unwrapped) > DAY:

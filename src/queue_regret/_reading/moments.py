@@ -17,7 +17,7 @@ from .steps import is_monotonic
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
 _DATE = r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}"
-_ZONE = r"[+-][01]\d:?[03]0\]?|[WCEM]ES?T|([AECMP]|A[CEK]|NZ)[SD]T|GMT|BST"
+_ZONE = r"[+-][01]\d:?[03]0\]?|[WCEM]ES?T|([AECMP]|A[CEK]|NZ)[SD]T|UTC|GMT|BST"
 _WEEKDAY = r"(?i:(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?)"
 
 
@@ -61,13 +61,13 @@ def _tells_the_day(sheet: Sheet, column: int) -> bool:
     return changes and (dated or names.DAY.fullmatch(sheet.name(column)) is not None)
 
 
-def _with_the_whole_time(sheet: Sheet, clock: int) -> Sheet:
-    """A clock alone would lay the days of a log on top of each other."""
+def _with_the_whole_time(sheet: Sheet, clock: int, wants_the_date: bool) -> Sheet:
+    """A clock alone would lay the days of a log, and their halves, on top of each other."""
     columns, others = list(sheet.columns), [n for n in range(len(sheet.columns)) if n != clock]
     if clock + 1 in others and _starts_with("(?i)[ap]m", sheet, clock + 1):
         columns[clock] = columns[clock] + " " + columns[clock + 1]
     dates = [n for n in others if abs(n - clock) == 1 and _starts_with(_DATE, sheet, n)]
-    if dates:
+    if dates and wants_the_date:
         columns[clock] = columns[dates[0]] + " " + columns[clock]
     return replace(sheet, columns=columns)
 
@@ -120,8 +120,9 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
     unit = layout.time_unit
     form = None if layout.time_format is None else layout.time_format.replace(",%f", ".%f")
     _refuse_a_zone_that_changes(sheet, column + 1)
-    if clocks.is_clock(sheet, column) and not (form and clocks.has_no_day(sheet, column, form)):
-        sheet = _with_the_whole_time(sheet, column)
+    if clocks.is_clock(sheet, column):
+        wants_the_date = form is None or not clocks.has_no_day(sheet, column, form)
+        sheet = _with_the_whole_time(sheet, column, wants_the_date)
     if times.are_numbers(sheet, column, form):
         values, how = _numbers_in(sheet, column, unit)
     elif unit is not None:
