@@ -315,8 +315,8 @@ def test_a_column_of_slots_is_followed():
     assert read("tti\n7\n7\n9\n12\n", None, slot_column="tti") == COUNTS
 
 
-@pytest.mark.parametrize("slots", [[0, 0, 1, 1], [12, 9, 7], [7, 900, 899, 2_000]])
-def test_slots_that_repeat_fall_or_come_late_are_asked_about(slots):
+@pytest.mark.parametrize("slots", [[0, 0, 1, 1], [12, 9, 7], [9, 0, 5], [0.5, 2.5], "ab"])
+def test_any_column_beside_the_counts_is_asked_about(slots):
     with pytest.raises(qr.InputError, match="slot_column to 'tti'"):
         read(lines("tti,n\n", "{},1", slots), None, count_column="n")
 
@@ -361,8 +361,37 @@ def test_counts_from_pandas_do_not_lose_their_empty_slots():
     assert read(whole.to_csv(), count_column="0") == COUNTS
 
 
+def test_counts_in_order_of_size_are_not_taken_for_successive_slots():
+    counts = pd.Series([2, 0, 0, 5]).value_counts().iloc[[1, 0, 2]]
+    with pytest.raises(qr.InputError, match="slot_column to 'index'"):
+        read(counts, None, count_column="count")
+    assert read(counts, None, count_column="count", slot_column="index", sort=True) == COUNTS
+
+
+def test_an_index_with_gaps_does_not_get_in_the_way():
+    moments = pd.Series(SECONDS, [0, 1, 5, 6], name="x")
+    assert read(moments, count_column="none") == COUNTS
+    frame = pd.DataFrame({"index": [7, 9, 12], "n": [2, 1, 1]}, [0, 1, 5])
+    assert read(frame, None, count_column="n", slot_column="index") == COUNTS
+
+
+def test_whole_numbers_beside_slots_are_asked_about_under_any_name():
+    with pytest.raises(qr.InputError, match="count_column to 'load'"):
+        read("slot,load\n0,5\n3,2\n9,7\n20,4\n", None)
+
+
+def test_slots_are_followed_when_the_times_beside_them_are_passed_over():
+    log = "slot,time,n\n7,0.7,2\n9,0.9,1\n12,1.2,1\n"
+    with pytest.raises(qr.InputError, match="slot_column to the column of slots"):
+        read(log, None, count_column="n")
+    assert read(log, None, count_column="n", slot_column="slot") == COUNTS
+    assert read(log, None, count_column="n", time_column="none") == COUNTS
+
+
 def test_a_total_is_no_burst():
-    recorded = Recorded.read(io.StringIO("day,n\na,2\nb,1\nTotal,3\n"), count_column="n")
+    recorded = Recorded.read(
+        io.StringIO("day,n\na,2\nb,1\nTotal,3\n"), count_column="n", slot_column="none"
+    )
     assert recorded.counts.tolist() == [2, 1]
     assert recorded.summary.endswith("Left out: the row 'Total'.")
 

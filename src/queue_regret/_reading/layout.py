@@ -16,6 +16,10 @@ def says_none(column: Column | None) -> bool:
     return column is not None and str(column).lower() in ("none", "false")
 
 
+def is_named(column: Column | None) -> bool:
+    return column is not None and not says_none(column)
+
+
 @dataclass(frozen=True)
 class Layout:
     """None is for what the user has not said."""
@@ -43,6 +47,10 @@ class Layout:
         return says_none(self.time_column)
 
     @property
+    def has_counts(self) -> bool:
+        return False
+
+    @property
     def is_log(self) -> bool:
         return self.server_column is not None or self.outcome_column is not None
 
@@ -60,6 +68,10 @@ class LogLayout(Layout):
         "There are no arrivals to be found in {}. Give a row for each, with its time alone in a "
         "cell, as a number or a date."
     )
+
+    @property
+    def has_counts(self) -> bool:
+        return is_named(self.count_column)
 
 
 LOG_OPTIONS = (

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
+from .._base.errors import InputError
 from . import names
 from .layout import LogLayout
 from .sheet import Sheet
@@ -21,7 +22,7 @@ def _counts_the_rows(values: Floats) -> bool:
     return len(values) > 1 and bool((np.diff(values) == 1).all())
 
 
-def _are_in_steps(moments: Floats) -> bool:
+def are_in_steps(moments: Floats) -> bool:
     """As the rows of a table with one for each second are, which may leave out the empty ones."""
     if len(moments) < 3:
         return False
@@ -31,27 +32,26 @@ def _are_in_steps(moments: Floats) -> bool:
     return bool(np.isclose(steps, steps.min(), rtol=0.02).mean() >= 0.5)
 
 
-def refuse_possible_counts(sheet: Sheet, time: int, moments: Floats) -> None:
-    in_steps = _are_in_steps(moments)
+def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> None:
     for column in (n for n in range(len(sheet.columns)) if n != time):
         values = sheet.numbers(column)
         numbers = values[~np.isnan(values)]
-        if not numbers.size or _counts_the_rows(values):
+        if not numbers.size or _counts_the_rows(values) or not are_counts(numbers).all():
             continue
-        if are_counts(numbers).all() and (in_steps or names.COUNT.fullmatch(sheet.name(column))):
+        if whatever_the_name or names.COUNT.fullmatch(sheet.name(column)):
             mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
             raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
 
 
 def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
-    """Whole numbers that are in order may say which slots the rows are."""
-    for column in columns:
-        values = sheet.numbers(column)
-        if not are_counts(values).all() or np.ptp(values) == 0 or _counts_the_rows(values):
-            continue
-        if first_new_start(values) is None:
-            mend = f"Set slot_column to {sheet.label(column)}, or to none if a row is one slot."
-            raise sheet.refuse(0, column, f"could start numbers of slots. {mend}")
+    """Any column beside the counts may say when they came, unless it only counts the rows."""
+    labels = [sheet.label(n) for n in columns if not _counts_the_rows(sheet.numbers(n))]
+    if labels:
+        raise InputError(
+            f"Which slot is each row of {sheet.source}? Set slot_column to "
+            f"{' or '.join(labels[:5])}, or to none if each row is the next slot. If it has times, "
+            "give slot_seconds."
+        )
 
 
 def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:

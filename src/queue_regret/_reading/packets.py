@@ -7,14 +7,10 @@ from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import log_doubts, names, times
 from .cells import may_be_thousands
-from .layout import NAMED_TWICE, Column, LogLayout, says_none
+from .layout import NAMED_TWICE, LogLayout, is_named, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
 from .sheet import Sheet, without_summaries
 from .sources import open_sheet
-
-
-def _is_named(column: Column | None) -> bool:
-    return column is not None and not says_none(column)
 
 
 def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
@@ -29,7 +25,7 @@ def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
 def _slots_by_time(
     sheet: Sheet, slot_seconds: object, layout: LogLayout, counts: int | None
 ) -> tuple[Integers, str]:
-    if layout.has_no_time or _is_named(layout.slot_column):
+    if layout.has_no_time or is_named(layout.slot_column):
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
     if time == counts:
@@ -37,7 +33,7 @@ def _slots_by_time(
     log_doubts.refuse_a_possible_header(sheet, time, layout)
     moments, words = moments_in(sheet, time, layout)
     if layout.count_column is None:
-        log_doubts.refuse_possible_counts(sheet, time, moments)
+        log_doubts.refuse_possible_counts(sheet, time, log_doubts.are_in_steps(moments))
     log_doubts.warn_of_a_stray_time(sheet, moments)
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
@@ -49,12 +45,13 @@ def _slots_by_time(
 
 def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
     """Without slot_seconds they would be passed over."""
-    said = _is_named(layout.time_column) or layout.time_format or layout.time_unit
+    said = is_named(layout.time_column) or layout.time_format or layout.time_unit
     may_look = layout.time_column is None and layout.slot_column is None
     if said or (may_look and any(is_surely_time(sheet, column) for column in others)):
         raise InputError(
             f"{sheet.source} has times, so slot_seconds is missing. Give the length of a slot, as "
-            "in slot_seconds=0.1; or set time_column to none, if each row is a slot."
+            "in slot_seconds=0.1. Or set slot_column to the column of slots, or to none if each "
+            "row is the next slot."
         )
 
 
@@ -63,9 +60,9 @@ def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | N
     others = [column for column in range(len(sheet.columns)) if column != counts]
     named = [column for column in others if names.SLOT.fullmatch(sheet.name(column))]
     _refuse_times(sheet, layout, [column for column in others if column not in named])
-    if _is_named(layout.slot_column):
+    if is_named(layout.slot_column):
         return sheet.find("slot_column", str(layout.slot_column))
-    if layout.has_no_time or says_none(layout.slot_column):
+    if says_none(layout.slot_column):
         return None
     if not named and counts is not None:
         log_doubts.refuse_possible_slots(sheet, others)
@@ -86,7 +83,7 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
     numbers = _whole_numbers_in(sheet, column)
     log_doubts.refuse_a_new_start(sheet, column, numbers, layout)
     if layout.count_column is None:
-        log_doubts.refuse_possible_counts(sheet, column, numbers)
+        log_doubts.refuse_possible_counts(sheet, column, whatever_the_name=True)
     slots = times.bins_of(numbers, 1, "The step of the slots")
     return slots, f"The slots are in {sheet.label(column)}."
 
@@ -97,7 +94,7 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
     left_out: list[str] = []
     log_doubts.refuse_a_log_in_one_row(sheet)
     log_doubts.warn_of_departures(sheet)
-    if _is_named(layout.count_column):
+    if layout.has_counts:
         sheet, left_out = without_summaries(sheet)
         counts = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:

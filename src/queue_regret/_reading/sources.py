@@ -40,8 +40,9 @@ def _from_frame(source: str, frame: pd.DataFrame, layout: Layout) -> Sheet:
         unnamed = "time" if frame.index.dtype.kind in "fmM" else ""
         names = [str(name or unnamed) for name in frame.index.names] + names
         columns = [_cells_of(index[level]) for level in index] + columns
-    elif getattr(layout, "count_column", None) and (np.diff(frame.index) != 1).any():
-        names.append("index")  # with gaps it may have the slots, as after value_counts
+    elif layout.has_counts and (np.diff(frame.index) != 1).any():
+        # With gaps it may have the slots, as after value_counts.
+        names.append("" if "index" in names else "index")
         columns.append(_cells_of(frame.index.to_series()))
     if frame.empty:
         raise InputError(layout.if_empty.format(source))
