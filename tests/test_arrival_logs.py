@@ -68,6 +68,8 @@ IN_DOUBT = [
     (lines("Time (ms)\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time in ms\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time [ms] user\n", "{}.5 a", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    (lines("Time in ms user\n", "{}.5 a", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
+    ("time,0\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "0"}),
     ("0\n100\n101.5\n104\n111\n", "header", {"header": True}),
     ("time,num\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "num", "slot_column": "none"}),
     ("time,rx_packets\n0,2\n4,1\n11,1\n", "count_column", {"count_column": "rx_packets"}),
@@ -366,6 +368,13 @@ def test_counts_in_order_of_size_are_not_taken_for_successive_slots():
     with pytest.raises(qr.InputError, match="slot_column to 'index'"):
         read(counts, None, count_column="count")
     assert read(counts, None, count_column="count", slot_column="index", sort=True) == COUNTS
+
+
+def test_the_header_of_grouped_counts_from_pandas_is_no_row():
+    log = pd.DataFrame({"time": DATES[[0, 0, 2, 3]]}).groupby("time").size().to_csv()
+    with pytest.raises(qr.InputError, match="slot_seconds is missing"):
+        read(log, None, count_column="column 2")
+    assert read(log, count_column="column 2") == COUNTS
 
 
 def test_an_index_with_gaps_does_not_get_in_the_way():

@@ -6,6 +6,7 @@ from collections import Counter
 import numpy as np
 
 from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
+from .names import has_another_unit
 
 Row = list[str]
 
@@ -113,23 +114,27 @@ def _whole_names(row: Row, width: int) -> Row:
         row = row[1:]
     names: Row = []
     for cell in row:
-        if names and cell.startswith(("(", "[")):
+        if names and (cell.startswith(("(", "[")) or cell == "in" or has_another_unit(cell)):
             names[-1] += f" {cell}"
         else:
             names.append(cell)
     return names
 
 
-def _is_data_of_a_log(row: Row) -> bool:
-    is_pandas_header = row == ["", "0"]
-    return any(map(_is_number_or_date, row)) and not is_pandas_header
+def _is_pandas_header(row: Row, below: Row) -> bool:
+    """pandas calls a series that has no name 0, and writes the name of its index before that."""
+    if len(row) < 2 or row[-1] != "0" or any(map(_is_number_or_date, row[:-1])):
+        return False
+    return not row[0] or _is_number_or_date(below[0])
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
     """The same for a log of arrivals, in which a row with a number or a date is data."""
     filled = [place for place, row in enumerate(rows) if not is_blank(row)]
     plain = [place for place in filled if not is_comment(rows[place])]
-    data = [place for place in plain if _is_data_of_a_log(rows[place])]
+    data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
+    if len(data) > 1 and _is_pandas_header(rows[data[0]], rows[data[1]]):
+        del data[0]
     if not data:
         return None, len(rows)
     width = usual_width([rows[place] for place in data])
