@@ -398,11 +398,9 @@ def test_slots_are_followed_when_the_times_beside_them_are_passed_over():
 
 
 def test_a_total_is_no_burst():
-    recorded = Recorded.read(
-        io.StringIO("day,n\na,2\nb,1\nTotal,3\n"), count_column="n", slot_column="none"
-    )
-    assert recorded.counts.tolist() == [2, 1]
-    assert recorded.summary.endswith("Left out: the row 'Total'.")
+    with pytest.warns(UserWarning, match="row 4 starts with 'Total'"):
+        counts = read("day,n\na,2\nb,1\nTotal,3\n", None, count_column="n", slot_column="none")
+    assert counts == [2, 1]
 
 
 def test_slots_under_another_name_are_asked_about():
@@ -419,12 +417,24 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time\n", "{}", [-1, *np.arange(30) + 3_600.5]), {}, "between rows 2 and 3"),
         (lines("time\n", "{}", 1.7e9 + 60 * np.array([0, 0, 1, 3, 4, 9])), {}, "coarser"),
         ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' only rises"),
+        ("user,time,n\nann,0.5,1\nmax,1.5,2\n", {"count_column": "n"}, "row 3 starts with 'max'"),
+        ('n\n1\n""\n1\n', {"count_column": "n", "slot_seconds": None}, "row 3 is left out"),
+        ("n\n1\n2\n\n1\n", {"count_column": "n", "slot_seconds": None}, "row 4 is left out"),
+        ("room,time\ndm,0\n#general,1\ndm,3\n", {}, "row 3 starts with #"),
+        ("room,time\n#general,1\ndm,3\ndm,4\n", {"time_column": "column 2"}, "row 2 starts with #"),
+        ('time\ttext\n0\t"hi\n1\tb\n2\tbye"\n3\tc\n', {}, "row 2 has a quote"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )
 def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
     with pytest.warns(UserWarning, match=message):
         read(content, **options)
+
+
+@pytest.mark.filterwarnings("error")
+def test_true_comments_and_remarks_of_two_lines_raise_no_doubt():
+    log = '#version,2\ntime,a,text\n0,x,"one,\ntwo"\n1,x,b\n# off,3,c\n#later\n4,x,c\n11,x,d\n'
+    assert read(log) == COUNTS
 
 
 @pytest.mark.filterwarnings("error")

@@ -403,3 +403,8 @@ def test_weekdays_with_no_date_are_read_as_in_release_1_1_but_never_sorted_by_th
     with pytest.warns(UserWarning, match="weekdays but no dates"):
         two_days = Table.read(io.StringIO(text.format("Tue")), 1, time_format="%a %H:%M")
     assert two_days.rows[:, 0].tolist() == [0.1, 0.2]
+
+
+def test_a_row_whose_label_makes_it_a_comment_is_warned_of():
+    with pytest.warns(UserWarning, match="row 3 starts with #"):
+        Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#roof,0.2,0.9\nyard,0.3,0.9\n"), 1)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
+from . import lost_rows
 from .headers import (
     COMMENT,
     Row,
@@ -158,4 +159,7 @@ def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     skips_rows = len(frame) and frame.index[-1] - frame.index[0] >= len(frame)
     has_empty_rows = bool(skips_rows and re.search(empty_row, text[starts[first] :]))
     rows = np.asarray(frame.index)
-    return Sheet(source, names if header else None, columns, rows, has_empty_rows, separator)
+    sheet = Sheet(source, names if header else None, columns, rows, has_empty_rows, separator)
+    lost_rows.warn_of_data_in_comments(sheet, text)
+    lost_rows.warn_of_rows_in_a_cell(sheet, text)
+    return sheet

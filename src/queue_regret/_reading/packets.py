@@ -5,7 +5,7 @@ import numpy as np
 from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
-from . import log_doubts, names, times
+from . import log_doubts, lost_rows, names, times
 from .cells import may_be_thousands
 from .layout import NAMED_TWICE, LogLayout, is_named, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
@@ -77,6 +77,7 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
             f"{sheet.source} has no times, set count_column or slot_column instead."
         )
     if column is None:
+        lost_rows.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
         raise InputError(NAMED_TWICE)
@@ -91,11 +92,12 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
 def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tuple[Floats, str]:
     """The packets in each slot, and a sentence that says what was read."""
     sheet, counts = open_sheet(source, layout), None
-    left_out: list[str] = []
     log_doubts.refuse_a_log_in_one_row(sheet)
     log_doubts.warn_of_departures(sheet)
     if layout.has_counts:
-        sheet, left_out = without_summaries(sheet)
+        kept, _ = without_summaries(sheet)
+        lost_rows.warn_of_summaries(sheet, kept)
+        sheet = kept
         counts = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)
@@ -108,7 +110,5 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
     if counts is None and len(sheet.columns) > 1:
         words += " Each row is one packet."
-    if left_out:
-        words += f" Left out: {', '.join(left_out)}."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
     return packets, f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {words}"
