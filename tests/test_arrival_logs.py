@@ -423,6 +423,8 @@ def test_slots_under_another_name_are_asked_about():
         ("room,time\ndm,0\n#general,1\ndm,3\n", {}, "row 3 starts with #"),
         ("room,time\n#general,1\ndm,3\ndm,4\n", {"time_column": "column 2"}, "row 2 starts with #"),
         ('time\ttext\n0\t"hi\n1\tb\n2\tbye"\n3\tc\n', {}, "row 2 has a quote"),
+        (lines("time,n\n", "{},3", range(0, 50, 10)), {"count_column": "n"}, "coarser"),
+        (lines("time,n\n", "{},3", np.arange(5) * 2.5), {"count_column": "n"}, "coarser"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )

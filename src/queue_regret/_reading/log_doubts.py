@@ -144,14 +144,22 @@ def resolution(moments: Floats, usual_steps: list[int]) -> int:
     return max(usual for usual in usual_steps if step % usual == 0)
 
 
+def interval_of_counts(moments: Floats) -> float:
+    """How long each row seems to have counted for, or else 0. Its clock may be a little off."""
+    distinct = np.unique(moments)
+    if len(distinct) < 5 or not are_in_steps(distinct):
+        return 0
+    return 0.98 * float(np.diff(distinct).min())
+
+
 def warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> None:
     if len(slots) >= _MANY_ROWS and np.bincount(slots).max() > len(slots) / 2:
         _warn(sheet, "most rows fall in one slot. Check time_unit, and add up any gaps")
     elif too_coarse:
         _warn(
             sheet,
-            "the times are coarser than a slot, which bunches the packets. Check time_unit. Write "
-            "a fraction after a point, or set time_format, as in '%M:%S' or "
+            "the times are coarser than a slot, which bunches the packets. Check slot_seconds and "
+            "time_unit. Write a fraction after a point, or set time_format, as in '%M:%S' or "
             "'%Y-%m-%d %H:%M:%S,%f'",
         )
 

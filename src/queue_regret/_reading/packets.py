@@ -39,6 +39,7 @@ def _slots_by_time(
     slots = times.bins_of(moments, length, "slot_seconds")
     usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
     too_coarse = length < log_doubts.resolution(moments, usual_steps)
+    too_coarse |= counts is not None and length < log_doubts.interval_of_counts(moments)
     log_doubts.warn_of_made_up_bursts(sheet, slots, too_coarse)
     return slots, words
 
