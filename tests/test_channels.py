@@ -227,7 +227,7 @@ def test_flags_that_do_not_fit_together(flags, message, capsys):
     assert message in capsys.readouterr().err
 
 
-def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1():
+def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1(tmp_path):
     table = Table([[0.5, 0.7, 0.9]])
     table.rows, table.servers = table.rows[:, :2], 2
     cut, made = (
@@ -235,3 +235,5 @@ def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1():
         for channels in (table, Table([[0.5, 0.7]]))
     )
     assert cut.run_regrets().tolist() == made.run_regrets().tolist()
+    cut.save(tmp_path / "cut.npz")
+    assert qr.load(tmp_path / "cut.npz").problem.channels.rows.tolist() == [[0.5, 0.7]]

@@ -43,9 +43,7 @@ def check_any_edits(source: Source) -> None:
     """A built-in source must still be what its attributes, taken as arguments, would make."""
     if not is_exactly_built_in(source):
         return
-    arguments = source._arguments().keywords
-    arguments.pop("names", None)  # a table's, on which no number depends
-    again = type(source)(**arguments)
+    again = type(source)(**source._arguments().keywords)
     for name, value in vars(again).items():
         now = getattr(source, name, None)
         if isinstance(value, int | float) and now != value:

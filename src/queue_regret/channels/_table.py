@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import parsing
-from .._base.arguments import remember
+from .._base.arguments import Arguments, remember
 from .._base.arrays import Floats, Integers
-from .._base.built_in import BuiltIn
+from .._base.built_in import BuiltIn, is_exactly_built_in
 from .._base.channels import Channels
 from .._base.errors import InputError
 from .._base.files import digest
@@ -148,6 +148,12 @@ class Table(BuiltIn, Channels):
         if following == len(self.starts):
             return parsing.MAX_HORIZON
         return int(self.starts[following]) - t
+
+    def _arguments(self) -> Arguments:
+        arguments = super()._arguments()
+        if is_exactly_built_in(self) and (len(self.names),) != np.shape(self.rows)[1:]:
+            arguments.keywords["names"] = None  # the rows were cut, and the names were not
+        return arguments
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Table:
         if not self.rows.flags.writeable:
