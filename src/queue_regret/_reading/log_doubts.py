@@ -1,7 +1,5 @@
 """Logs of arrivals that could mean something else than they seem to."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
@@ -119,10 +117,6 @@ def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLay
         )
 
 
-def _warn(sheet: Sheet, fault: str) -> None:
-    warnings.warn(f"In {sheet.source}, {fault}.", stacklevel=1)
-
-
 def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
     if len(moments) < _MANY_ROWS:
         return
@@ -130,7 +124,7 @@ def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
     steps = np.diff(moments[order])
     if steps.max() > 0.8 * steps.sum():
         before, after = sheet.rows[order[steps.argmax() :][:2]]
-        _warn(sheet, f"most of the time lies between rows {before:,} and {after:,}. Check them")
+        sheet.warn(f"most of the time lies between rows {before:,} and {after:,}. Check them.")
 
 
 def resolution(moments: Floats, usual_steps: list[int]) -> int:
@@ -154,23 +148,22 @@ def interval_of_counts(moments: Floats) -> float:
 
 def warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> None:
     if len(slots) >= _MANY_ROWS and np.bincount(slots).max() > len(slots) / 2:
-        _warn(sheet, "most rows fall in one slot. Check time_unit, and add up any gaps")
+        sheet.warn("most rows fall in one slot. Check time_unit, and add up any gaps.")
     elif too_coarse:
-        _warn(
-            sheet,
+        sheet.warn(
             "the times are coarser than a slot, which bunches the packets. Check slot_seconds and "
             "time_unit. Write a fraction after a point, or set time_format, as in '%M:%S' or "
-            "'%Y-%m-%d %H:%M:%S,%f'",
+            "'%Y-%m-%d %H:%M:%S,%f'."
         )
 
 
 def warn_of_a_running_total(sheet: Sheet, column: int, counts: Floats) -> None:
     if is_rising(counts) and np.count_nonzero(np.diff(counts)) >= 3:
-        _warn(sheet, f"{sheet.label(column)} only rises. If it is a total, give its differences")
+        sheet.warn(f"{sheet.label(column)} only rises. If it is a total, give its differences.")
 
 
 def warn_of_departures(sheet: Sheet) -> None:
     """A simulator's log often has a row for every kind of event."""
     for column, cells in enumerate(sheet.columns):
         if any(names.DEPARTURE.fullmatch(str(cell)) for cell in cells[:1_000]):
-            _warn(sheet, f"{sheet.label(column)} names departures too. Keep only the arrivals")
+            sheet.warn(f"{sheet.label(column)} names departures too. Keep only the arrivals.")

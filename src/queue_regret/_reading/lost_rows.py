@@ -1,16 +1,11 @@
 """Warnings of rows that are left out of a file, and could have been data."""
 
 import re
-import warnings
 
 import numpy as np
 
 from .headers import COMMENT
 from .sheet import Sheet
-
-
-def _warn(sheet: Sheet, row: int, fault: str) -> None:
-    warnings.warn(f"In {sheet.source}, row {row:,} {fault}.", stacklevel=1)
 
 
 def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
@@ -23,23 +18,23 @@ def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
         _, *others = comment[0].split(sheet.separator)
         has_a_number = any(cell.strip()[:1].isdigit() for cell in others)
         if has_a_number and len(others) >= len(sheet.columns) - 1:
-            mend = "Remove the # if it is data, or else put a space after it"
+            mend = "Remove the # if it is data, or else put a space after it."
             row = text.count("\n", 0, comment.start()) + 1
-            _warn(sheet, row, f"starts with #, and is left out as a comment. {mend}")
+            sheet.warn(f"row {row:,} starts with #, and is left out as a comment. {mend}")
             return
 
 
 def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
     """A stray quote takes in everything up to the next."""
-    if '"' not in text or len(sheet.columns) < 2:
-        return
+    marks_in_a_row = len(sheet.columns) - 1
+    if not marks_in_a_row or text.rstrip().count("\n") < sheet.rows.max(initial=0):
+        return  # no cell spans lines
     for column in sheet.columns:
         for row, cell in zip(sheet.rows, column, strict=True):
             lines = cell.count("\n")
-            if lines and cell.count(sheet.separator) >= lines * (len(sheet.columns) - 1):
-                _warn(
-                    sheet, row, "has a quote that takes in the next rows. Remove it if it is stray"
-                )
+            if lines and cell.count(sheet.separator) >= lines * marks_in_a_row:
+                mend = "Remove it if it is stray."
+                sheet.warn(f"row {row:,} has a quote that takes in the next rows. {mend}")
                 return
 
 
@@ -47,8 +42,9 @@ def warn_of_skipped_slots(sheet: Sheet) -> None:
     """For when each row is a slot."""
     gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
     if gaps.size:
-        mend = "Write 0 in it if it is a slot, or else delete it"
-        _warn(sheet, sheet.rows[gaps[0]] + 1, f"is left out, so later slots come earlier. {mend}")
+        row = sheet.rows[gaps[0]] + 1
+        mend = "Write 0 in it if it is a slot, or else delete it."
+        sheet.warn(f"row {row:,} is left out, so later slots come earlier. {mend}")
 
 
 def warn_of_summaries(sheet: Sheet, kept: Sheet) -> None:
@@ -56,5 +52,7 @@ def warn_of_summaries(sheet: Sheet, kept: Sheet) -> None:
     if len(kept.rows) < len(sheet.rows):
         first = len(kept.rows)
         word = str(sheet.columns[0][first]).strip()
-        fault = f"starts with {word!r}, so it and any later rows are left out as summaries"
-        _warn(sheet, sheet.rows[first], f"{fault}. Delete them, or rename them if they are data")
+        sheet.warn(
+            f"row {sheet.rows[first]:,} starts with {word!r}, so it and any later rows are left "
+            "out as summaries. Delete them, or rename them if they are data."
+        )

@@ -1,6 +1,5 @@
 """Puts the rows of a plain table in order of time."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import islice, permutations
 
@@ -28,12 +27,11 @@ def _reading_for_order(sheet: Sheet, column: int, layout: Layout) -> Floats | No
     if not found and (layout.time_column is not None or layout.time_format is not None):
         raise times.unreadable(sheet, column)
     if not found:
-        message = f"In {sheet.source}, {sheet.label(column)} cannot be read as times."
-        warnings.warn(f"{message} The rows keep their order. Set time_format.", stacklevel=1)
+        fault = f"{sheet.label(column)} cannot be read as times."
+        sheet.warn(f"{fault} The rows keep their order. Set time_format.")
         return None
     if has_weekdays_alone(sheet, column, layout.time_format):
-        message = f"In {sheet.source}, {sheet.label(column)} has weekdays but no dates."
-        warnings.warn(f"{message} The rows keep their order.", stacklevel=1)
+        sheet.warn(f"{sheet.label(column)} has weekdays but no dates. The rows keep their order.")
         return None
     rising = [values for values in found if (np.diff(values) >= 0).all()]
     if not rising and not np.array_equal(np.argsort(found[0]), np.argsort(found[-1])):
@@ -53,11 +51,8 @@ def _warn_of_uneven_steps(sheet: Sheet, keys: list[Floats], could_be_a_log: bool
         fault = "the times leave a long gap"
     else:
         return
-    warnings.warn(
-        f"In {sheet.source}, {fault}, but every row is played for equally long. To follow the "
-        "times, set row_length.",
-        stacklevel=1,
-    )
+    mend = "To follow the times, set row_length."
+    sheet.warn(f"{fault}, but every row is played for equally long. {mend}")
 
 
 def _order_by(keys: Sequence[Floats]) -> Integers:
@@ -93,10 +88,9 @@ def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
 
 
 def _as_they_stand(sheet: Sheet, column: int, other_mend: str) -> Integers:
-    warnings.warn(
-        f"In {sheet.source}, {sheet.label(column)} starts over or is out of order. The rows keep "
-        f"their order. Set time_column to none if that is right, or else {other_mend}.",
-        stacklevel=1,
+    sheet.warn(
+        f"{sheet.label(column)} starts over or is out of order. The rows keep their order. Set "
+        f"time_column to none if that is right, or else {other_mend}."
     )
     return np.arange(len(sheet.rows))
 

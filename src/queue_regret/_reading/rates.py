@@ -1,7 +1,6 @@
 """From a sheet to rates: of a table with a column for each server, or of a log."""
 
 import re
-import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -148,10 +147,9 @@ def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
     if layout.time_format is not None and not clocks:
         raise InputError("time_format needs a column of times. Set time_column.")
     if sheet.has_empty_rows and not (clocks or slots):
-        warnings.warn(
-            f"In {sheet.source}, rows of empty cells are left out, so later rows come earlier. If "
-            "they are gaps, write NA in their cells and set carry_forward.",
-            stacklevel=1,
+        sheet.warn(
+            "rows of empty cells are left out, so later rows come earlier. If they are gaps, "
+            "write NA in their cells and set carry_forward."
         )
     starts = None
     if layout.row_length is not None:

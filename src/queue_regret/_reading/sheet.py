@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from dataclasses import dataclass, field, replace
 
 from .._base import parsing
@@ -59,6 +60,9 @@ class Sheet:
         name = f" ({self.name(column)!r})" if self.name(column) else ""
         place = f"row {self.rows[row]:,}, column {column + 1}{name}"
         return InputError(f"In {self.source}, {place}, {fault}")
+
+    def warn(self, fault: str) -> None:
+        warnings.warn(f"In {self.source}, {fault}", stacklevel=1)
 
 
 def without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
