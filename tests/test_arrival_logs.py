@@ -115,6 +115,8 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("time\n", {}, "no arrivals"),
         ("time,a\n1,x\n,y\n", {}, "cannot be read as times"),
         ("time\n1\n2\nsoon\n", {}, "row 4.*holds 'soon'"),
+        ("time,a\n,x\n1,y\n2,y\n", {}, "row 2, column 1.*cannot be read as times"),
+        ("time,a\nabout 1,x\n2,y\n", {"time_column": "column 1"}, "row 2.*'about 1'"),
         ("time,count\n0,5\n1,\n2,7\n", {}, "count_column"),
         ("day,time\nMon,09:00:00\nTue,13:00:00\n", {}, "the days of the times"),
         ("day,time\n1,09:00:00\n2,13:00:00\n", {}, "the days of the times"),

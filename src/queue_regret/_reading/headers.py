@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
-from .names import has_another_unit
+from .names import TIME, has_another_unit
 
 Row = list[str]
 
@@ -128,6 +128,12 @@ def _is_pandas_header(row: Row, below: Row) -> bool:
     return not row[0] or _is_number_or_date(below[0])
 
 
+def _has_lost_its_time(row: Row, above: Row) -> bool:
+    """With no number left in it, a first row of data would pass for the header."""
+    names_a_time = [any(TIME.fullmatch(cell.strip()) for cell in cells) for cells in (above, row)]
+    return len(row) == len(above) > 1 and names_a_time == [True, False]
+
+
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
     """The same for a log of arrivals, in which a row with a number or a date is data."""
     filled = [place for place, row in enumerate(rows) if not is_blank(row)]
@@ -139,6 +145,9 @@ def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row |
         return None, len(rows)
     width = usual_width([rows[place] for place in data])
     data = [place for place in data if len(rows[place]) > 1 or width == 1]  # not a title
+    top = [place for place in plain if place < data[0]]
+    if len(top) > 1 and _has_lost_its_time(rows[top[-1]], rows[top[-2]]):
+        data.insert(0, top[-1])
     above = [rows[place] for place in filled if place < data[0]]
     if above and has_header is not False:
         first, *others = _whole_names(above[-1], width)
