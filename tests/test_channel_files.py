@@ -396,15 +396,6 @@ def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
         Table.read(io.StringIO(text), 1, time_column="column 1")
 
 
-def test_weekdays_with_no_date_are_read_as_in_release_1_1_but_never_sorted_by_their_clock():
-    text = "time,a,b\nMon 10:00,0.1,0.9\n{} 09:00,0.2,0.9\n"
-    monday = Table.read(io.StringIO(text.format("Mon")), 1, time_format="%a %H:%M")
-    assert monday.rows[:, 0].tolist() == [0.2, 0.1]
-    with pytest.warns(UserWarning, match="weekdays but no dates"):
-        two_days = Table.read(io.StringIO(text.format("Tue")), 1, time_format="%a %H:%M")
-    assert two_days.rows[:, 0].tolist() == [0.1, 0.2]
-
-
 def test_a_row_whose_label_makes_it_a_comment_is_warned_of():
     with pytest.warns(UserWarning, match="row 3 starts with #"):
         Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#roof,0.2,0.9\nyard,0.3,0.9\n"), 1)

@@ -48,14 +48,8 @@ def check_the_format(form: str) -> None:
     directives = re.findall("%([A-Za-z])", form.replace("%%", ""))
     if len(set(directives)) < len(directives):
         raise parsing.refuse("time_format", form, "A part repeats. %M is minutes, and %m months.")
-
-
-def has_weekdays_alone(sheet: Sheet, column: int, form: str | None) -> bool:
-    """Several, and no date. pandas reads a weekday, and then passes over it."""
-    if form is None or not re.search("%[aA]", form) or not has_no_day(sheet, column, form):
-        return False
-    texts = pd.Series(sheet.columns[column]).astype(str)
-    return bool(texts.str.extract("([A-Za-z]{3})")[0].nunique() > 1)
+    if {"a", "A"} & set(directives) and _lacks(_DATE_DIRECTIVES, form):
+        raise parsing.refuse("time_format", form, "A weekday tells no date. Add the dates.")
 
 
 def _cycle_of(sheet: Sheet, column: int, form: str | None) -> int | None:

@@ -8,7 +8,7 @@ import numpy as np
 from .._base.arrays import Floats, Integers
 from . import times
 from .cells import may_be_thousands
-from .clocks import day_in_doubt, has_weekdays_alone, is_clock, past_midnight
+from .clocks import day_in_doubt, is_clock, past_midnight
 from .doubts import log_in_doubt
 from .layout import Layout
 from .sheet import Sheet
@@ -29,9 +29,6 @@ def _reading_for_order(sheet: Sheet, column: int, layout: Layout) -> Floats | No
     if not found:
         fault = f"{sheet.label(column)} cannot be read as times."
         sheet.warn(f"{fault} The rows keep their order. Set time_format.")
-        return None
-    if has_weekdays_alone(sheet, column, layout.time_format):
-        sheet.warn(f"{sheet.label(column)} has weekdays but no dates. The rows keep their order.")
         return None
     rising = [values for values in found if (np.diff(values) >= 0).all()]
     if not rising and not np.array_equal(np.argsort(found[0]), np.argsort(found[-1])):

@@ -119,8 +119,6 @@ def only_reading(sheet: Sheet, column: int, form: str | None) -> Floats:
     found = readings(sheet, column, form)
     if not found:
         raise unreadable(sheet, column)
-    if clocks.has_weekdays_alone(sheet, column, form):
-        raise sheet.refuse(0, column, "starts times with a weekday but no date. Add the dates.")
     if len(found) > 1:
         raise ambiguous(sheet, column)
     return found[0]
