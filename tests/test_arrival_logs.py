@@ -31,6 +31,7 @@ SAME = {
     "no header": lines("", "{}"),
     "any name": lines("when\n", "{}"),
     "a title and a comment": lines("Lab 3\n\n# in May\nt,size\n", "{},1500"),
+    "a title of two cells": lines("Time,UTC\narrival,user\n", "{},ann"),
     "newest first": lines("size,timestamp\n", "64,{}", SECONDS[::-1]),
     "a late row": lines("time\n", "{}", [0.05, 0, 4, 11]),
     "since 1970": lines("ts\n", "{}", np.add(SECONDS, 1.7e9 + 0.1)),
@@ -165,6 +166,22 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
 def test_a_fault_is_named(content, options, message):
     with pytest.raises(qr.InputError, match=message):
         read(content, **options)
+
+
+@pytest.mark.parametrize("header", ["#Fields: user time_ms", "Size (B) time_ms"])
+def test_a_name_with_a_unit_is_not_joined_to_the_one_before(header):
+    log = lines(f"{header}\n", "a {}", MILLISECONDS)
+    with pytest.raises(qr.InputError, match="time_unit"):
+        read(log, time_column="column 2")
+    assert read(log, time_column="time_ms", time_unit="ms") == COUNTS
+
+
+@pytest.mark.parametrize(
+    ("top", "second", "header"), [("", "b7", None), ("", "77", False), ("id,at\n", "77", None)]
+)
+def test_a_first_row_that_ends_in_0_is_kept(top, second, header):
+    log = f"{top}a3f,0\n123,1\n{second},4\n456,11\n"
+    assert read(log, time_column="column 2", header=header) == COUNTS
 
 
 def test_a_fraction_after_a_comma_is_warned_of_and_can_be_read():

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
-from .names import TIME, has_another_unit
+from .names import ARRIVAL_TIME, TIME, has_another_unit
 
 Row = list[str]
 
@@ -114,24 +114,31 @@ def _whole_names(row: Row, width: int) -> Row:
         row = row[1:]
     names: Row = []
     for cell in row:
-        if names and (cell.startswith(("(", "[")) or cell == "in" or has_another_unit(cell)):
+        if names and cell.startswith(("(", "[")):
             names[-1] += f" {cell}"
+        elif len(names) > 1 and names[-1] == "in" and has_another_unit(cell):
+            names[-2:] = [f"{names[-2]} in {cell}"]
         else:
             names.append(cell)
     return names
 
 
-def _is_pandas_header(row: Row, below: Row) -> bool:
+def _starts_with_a_pandas_header(rows: list[Row]) -> bool:
     """pandas calls a series that has no name 0, and writes the name of its index before that."""
-    if len(row) < 2 or row[-1] != "0" or any(map(_is_number_or_date, row[:-1])):
+    *labels, last = rows[0]
+    if not labels or last != "0" or len(rows) == 1 or any(map(_is_number_or_date, labels)):
         return False
-    return not row[0] or _is_number_or_date(below[0])
+    return not labels[0] or all(_is_number_or_date(row[0]) for row in rows[1:])
+
+
+def _names_a_time(row: Row) -> bool:
+    names = [cell.strip() for cell in row]
+    return any(TIME.fullmatch(n) or ARRIVAL_TIME.fullmatch(n) or has_another_unit(n) for n in names)
 
 
 def _has_lost_its_time(row: Row, above: Row) -> bool:
     """With no number left in it, a first row of data would pass for the header."""
-    names_a_time = [any(TIME.fullmatch(cell.strip()) for cell in cells) for cells in (above, row)]
-    return len(row) == len(above) > 1 and names_a_time == [True, False]
+    return len(row) == len(above) > 1 and _names_a_time(above) and not _names_a_time(row)
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
@@ -139,14 +146,14 @@ def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row |
     filled = [place for place, row in enumerate(rows) if not is_blank(row)]
     plain = [place for place in filled if not is_comment(rows[place])]
     data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
-    if len(data) > 1 and _is_pandas_header(rows[data[0]], rows[data[1]]):
-        del data[0]
     if not data:
         return None, len(rows)
+    if has_header is None and _starts_with_a_pandas_header([rows[place] for place in plain]):
+        return rows[plain[0]], plain[1]
     width = usual_width([rows[place] for place in data])
     data = [place for place in data if len(rows[place]) > 1 or width == 1]  # not a title
     top = [place for place in plain if place < data[0]]
-    if len(top) > 1 and _has_lost_its_time(rows[top[-1]], rows[top[-2]]):
+    if has_header is None and len(top) > 1 and _has_lost_its_time(rows[top[-1]], rows[top[-2]]):
         data.insert(0, top[-1])
     above = [rows[place] for place in filled if place < data[0]]
     if above and has_header is not False:

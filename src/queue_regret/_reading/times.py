@@ -103,8 +103,9 @@ def unreadable(sheet: Sheet, column: int) -> InputError:
         fault = f"holds {cell!r:.40}, so the column cannot be read as times."
         return sheet.refuse(row, column, f"{fault} Mend that cell, or delete its row.")
     fault = f"starts a column that cannot be read as times, with {sheet.columns[column][0]!r:.40}."
-    mend = "Give each cell a time alone. For dates, set time_format, as in '%d/%m/%Y %H:%M'."
-    return sheet.refuse(0, column, f"{fault} {mend}")
+    mend = "Give each cell a time alone, or delete its row."
+    for_dates = "For dates, set time_format, as in '%d/%m/%Y %H:%M'."
+    return sheet.refuse(0, column, f"{fault} {mend} {for_dates}")
 
 
 def ambiguous(sheet: Sheet, column: int) -> InputError:
