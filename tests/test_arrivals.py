@@ -495,6 +495,13 @@ def test_arrivals_in_a_later_config_take_the_place_of_a_panels_rate():
     assert Plan(config, ())["fig10a"].title.startswith("Poisson arrivals, λ = 0.2, μ = (0.1,")
 
 
+def test_a_later_config_can_vary_arrivals_in_place_of_their_rate(tmp_path):
+    first = {"panels": {}, "sweeps": {"s": {"vary": {"arrival_rate": [0.1, 0.2]}}}}
+    (tmp_path / "first.yaml").write_text(json.dumps(first))
+    later = {"s": {"vary": {"arrivals": ["poisson(0.1)"]}}}
+    assert read_config([tmp_path / "first.yaml"], {"sweeps": later}, SCHEMA)["sweeps"] == later
+
+
 def test_a_panel_named_arrivals_takes_the_place_of_no_other(tmp_path):
     panel = {"arrival_rate": 0.4, "service_rates": 0.5}
     (tmp_path / "first.yaml").write_text(json.dumps({"panels": {"arrival_rate": panel}}))

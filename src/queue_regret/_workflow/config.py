@@ -48,8 +48,8 @@ def _merged(base: Any, override: Any, place: tuple[str, ...] = ()) -> Any:
     if not isinstance(override, Mapping):
         return override
     merged = dict(base) if isinstance(base, dict) else {}
-    is_a_problem = place[:-1] in (("panels",), ("sweeps",))
-    if is_a_problem and override.keys() & _TRAFFIC:  # it has one or the other
+    is_in_a_problem = len(place) > 1 and place[0] in ("panels", "sweeps")
+    if is_in_a_problem and override.keys() & _TRAFFIC:  # it sets or varies one or the other
         for displaced in _TRAFFIC - override.keys():
             merged.pop(displaced, None)
     for key, value in override.items():
