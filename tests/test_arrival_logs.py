@@ -308,6 +308,15 @@ def test_digits_with_a_fraction_of_another_length_are_not_shifted(fraction):
         read(lines("time\n", "{}" + fraction, [101500, 101501]), time_format="%H%M%S%f")
 
 
+def test_a_year_has_lost_no_first_digit():
+    log = lines("time\n", "{:%Y%m%d%H%M%S}10", DATES)
+    assert read(log, time_format="%Y%m%d%H%M%S%f") == COUNTS
+
+
+def test_counts_with_three_decimals_are_no_thousands():
+    assert read(lines("n\n", "{:.3f}", COUNTS), None, count_column="n") == COUNTS
+
+
 def test_digits_pass_midnight_too_and_can_be_called_seconds():
     assert read("time\n235957\n235958\n1\n8\n", time_format="%H%M%S") == COUNTS
     assert len(read("time\n11557\n11608\n", 1, time_unit="s")) == 52

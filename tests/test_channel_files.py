@@ -399,3 +399,8 @@ def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
 def test_a_row_whose_label_makes_it_a_comment_is_warned_of():
     with pytest.warns(UserWarning, match="row 3 starts with #"):
         Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#roof,0.2,0.9\nyard,0.3,0.9\n"), 1)
+
+
+def test_slots_with_three_decimals_are_no_thousands():
+    table = Table.read(io.StringIO("slot;a;b\n 0.000;.1;.2\n 5.000;.3;.4\n"))
+    assert table.starts.tolist() == [0, 5]

@@ -227,9 +227,10 @@ def test_flags_that_do_not_fit_together(flags, message, capsys):
     assert message in capsys.readouterr().err
 
 
-def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1(tmp_path):
+@pytest.mark.parametrize("names", [["a", "b", "c"], None])
+def test_a_table_can_be_cut_to_fewer_servers_as_in_release_1_1(names, tmp_path):
     table = Table([[0.5, 0.7, 0.9]])
-    table.rows, table.servers = table.rows[:, :2], 2
+    table.rows, table.servers, table.names = table.rows[:, :2], 2, names
     cut, made = (
         qr.simulate(qr.Problem(0.3, channels), "ucb1", horizon=50, runs=20)
         for channels in (table, Table([[0.5, 0.7]]))

@@ -40,11 +40,14 @@ def numbers(cells: Cells) -> Floats:
 
 
 def may_be_thousands(cells: Cells) -> Bools:
-    """Among whole numbers, 1.000 may be one or a thousand."""
+    """Among whole numbers, 1.000 may be one or a thousand, unless 0.000 stands beside it."""
     if cells.dtype.kind != "O":
         return np.zeros(len(cells), np.bool_)
     codes, texts = pd.factorize(cells)
-    in_doubt = [re.fullmatch(r"[1-9]\d{0,2}[.,]000", text.strip()) is not None for text in texts]
+    stripped = [text.strip() for text in texts]
+    if {"0.000", "0,000"} & set(stripped):
+        return np.zeros(len(cells), np.bool_)
+    in_doubt = [re.fullmatch(r"[1-9]\d{0,2}[.,]000", text) is not None for text in stripped]
     found: Bools = np.array(in_doubt)[codes]
     return found
 

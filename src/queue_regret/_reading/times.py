@@ -56,7 +56,7 @@ def _with_all_digits(texts: pd.Series, form: str) -> list[pd.Series]:
     if digits[2]:
         longest, in_ms, in_us = int(texts.str.len().max()), widths[0] + 3, widths[0] + 6
         widths = [longest]
-        if not texts.str.startswith("0").any():
+        if not form.startswith("%Y") and not texts.str.startswith("0").any():
             widths.append(in_ms if longest <= in_ms else in_us)
     return [_padded(texts, width) for width in widths]
 

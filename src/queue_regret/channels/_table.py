@@ -151,7 +151,7 @@ class Table(BuiltIn, Channels):
 
     def _arguments(self) -> Arguments:
         arguments = super()._arguments()
-        if is_exactly_built_in(self) and (len(self.names),) != np.shape(self.rows)[1:]:
+        if is_exactly_built_in(self) and np.shape(self.names) != np.shape(self.rows)[1:]:
             arguments.keywords["names"] = None  # the rows were cut, and the names were not
         return arguments
 
