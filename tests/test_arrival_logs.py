@@ -451,14 +451,24 @@ def test_slots_under_another_name_are_asked_about():
         ("room,time\ndm,0\n#general,1\ndm,3\n", {}, "row 3 starts with #"),
         ("room,time\n#general,1\ndm,3\ndm,4\n", {"time_column": "column 2"}, "row 2 starts with #"),
         ('time\ttext\n0\t"hi\n1\tb\n2\tbye"\n3\tc\n', {}, "row 2 has a quote"),
-        (lines("time,n\n", "{},3", range(0, 50, 10)), {"count_column": "n"}, "coarser"),
-        (lines("time,n\n", "{},3", np.arange(5) * 2.5), {"count_column": "n"}, "coarser"),
+        (lines("time,n\n", "{},3", range(0, 50, 10)), {"count_column": "n"}, "5 slots apart"),
+        (lines("time,n\n", "{},3", np.arange(5) * 2.5), {"count_column": "n"}, "1.25 slots"),
+        (lines("time,n\n", "{},1", [0.001, 2, 4.001, 6, 8.001]), {"count_column": "n"}, "evenly"),
+        ("n\n1\n0\n2\n1\n1\n5\n", {"count_column": "n", "slot_seconds": None}, "row 7 has the sum"),
+        (lines("a\n", "{}", [0] * 30), {"slot_column": "a", "slot_seconds": None}, "one slot"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )
 def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
     with pytest.warns(UserWarning, match=message):
         read(content, **options)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rows_in_a_slot", [1, 2, 30])
+def test_counts_that_fill_the_slots_evenly_raise_no_doubt(rows_in_a_slot):
+    log = lines("time,n\n", "{:.1f},1", 1.7e9 + np.arange(300) / 10)
+    assert set(read(log, rows_in_a_slot / 10, count_column="n")) == {rows_in_a_slot}
 
 
 @pytest.mark.filterwarnings("error")

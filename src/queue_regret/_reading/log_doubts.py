@@ -138,28 +138,45 @@ def resolution(moments: Floats, usual_steps: list[int]) -> int:
     return max(usual for usual in usual_steps if step % usual == 0)
 
 
-def interval_of_counts(moments: Floats) -> float:
-    """How long each row seems to have counted for, or else 0. Its clock may be a little off."""
-    distinct = np.unique(moments)
-    if len(distinct) < 5 or not are_in_steps(distinct):
-        return 0
-    return 0.98 * float(np.diff(distinct).min())
-
-
-def warn_of_made_up_bursts(sheet: Sheet, slots: Integers, too_coarse: bool) -> None:
+def warn_of_one_crowded_slot(sheet: Sheet, slots: Integers) -> None:
     if len(slots) >= _MANY_ROWS and np.bincount(slots).max() > len(slots) / 2:
-        sheet.warn("most rows fall in one slot. Check time_unit, and add up any gaps.")
-    elif too_coarse:
         sheet.warn(
-            "the times are coarser than a slot, which bunches the packets. Check slot_seconds and "
-            "time_unit. Write a fraction after a point, or set time_format, as in '%M:%S' or "
-            "'%Y-%m-%d %H:%M:%S,%f'."
+            "most rows fall in one slot. Check which column is read and in what unit, and add up "
+            "any gaps."
         )
 
 
-def warn_of_a_running_total(sheet: Sheet, column: int, counts: Floats) -> None:
+def warn_of_coarse_times(sheet: Sheet) -> None:
+    sheet.warn(
+        "the times are coarser than a slot, which bunches the packets. Check slot_seconds and "
+        "time_unit. Write a fraction after a point, or set time_format, as in '%M:%S' or "
+        "'%Y-%m-%d %H:%M:%S,%f'."
+    )
+
+
+def warn_of_intervals_across_slots(
+    sheet: Sheet, moments: Floats, slots: Integers, length: float
+) -> None:
+    """Rows that each count an interval must fill the slots evenly, or they make up bursts."""
+    distinct, places = np.unique(moments, return_index=True)
+    if len(distinct) < 5:
+        return
+    steps = np.diff(distinct)
+    interval = np.median(steps)
+    are_regular = np.isclose(steps, interval, rtol=0.05, atol=0).mean() >= 0.5
+    if are_regular and np.bincount(slots[places]).max() > 1.1 * length / interval:
+        sheet.warn(
+            f"the rows are about {interval / length:.3g} slots apart and do not fill the slots "
+            "evenly, which bunches the packets. Raise slot_seconds; or, if each row is the next "
+            "slot, leave it out and set slot_column to none."
+        )
+
+
+def warn_of_totals(sheet: Sheet, column: int, counts: Floats) -> None:
     if is_rising(counts) and np.count_nonzero(np.diff(counts)) >= 3:
         sheet.warn(f"{sheet.label(column)} only rises. If it is a total, give its differences.")
+    elif np.count_nonzero(counts) >= 5 and counts[-1] == counts[:-1].sum():
+        sheet.warn(f"row {sheet.rows[-1]:,} has the sum of all others. Delete it if it is a total.")
 
 
 def warn_of_departures(sheet: Sheet) -> None:

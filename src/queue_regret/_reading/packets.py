@@ -38,9 +38,10 @@ def _slots_by_time(
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
     usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
-    too_coarse = length < log_doubts.resolution(moments, usual_steps)
-    too_coarse |= counts is not None and length < log_doubts.interval_of_counts(moments)
-    log_doubts.warn_of_made_up_bursts(sheet, slots, too_coarse)
+    if length < log_doubts.resolution(moments, usual_steps):
+        log_doubts.warn_of_coarse_times(sheet)
+    elif counts is not None:
+        log_doubts.warn_of_intervals_across_slots(sheet, moments, slots, length)
     return slots, words
 
 
@@ -104,10 +105,11 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
         slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
+    log_doubts.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
     if counts is not None:
         of_each_row = _whole_numbers_in(sheet, counts)
-        log_doubts.warn_of_a_running_total(sheet, counts, of_each_row)
+        log_doubts.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
     if counts is None and len(sheet.columns) > 1:
         words += " Each row is one packet."
