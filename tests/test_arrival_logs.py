@@ -154,6 +154,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("06:10\n12:30\n08:00\n", {"sort": True}, "24 hours, set time_format"),
         ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time;n\n0;5\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
+        ("time\n1\n", {"time_column": "time", "slot_seconds": None}, "leave out time_column"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -347,7 +348,7 @@ def test_a_column_of_slots_is_followed():
 
 @pytest.mark.parametrize("slots", [[0, 0, 1, 1], [12, 9, 7], [9, 0, 5], [0.5, 2.5], "ab"])
 def test_any_column_beside_the_counts_is_asked_about(slots):
-    with pytest.raises(qr.InputError, match="slot_column to 'tti'"):
+    with pytest.raises(qr.InputError, match="slot_column to it: 'tti'"):
         read(lines("tti,n\n", "{},1", slots), None, count_column="n")
 
 
@@ -383,7 +384,7 @@ def test_counts_from_pandas_do_not_lose_their_empty_slots():
     counts = pd.Series([0, 0, 2, 5]).value_counts().sort_index()
     with pytest.raises(qr.InputError, match="may leave out empty slots"):
         Recorded(counts)
-    with pytest.raises(qr.InputError, match="slot_column to 'index'"):
+    with pytest.raises(qr.InputError, match="slot_column to it: 'index'"):
         read(counts, None, count_column="count")
     assert read(counts, None, count_column="count", slot_column="index") == COUNTS
     whole = pd.Series(COUNTS, pd.date_range("2026-03-02", periods=6, freq="2s"))
@@ -393,7 +394,7 @@ def test_counts_from_pandas_do_not_lose_their_empty_slots():
 
 def test_counts_in_order_of_size_are_not_taken_for_successive_slots():
     counts = pd.Series([2, 0, 0, 5]).value_counts().iloc[[1, 0, 2]]
-    with pytest.raises(qr.InputError, match="slot_column to 'index'"):
+    with pytest.raises(qr.InputError, match="slot_column to it: 'index'"):
         read(counts, None, count_column="count")
     assert read(counts, None, count_column="count", slot_column="index", sort=True) == COUNTS
 
@@ -403,6 +404,19 @@ def test_the_header_of_grouped_counts_from_pandas_is_no_row():
     with pytest.raises(qr.InputError, match="slot_seconds is missing"):
         read(log, None, count_column="column 2")
     assert read(log, count_column="column 2") == COUNTS
+
+
+def test_counts_with_no_name_are_asked_about():
+    counts = pd.Series([2, 1, 1], DATES[[0, 2, 3]])
+    for content in (counts, counts.to_csv()):
+        with pytest.raises(qr.InputError, match="could start numbers of packets"):
+            read(content)
+        assert read(content, count_column="column 2") == COUNTS
+    alone = pd.Series(COUNTS).to_csv(index=False)
+    with pytest.raises(qr.InputError, match="Set header"):
+        read(alone, None, count_column="column 1")
+    assert read(alone, None, count_column="column 1", header=True) == COUNTS
+    assert read([0, 2, 1], None, count_column="column 1") == [0, 2, 1]
 
 
 def test_an_index_with_gaps_does_not_get_in_the_way():
@@ -433,7 +447,7 @@ def test_a_total_is_no_burst():
 
 def test_slots_under_another_name_are_asked_about():
     log = "ASN,n\n7,2\n9,1\n12,1\n"
-    with pytest.raises(qr.InputError, match="slot_column to 'ASN', or to none"):
+    with pytest.raises(qr.InputError, match=r"slot_column to it: 'ASN'. If each"):
         read(log, None, count_column="n")
     assert read(log, None, count_column="n", slot_column="ASN") == COUNTS
     assert read(log, None, count_column="n", slot_column="none") == [2, 1, 1]

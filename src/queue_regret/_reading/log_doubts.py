@@ -36,18 +36,20 @@ def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> 
         numbers = values[~np.isnan(values)]
         if not numbers.size or _counts_the_rows(values) or not are_counts(numbers).all():
             continue
-        if whatever_the_name or names.COUNT.fullmatch(sheet.name(column)):
+        # As pandas leaves the result of groupby(...).size().
+        has_no_name = column > 0 and sheet.names is not None and sheet.name(column) in ("", "0")
+        if whatever_the_name or has_no_name or names.COUNT.fullmatch(sheet.name(column)):
             mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
             raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
 
 
 def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
     """Any column beside the counts may say when they came, unless it only counts the rows."""
-    labels = [sheet.label(n) for n in columns if not _counts_the_rows(sheet.numbers(n))]
-    if labels:
+    if not all(_counts_the_rows(sheet.numbers(column)) for column in columns):
+        labels = ", ".join(sheet.label(column) for column in columns[:20])
         raise InputError(
-            f"Which slot is each row of {sheet.source}? Set slot_column to "
-            f"{' or '.join(labels[:5])}, or to none if each row is the next slot. If it has times, "
+            f"Which slot is each row of {sheet.source}? If a column says so, set slot_column to "
+            f"it: {labels}. If each row is the next slot, set it to none. If the rows have times, "
             "give slot_seconds."
         )
 
@@ -56,8 +58,9 @@ def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> No
     """pandas calls a column that has no name 0."""
     first, *others = map(str, sheet.columns[column][:9])
     unsaid = sheet.names is None and layout.header is None
-    if unsaid and first.strip() == "0" and any("." in cell for cell in others):
-        raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
+    are_counts_alone = layout.has_counts and len(sheet.columns) == 1
+    if unsaid and first.strip() == "0" and (are_counts_alone or "." in "".join(others)):
+        raise sheet.refuse(0, column, "could be a header or data. Set header to true or false.")
 
 
 def refuse_a_log_in_one_row(sheet: Sheet) -> None:

@@ -47,9 +47,13 @@ def _slots_by_time(
 
 def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
     """Without slot_seconds they would be passed over."""
-    said = is_named(layout.time_column) or layout.time_format or layout.time_unit
+    if is_named(layout.time_column) or layout.time_format or layout.time_unit:
+        raise InputError(
+            "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1; or, to "
+            "pass over the times, leave out time_column, time_format and time_unit."
+        )
     may_look = layout.time_column is None and layout.slot_column is None
-    if said or (may_look and any(is_surely_time(sheet, column) for column in others)):
+    if may_look and any(is_surely_time(sheet, column) for column in others):
         raise InputError(
             f"{sheet.source} has times, so slot_seconds is missing. Give the length of a slot, as "
             "in slot_seconds=0.1. Or set slot_column to the column of slots, or to none if each "
@@ -73,12 +77,13 @@ def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | N
 
 def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tuple[Integers, str]:
     column = _slot_column(sheet, layout, counts)
-    if column is None and counts is None:
-        raise InputError(
-            "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
-            f"{sheet.source} has no times, set count_column or slot_column instead."
-        )
     if column is None:
+        if counts is None:
+            raise InputError(
+                "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
+                f"{sheet.source} has no times, set count_column or slot_column instead."
+            )
+        log_doubts.refuse_a_possible_header(sheet, counts, layout)
         lost_rows.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:

@@ -160,5 +160,6 @@ def bins_of(times: Floats, length: float, setting: str) -> Integers:
     allowance = 4 * np.spacing(np.abs(times).max())
     bins = np.floor((times - times.min() + allowance) / length)
     if bins.max() >= MAX_CELLS:
-        raise parsing.refuse(setting, length, f"That makes {bins.max():,.0f} rows. Raise it.")
+        fault = f"That cuts the time into {bins.max():,.0f} parts."
+        raise parsing.refuse(setting, length, f"{fault} Raise it, if the times' unit is right.")
     return np.asarray(bins, np.int64)
