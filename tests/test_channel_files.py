@@ -401,6 +401,12 @@ def test_a_row_whose_label_makes_it_a_comment_is_warned_of():
         Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#roof,0.2,0.9\nyard,0.3,0.9\n"), 1)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_header_in_a_comment_below_a_title_is_no_lost_row():
+    table = Table.read(io.StringIO("Run A\n#time,11,12\n0,0.1,0.2\n1,0.3,0.4\n"), 1)
+    assert table.names == ["11", "12"]
+
+
 def test_slots_with_three_decimals_are_no_thousands():
     table = Table.read(io.StringIO("slot;a;b\n 0.000;.1;.2\n 5.000;.3;.4\n"))
     assert table.starts.tolist() == [0, 5]

@@ -107,7 +107,7 @@ def order_in_time(sheet: Sheet, columns: list[int], layout: Layout, values: Floa
     if telling is None:
         return _as_they_stand(sheet, first, "add the whole date to each time")
     if layout.time_column is None and not _is_sure_to_sort(sheet, telling):
-        return _as_they_stand(sheet, first, f"to {sheet.label(first)} to sort by it")
+        return _as_they_stand(sheet, first, f"set it to {sheet.label(first)} to sort by it")
     order = _order_by(list(telling.values()))
     could_be_a_log = values.shape[1] == 2 and np.isin(values, (0, 1)).all()
     sorted_keys = [key[order] for key in telling.values()]

@@ -102,9 +102,8 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
     log_doubts.refuse_a_log_in_one_row(sheet)
     log_doubts.warn_of_departures(sheet)
     if layout.has_counts:
-        kept, _ = without_summaries(sheet)
-        lost_rows.warn_of_summaries(sheet, kept)
-        sheet = kept
+        sheet, left_out = without_summaries(sheet)
+        lost_rows.warn_of_summaries(sheet, left_out)
         counts = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)

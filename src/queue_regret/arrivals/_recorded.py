@@ -39,8 +39,8 @@ def _checked_counts(counts: ArrayLike) -> Counts:
         raise parsing.refuse("counts", counts, mend)
     if _may_lack_slots(counts):
         raise InputError(
-            "The index of the counts may leave out empty slots, or be out of order. Sort it, fill "
-            "any gaps with 0, and give the values alone, as in counts.to_numpy()."
+            "The index of the counts may leave out empty slots, or be out of order. Once it is "
+            "sorted and has 0 for each empty slot, give the values alone, as in counts.to_numpy()."
         )
     valid = are_counts(array)
     if not valid.all():
