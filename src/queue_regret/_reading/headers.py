@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
-from .names import ARRIVAL_TIME, TIME, has_another_unit
+from .names import ARRIVAL_TIME, SUMMARY, TIME, has_another_unit, is_a_unit
 
 Row = list[str]
 
@@ -114,10 +114,10 @@ def _whole_names(row: Row, width: int) -> Row:
         row = row[1:]
     names: Row = []
     for cell in row:
-        if names and cell.startswith(("(", "[")):
-            names[-1] += f" {cell}"
-        elif len(names) > 1 and names[-1] == "in" and has_another_unit(cell):
+        if len(names) > 1 and names[-1] == "in" and has_another_unit(cell):
             names[-2:] = [f"{names[-2]} in {cell}"]
+        elif names and (cell.startswith(("(", "[")) or is_a_unit(cell)):
+            names[-1] += f" {cell}"
         else:
             names.append(cell)
     return names
@@ -125,20 +125,19 @@ def _whole_names(row: Row, width: int) -> Row:
 
 def _starts_with_a_pandas_header(rows: list[Row]) -> bool:
     """pandas calls a series that has no name 0, and writes the name of its index before that."""
-    *labels, last = rows[0]
-    if not labels or last != "0" or len(rows) == 1 or any(map(_is_number_or_date, labels)):
+    if len(rows) < 2 or rows[0][-1] != "0" or any(map(_is_number_or_date, rows[0][:-1])):
         return False
-    return not labels[0] or all(_is_number_or_date(row[0]) for row in rows[1:])
-
-
-def _names_a_time(row: Row) -> bool:
-    names = [cell.strip() for cell in row]
-    return any(TIME.fullmatch(n) or ARRIVAL_TIME.fullmatch(n) or has_another_unit(n) for n in names)
+    index = [row[0] for row in rows[1:] if not SUMMARY.fullmatch(row[0])]
+    return not rows[0][0] or all(map(_is_number_or_date, index))
 
 
 def _has_lost_its_time(row: Row, above: Row) -> bool:
     """With no number left in it, a first row of data would pass for the header."""
-    return len(row) == len(above) > 1 and _names_a_time(above) and not _names_a_time(row)
+    if len(row) != len(above) or len(row) == 1 or any(TIME.fullmatch(c.strip()) for c in row):
+        return False
+    pairs = zip(above, row, strict=True)
+    times = [cell.strip() for name, cell in pairs if TIME.fullmatch(name.strip())]
+    return bool(times) and not ARRIVAL_TIME.fullmatch(times[0]) and not is_a_unit(times[0])
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
@@ -148,12 +147,13 @@ def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row |
     data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
     if not data:
         return None, len(rows)
-    if has_header is None and _starts_with_a_pandas_header([rows[place] for place in plain]):
-        return rows[plain[0]], plain[1]
+    wide = [place for place in plain if len(rows[place]) > 1]  # not a title
+    if has_header is None and _starts_with_a_pandas_header([rows[place] for place in wide]):
+        return rows[wide[0]], wide[0] + 1
     width = usual_width([rows[place] for place in data])
     data = [place for place in data if len(rows[place]) > 1 or width == 1]  # not a title
     top = [place for place in plain if place < data[0]]
-    if has_header is None and len(top) > 1 and _has_lost_its_time(rows[top[-1]], rows[top[-2]]):
+    if len(top) > 1 and _has_lost_its_time(rows[top[-1]], rows[top[-2]]):
         data.insert(0, top[-1])
     above = [rows[place] for place in filled if place < data[0]]
     if above and has_header is not False:

@@ -43,6 +43,11 @@ def has_another_unit(name: str) -> bool:
     return any(_OTHER_UNIT.fullmatch(word.lower()) for word in words)
 
 
+def is_a_unit(word: str) -> bool:
+    """And no name in its own right, as time_ms, slot and day are."""
+    return _OTHER_UNIT.fullmatch(word) is not None and not word.startswith(("time", "slot", "day"))
+
+
 def pattern_of(name: str) -> str:
     """The same for names that differ only in a number or a last letter, as ch1 and ch2 do."""
     return re.sub(r"\d+|(?<![^\W\d_])[^\W\d_]$", "#", name)
