@@ -423,6 +423,25 @@ def test_counts_with_no_name_are_asked_about():
     assert read([0, 2, 1], None, count_column="column 1") == [0, 2, 1]
 
 
+@pytest.mark.parametrize("cells", ['950 "1,024" 870', "3 0.5 2", "3 -1 2", "3_p/s 1_p/s 2_p/s"])
+@pytest.mark.parametrize("name", ["count", "value"])
+def test_counts_that_are_not_clean_are_not_passed_over(cells, name):
+    rows = [f"{second},{cell.replace('_', ' ')}" for second, cell in enumerate(cells.split())]
+    with pytest.raises(qr.InputError, match="could start numbers of packets"):
+        read(lines(f"time,{name}\n", "{}", rows))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rate", [0.2, 0.4, 0.7])
+def test_sparse_counts_with_no_header_are_asked_about(rate):
+    counts = np.trim_zeros(np.random.default_rng(1).poisson(rate, 300))
+    rows = [f"{n:7} 09:{t // 60:02}:{t % 60:02}" for t, n in enumerate(counts) if n]
+    log = lines("", "{}", rows)  # as uniq -c writes it
+    with pytest.raises(qr.InputError, match="count_column to column 1"):
+        read(log, 1)
+    assert read(log, 1, count_column="column 1") == counts.tolist()
+
+
 def test_an_index_with_gaps_does_not_get_in_the_way():
     moments = pd.Series(SECONDS, [0, 1, 5, 6], name="x")
     assert read(moments, count_column="none") == COUNTS
@@ -469,7 +488,7 @@ def test_slots_under_another_name_are_asked_about():
         ("room,time\ndm,0\n#general,1\ndm,3\n", {}, "row 3 starts with #"),
         ("room,time\n#general,1\ndm,3\ndm,4\n", {"time_column": "column 2"}, "row 2 starts with #"),
         ('time\ttext\n0\t"hi\n1\tb\n2\tbye"\n3\tc\n', {}, "row 2 has a quote"),
-        (lines("time,n\n", "{},3", range(0, 50, 10)), {"count_column": "n"}, "5 slots apart"),
+        (lines("time,n\n", "{},3", range(0, 50, 10)), {"count_column": "n"}, "5.00 slots apart"),
         (lines("time,n\n", "{},3", np.arange(5) * 2.5), {"count_column": "n"}, "1.25 slots"),
         (lines("time,n\n", "{},1", [0.001, 2, 4.001, 6, 8.001]), {"count_column": "n"}, "evenly"),
         ("n\n1\n0\n2\n1\n1\n5\n", {"count_column": "n", "slot_seconds": None}, "row 7 has the sum"),
@@ -487,6 +506,7 @@ def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
 def test_counts_that_fill_the_slots_evenly_raise_no_doubt(rows_in_a_slot):
     log = lines("time,n\n", "{:.1f},1", 1.7e9 + np.arange(300) / 10)
     assert set(read(log, rows_in_a_slot / 10, count_column="n")) == {rows_in_a_slot}
+    assert sum(read(lines("time,n\n", "{},1", [0, 2, 4, 6, 7, 9]), 1, count_column="n")) == 6
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,18 +1,20 @@
 """Logs of arrivals that could mean something else than they seem to."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from .._base.arrays import Floats, Integers
-from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from . import names
 from .layout import LogLayout
 from .sheet import Sheet
-from .steps import first_new_start, is_even, is_rising
+from .steps import first_new_start, interval_of, is_even, is_rising
 
 _SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
 _MANY_ROWS = 20
+_UNEVEN = 1.1  # times its share of the rows, in one slot
 _NO_CHANCE = 8  # so many pairs of digits are all under 60 by chance in under 2% of logs
 
 
@@ -21,24 +23,27 @@ def _counts_the_rows(values: Floats) -> bool:
 
 
 def are_in_steps(moments: Floats) -> bool:
-    """As the rows of a table with one for each second are, which may leave out the empty ones."""
-    if len(moments) < 3:
-        return False
-    steps = np.diff(np.sort(moments))
-    if steps.min() == 0:
-        return is_even(np.unique(moments))
-    return bool(np.isclose(steps, steps.min(), rtol=0.02).mean() >= 0.5)
+    """As the rows of a table of counts are. Times that repeat may just be rounded."""
+    distinct = np.unique(moments)
+    if len(distinct) < len(moments):
+        return len(moments) > 2 and is_even(distinct)
+    return interval_of(moments) is not None
+
+
+def _has_amounts(sheet: Sheet, column: int) -> bool:
+    """Even 2.5, -1 and 3 p/s, since a column of counts need not be clean."""
+    values = sheet.numbers(column)
+    if np.isfinite(values).any():
+        return not _counts_the_rows(values)
+    return re.fullmatch(r"\s*\d[\d.,]* \w*/\w+", str(sheet.columns[column][0])) is not None
 
 
 def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> None:
     for column in (n for n in range(len(sheet.columns)) if n != time):
-        values = sheet.numbers(column)
-        numbers = values[~np.isnan(values)]
-        if not numbers.size or _counts_the_rows(values) or not are_counts(numbers).all():
-            continue
         # As pandas leaves the result of groupby(...).size().
         has_no_name = column > 0 and sheet.names is not None and sheet.name(column) in ("", "0")
-        if whatever_the_name or has_no_name or names.COUNT.fullmatch(sheet.name(column)):
+        may_be = whatever_the_name or has_no_name or names.COUNT.fullmatch(sheet.name(column))
+        if may_be and _has_amounts(sheet, column):
             mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
             raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
 
@@ -162,16 +167,12 @@ def warn_of_intervals_across_slots(
 ) -> None:
     """Rows that each count an interval must fill the slots evenly, or they make up bursts."""
     distinct, places = np.unique(moments, return_index=True)
-    if len(distinct) < 5:
-        return
-    steps = np.diff(distinct)
-    interval = np.median(steps)
-    are_regular = np.isclose(steps, interval, rtol=0.05, atol=0).mean() >= 0.5
-    if are_regular and np.bincount(slots[places]).max() > 1.1 * length / interval:
+    interval = interval_of(distinct) if len(distinct) >= 5 else None
+    if interval and np.bincount(slots[places]).max() > _UNEVEN * length / interval:
         sheet.warn(
-            f"the rows are about {interval / length:.3g} slots apart and do not fill the slots "
-            "evenly, which bunches the packets. Raise slot_seconds; or, if each row is the next "
-            "slot, leave it out and set slot_column to none."
+            f"the rows are {interval / length:.2f} slots apart and do not fill the slots evenly, "
+            "which bunches the packets. Raise slot_seconds; or, if each row is the next slot, "
+            "leave slot_seconds out and set slot_column to none."
         )
 
 

@@ -5,6 +5,8 @@ import numpy as np
 from .._base.arrays import Floats
 
 _LATE_ROW = 0.01  # of a log's whole time, by which it may write a row after a later one
+_JITTER = 0.05  # of an interval
+_SPARSE = 0.1  # the share of intervals that have a row, at the least
 
 
 def is_even(values: Floats) -> bool:
@@ -29,3 +31,17 @@ def first_new_start(values: Floats) -> int | None:
     forwards = -values if is_newest_first(np.diff(values)) else values
     behind = np.maximum.accumulate(forwards) - forwards > _LATE_ROW * np.ptp(values)
     return int(behind.argmax()) if behind.any() else None
+
+
+def interval_of(values: Floats) -> float | None:
+    """For a table with a row for each interval, which may leave out the empty ones."""
+    steps = np.diff(np.unique(values))
+    if len(steps) < 2:
+        return None
+    multiples = steps / steps.min()
+    is_on_a_grid = np.allclose(multiples, np.rint(multiples), rtol=0, atol=_JITTER)
+    interval = float(steps.min() if is_on_a_grid else np.median(steps))
+    usual = np.isclose(steps, interval, rtol=_JITTER, atol=0)
+    if is_on_a_grid and usual.sum() >= 3 and usual.mean() >= _SPARSE:
+        return interval
+    return interval if usual.mean() >= 0.5 else None
