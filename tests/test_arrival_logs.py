@@ -463,7 +463,7 @@ def test_slots_are_followed_when_the_times_beside_them_are_passed_over():
 
 
 def test_a_total_is_no_burst():
-    with pytest.warns(UserWarning, match="'Total' is left out"):
+    with pytest.warns(UserWarning, match="below row 3 is left out.*'Total'"):
         counts = read("day,n\na,2\nb,1\nTotal,3\n", None, count_column="n", slot_column="none")
     assert counts == [2, 1]
 
@@ -482,7 +482,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time\n", "{}", [-1, *np.arange(30) + 3_600.5]), {}, "between rows 2 and 3"),
         (lines("time\n", "{}", 1.7e9 + 60 * np.array([0, 0, 1, 3, 4, 9])), {}, "coarser"),
         ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' only rises"),
-        ("user,time,n\nann,0.5,1\nmax,1.5,2\n", {"count_column": "n"}, "'max' is left out"),
+        ("user,time,n\nann,0.5,1\nmax,1.5,2\n", {"count_column": "n"}, "'max' seems"),
         ('n\n1\n""\n1\n', {"count_column": "n", "slot_seconds": None}, "row 3 has no count"),
         ("n\n1\n2\n\n1\n", {"count_column": "n", "slot_seconds": None}, "row 4 has no count"),
         ("room,time\ndm,0\n#general,1\ndm,3\n", {}, "row 3 starts with #"),
@@ -513,6 +513,7 @@ def test_counts_that_fill_the_slots_evenly_raise_no_doubt(rows_in_a_slot):
 def test_true_comments_and_remarks_of_two_lines_raise_no_doubt():
     log = '#version,2\ntime,a,text\n0,x,"one,\ntwo"\n1,x,b\n# off,3,c\n#later\n4,x,c\n11,x,d\n'
     assert read(log) == COUNTS
+    assert read('time,text\n0,"Ann\nsee you\nbest, Bob"\n1,b\n4,c\n11,d\n') == COUNTS
     assert read('time,text\n0,"Hello,\nworld"\n1,b\n4,c\n11,d\n') == COUNTS
 
 

@@ -398,7 +398,7 @@ def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
 
 def test_a_row_whose_label_makes_it_a_comment_is_warned_of():
     with pytest.warns(UserWarning, match="row 3 starts with #"):
-        Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#roof,0.2,0.9\nyard,0.3,0.9\n"), 1)
+        Table.read(io.StringIO("site,a,b\nlab,0.1,0.9\n#day,0.2,0.9\nyard,0.3,0.9\n"), 1)
 
 
 @pytest.mark.filterwarnings("error")

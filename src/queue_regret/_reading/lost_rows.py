@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from .headers import COMMENT
-from .names import PERHAPS_TIME
 from .sheet import Sheet
 
 
@@ -13,13 +12,13 @@ def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
     """A label such as #general turns its row into a comment."""
     if "\n#" not in text or sheet.separator == " " or len(sheet.columns) < 2:
         return
-    first_plain = re.search(r"(?m)^[^#\n]", text)
-    start = first_plain.start() if first_plain else 0
+    mark, marks = re.escape(sheet.separator), len(sheet.columns) - 1
+    # Above the first full row, such a line may be the header, or say how the file was made.
+    first_full = re.search(rf"(?m)^(?!#)([^{mark}\n]*{mark}){{{marks}}}", text)
+    start = first_full.start() if first_full else 0
     for comment in re.compile(rf"(?m)^{COMMENT}[^\W\d].*").finditer(text, start):
-        label, *others = comment[0][1:].split(sheet.separator)
-        is_a_header = PERHAPS_TIME.fullmatch(label) is not None
-        has_a_number = any(cell.strip()[:1].isdigit() for cell in others)
-        if has_a_number and not is_a_header and len(others) >= len(sheet.columns) - 1:
+        _, *others = comment[0].split(sheet.separator)
+        if len(others) >= marks and any(cell.strip()[:1].isdigit() for cell in others):
             mend = "Remove the # if it is data, or else put a space after it."
             row = text.count("\n", 0, comment.start()) + 1
             sheet.warn(f"row {row:,} starts with #, and is left out as a comment. {mend}")
@@ -28,8 +27,11 @@ def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
 
 def _holds_rows(cell: str, sheet: Sheet, column: int) -> bool:
     """The end of its own row, and then others as far as its column."""
-    first, *_, last = [line.count(sheet.separator) for line in cell.split("\n")]
-    return first >= len(sheet.columns) - 1 - column and last >= column
+    marks = len(sheet.columns) - 1
+    first, *middle, last = cell.split("\n")
+    if any(line.count(sheet.separator) < marks for line in middle if line):
+        return False
+    return first.count(sheet.separator) >= marks - column and last.count(sheet.separator) >= column
 
 
 def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
@@ -49,11 +51,14 @@ def warn_of_skipped_slots(sheet: Sheet) -> None:
     gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
     if gaps.size:
         row = sheet.rows[gaps[0]] + 1
-        sheet.warn(f"row {row:,} has no count, and is left out. If it is a slot, write 0 in it.")
+        mend = "Write 0 in it if it is a slot, or else delete it."
+        sheet.warn(f"row {row:,} has no count, and is left out. {mend}")
 
 
 def warn_of_summaries(sheet: Sheet, left_out: list[str]) -> None:
     """A user may be called Max."""
     if left_out:
-        mend = "Delete it, or rename it if it is data."
-        sheet.warn(f"{left_out[0]} is left out as a summary, with any after it. {mend}")
+        sheet.warn(
+            f"all below row {sheet.rows[-1]:,} is left out, since {left_out[0]} seems to be a "
+            "summary. Delete it, or rename it if it is data."
+        )
