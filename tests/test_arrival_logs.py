@@ -41,6 +41,7 @@ SAME = {
     "months in words": lines("time,user\n", "{:%d %b %Y %H:%M:%S},ann", DATES),
     "a line of fields": lines("#Fields: date time ip\n", "{} 10.0.0.1", DATES),
     "methods that look like zones": lines("", "{} GET", DATES).replace("58 GET", "58 POST"),
+    "a zone in whole hours": lines("ts\n", "{}.5+01", DATES),
     "dates alone": lines("arrived\n", "{}", DATES),
     "dates alone, with no header": lines("", "{}", DATES),
     "dates and words, with no header": lines("", "{},GET", DATES),
@@ -159,6 +160,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time;n\n0;5\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time\n1\n", {"time_column": "time", "slot_seconds": None}, "leave out time_column"),
+        ("slot\n0\n900000000\n", {"slot_seconds": None}, "row 3.*makes over"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
@@ -417,7 +419,7 @@ def test_counts_with_no_name_are_asked_about():
             read(content)
         assert read(content, count_column="column 2") == COUNTS
     alone = pd.Series(COUNTS).to_csv(index=False)
-    with pytest.raises(qr.InputError, match="Set header"):
+    with pytest.warns(UserWarning, match="Set header"):
         read(alone, None, count_column="column 1")
     assert read(alone, None, count_column="column 1", header=True) == COUNTS
     assert read([0, 2, 1], None, count_column="column 1") == [0, 2, 1]
@@ -493,6 +495,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time,n\n", "{},1", [0.001, 2, 4.001, 6, 8.001]), {"count_column": "n"}, "evenly"),
         ("n\n1\n0\n2\n1\n1\n5\n", {"count_column": "n", "slot_seconds": None}, "row 7 has the sum"),
         (lines("a\n", "{}", [0] * 30), {"slot_column": "a", "slot_seconds": None}, "one slot"),
+        (lines("time\n", "{}", np.arange(900) / 86_400), {"slot_seconds": 0.001}, "82 packets on"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )
@@ -502,7 +505,7 @@ def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("rows_in_a_slot", [1, 2, 30])
+@pytest.mark.parametrize("rows_in_a_slot", [1, 2, 5])
 def test_counts_that_fill_the_slots_evenly_raise_no_doubt(rows_in_a_slot):
     log = lines("time,n\n", "{:.1f},1", 1.7e9 + np.arange(300) / 10)
     assert set(read(log, rows_in_a_slot / 10, count_column="n")) == {rows_in_a_slot}

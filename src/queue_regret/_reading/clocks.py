@@ -48,8 +48,9 @@ def check_the_format(form: str) -> None:
     directives = re.findall("%([A-Za-z])", form.replace("%%", ""))
     if len(set(directives)) < len(directives):
         raise parsing.refuse("time_format", form, "A part repeats. %M is minutes, and %m months.")
-    if {"a", "A"} & set(directives) and _lacks(_DATE_DIRECTIVES, form):
-        raise parsing.refuse("time_format", form, "A weekday tells no date. Add the dates.")
+    if re.search("%[aA]", form) and _lacks(_DATE_DIRECTIVES, form):
+        mend = "Add the dates; or, to keep a table's order, set only time_column, to none."
+        raise parsing.refuse("time_format", form, f"A weekday tells no date. {mend}")
 
 
 def _cycle_of(sheet: Sheet, column: int, form: str | None) -> int | None:

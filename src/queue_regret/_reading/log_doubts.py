@@ -14,6 +14,7 @@ from .steps import first_new_start, interval_of, is_even, is_rising
 
 _SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
 _MANY_ROWS = 20
+_FLOOD = 5  # packets in a slot; a smaller overload may well be meant
 _UNEVEN = 1.1  # times its share of the rows, in one slot
 _NO_CHANCE = 8  # so many pairs of digits are all under 60 by chance in under 2% of logs
 
@@ -59,13 +60,22 @@ def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
         )
 
 
-def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:
+def _may_start_with_a_header(sheet: Sheet, column: int, layout: LogLayout) -> bool:
     """pandas calls a column that has no name 0."""
-    first, *others = map(str, sheet.columns[column][:9])
     unsaid = sheet.names is None and layout.header is None
-    are_counts_alone = layout.has_counts and len(sheet.columns) == 1
-    if unsaid and first.strip() == "0" and (are_counts_alone or "." in "".join(others)):
-        raise sheet.refuse(0, column, "could be a header or data. Set header to true or false.")
+    return unsaid and str(sheet.columns[column][0]).strip() == "0"
+
+
+def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:
+    have_fractions = any("." in str(cell) for cell in sheet.columns[column][:9])
+    if have_fractions and _may_start_with_a_header(sheet, column, layout):
+        raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
+
+
+def warn_of_a_possible_header(sheet: Sheet, layout: LogLayout) -> None:
+    """Among counts it would only add one empty slot."""
+    if len(sheet.columns) == 1 and _may_start_with_a_header(sheet, 0, layout):
+        sheet.warn("the first 0 is read as a slot. Set header to false if it is one, or else true.")
 
 
 def refuse_a_log_in_one_row(sheet: Sheet) -> None:
@@ -151,6 +161,15 @@ def warn_of_one_crowded_slot(sheet: Sheet, slots: Integers) -> None:
         sheet.warn(
             "most rows fall in one slot. Check which column is read and in what unit, and add up "
             "any gaps."
+        )
+
+
+def warn_of_a_flood(sheet: Sheet, packets: Floats) -> None:
+    """Times in a larger unit than was thought crowd into few slots."""
+    if packets.mean() > _FLOOD:
+        sheet.warn(
+            f"a slot has {packets.mean():,.0f} packets on average, and a server takes at most one. "
+            "Check slot_seconds and time_unit."
         )
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
+from .._base.parsing import MAX_CELLS
 from . import log_doubts, lost_rows, names, times
 from .cells import may_be_thousands
 from .layout import NAMED_TWICE, LogLayout, is_named, says_none
@@ -77,13 +78,13 @@ def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | N
 
 def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tuple[Integers, str]:
     column = _slot_column(sheet, layout, counts)
+    if column is None and counts is None:
+        raise InputError(
+            "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
+            f"{sheet.source} has no times, set count_column or slot_column instead."
+        )
     if column is None:
-        if counts is None:
-            raise InputError(
-                "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
-                f"{sheet.source} has no times, set count_column or slot_column instead."
-            )
-        log_doubts.refuse_a_possible_header(sheet, counts, layout)
+        log_doubts.warn_of_a_possible_header(sheet, layout)
         lost_rows.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
@@ -92,7 +93,10 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
     log_doubts.refuse_a_new_start(sheet, column, numbers, layout)
     if layout.count_column is None:
         log_doubts.refuse_possible_counts(sheet, column, whatever_the_name=True)
-    slots = times.bins_of(numbers, 1, "The step of the slots")
+    slots = (numbers - numbers.min()).astype(np.int64)
+    if slots.max() >= MAX_CELLS:
+        fault = f"makes over {MAX_CELLS:,} slots. Mend it, or use a part of the log."
+        raise sheet.refuse(int(slots.argmax()), column, fault)
     return slots, f"The slots are in {sheet.label(column)}."
 
 
@@ -115,6 +119,7 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         of_each_row = _whole_numbers_in(sheet, counts)
         log_doubts.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
+    log_doubts.warn_of_a_flood(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
         words += " Each row is one packet."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"

@@ -160,6 +160,6 @@ def bins_of(times: Floats, length: float, setting: str) -> Integers:
     allowance = 4 * np.spacing(np.abs(times).max())
     bins = np.floor((times - times.min() + allowance) / length)
     if bins.max() >= MAX_CELLS:
-        fault = f"That cuts the time into {bins.max():,.0f} parts."
-        raise parsing.refuse(setting, length, f"{fault} Raise it, if the times' unit is right.")
+        mend = "Raise it, if the times are read in the right unit."
+        raise InputError(f"{setting} cuts the time into {bins.max():,.0f} parts. {mend}")
     return np.asarray(bins, np.int64)

@@ -68,7 +68,7 @@ class Recorded(BuiltIn, Arrivals):
 
     @classmethod
     def read(cls, path: Any, slot_seconds: float | str | None = None, **layout: Any) -> Recorded:
-        """From a log with a row for each arrival. Slot 0 starts at the earliest time.
+        """From a log with a row for each arrival. Slot 0 starts at the earliest time or slot.
 
         It takes the files and objects that `channels.Table.read` does. The options say what the
         log is: `header`, `sheet`, `time_column`, `time_format`, `time_unit`, `count_column`,
