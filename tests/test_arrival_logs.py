@@ -208,6 +208,7 @@ def test_times_with_no_seconds_or_no_clock_are_warned_of():
         read("time\n2026-03-02\n2026-03-04\n", "1h")
 
 
+@pytest.mark.filterwarnings("ignore:.*on average")
 def test_days_that_are_taken_for_seconds_are_warned_of():
     with pytest.warns(UserWarning, match="most rows fall in one slot"):
         read(lines("time\n", "{}", 460 + np.arange(30) / 1_000), 0.1)
@@ -499,6 +500,7 @@ def test_slots_under_another_name_are_asked_about():
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*on average")
 def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
     with pytest.warns(UserWarning, match=message):
         read(content, **options)

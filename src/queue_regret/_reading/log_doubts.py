@@ -1,21 +1,18 @@
-"""Logs of arrivals that could mean something else than they seem to."""
+"""Refusals of logs of arrivals that could mean something else than they seem to."""
 
 import re
 
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Floats, Integers
+from .._base.arrays import Floats
 from .._base.errors import InputError
 from . import names
 from .layout import LogLayout
 from .sheet import Sheet
-from .steps import first_new_start, interval_of, is_even, is_rising
+from .steps import first_new_start, interval_of, is_even
 
 _SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
-_MANY_ROWS = 20
-_FLOOD = 5  # packets in a slot; a smaller overload may well be meant
-_UNEVEN = 1.1  # times its share of the rows, in one slot
 _NO_CHANCE = 8  # so many pairs of digits are all under 60 by chance in under 2% of logs
 
 
@@ -60,7 +57,7 @@ def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
         )
 
 
-def _may_start_with_a_header(sheet: Sheet, column: int, layout: LogLayout) -> bool:
+def may_start_with_a_header(sheet: Sheet, column: int, layout: LogLayout) -> bool:
     """pandas calls a column that has no name 0."""
     unsaid = sheet.names is None and layout.header is None
     return unsaid and str(sheet.columns[column][0]).strip() == "0"
@@ -68,14 +65,8 @@ def _may_start_with_a_header(sheet: Sheet, column: int, layout: LogLayout) -> bo
 
 def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:
     have_fractions = any("." in str(cell) for cell in sheet.columns[column][:9])
-    if have_fractions and _may_start_with_a_header(sheet, column, layout):
+    if have_fractions and may_start_with_a_header(sheet, column, layout):
         raise sheet.refuse(0, column, "could be a header or a time. Set header to true or false.")
-
-
-def warn_of_a_possible_header(sheet: Sheet, layout: LogLayout) -> None:
-    """Among counts it would only add one empty slot."""
-    if len(sheet.columns) == 1 and _may_start_with_a_header(sheet, 0, layout):
-        sheet.warn("the first 0 is read as a slot. Set header to false if it is one, or else true.")
 
 
 def refuse_a_log_in_one_row(sheet: Sheet) -> None:
@@ -133,77 +124,3 @@ def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLay
             "is out of order. If the column starts over, lacks the date or has the gaps between "
             "arrivals, make it run on. If the rows only need sorting, set sort to true.",
         )
-
-
-def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
-    if len(moments) < _MANY_ROWS:
-        return
-    order = np.argsort(moments, kind="stable")
-    steps = np.diff(moments[order])
-    if steps.max() > 0.8 * steps.sum():
-        before, after = sheet.rows[order[steps.argmax() :][:2]]
-        sheet.warn(f"most of the time lies between rows {before:,} and {after:,}. Check them.")
-
-
-def resolution(moments: Floats, usual_steps: list[int]) -> int:
-    """The step to which all times seem to be rounded, or else 0."""
-    distinct = np.unique(moments)
-    if len(distinct) < 2 or (distinct % 1 != 0).any():
-        return 0
-    step = int(np.gcd.reduce(np.diff(distinct).astype(np.int64)))
-    if 5 <= len(distinct) < len(moments):  # times that repeat were rounded, and are not periodic
-        return step
-    return max(usual for usual in usual_steps if step % usual == 0)
-
-
-def warn_of_one_crowded_slot(sheet: Sheet, slots: Integers) -> None:
-    if len(slots) >= _MANY_ROWS and np.bincount(slots).max() > len(slots) / 2:
-        sheet.warn(
-            "most rows fall in one slot. Check which column is read and in what unit, and add up "
-            "any gaps."
-        )
-
-
-def warn_of_a_flood(sheet: Sheet, packets: Floats) -> None:
-    """Times in a larger unit than was thought crowd into few slots."""
-    if packets.mean() > _FLOOD:
-        sheet.warn(
-            f"a slot has {packets.mean():,.0f} packets on average, and a server takes at most one. "
-            "Check slot_seconds and time_unit."
-        )
-
-
-def warn_of_coarse_times(sheet: Sheet) -> None:
-    sheet.warn(
-        "the times are coarser than a slot, which bunches the packets. Check slot_seconds and "
-        "time_unit. Write a fraction after a point, or set time_format, as in '%M:%S' or "
-        "'%Y-%m-%d %H:%M:%S,%f'."
-    )
-
-
-def warn_of_intervals_across_slots(
-    sheet: Sheet, moments: Floats, slots: Integers, length: float
-) -> None:
-    """Rows that each count an interval must fill the slots evenly, or they make up bursts."""
-    distinct, places = np.unique(moments, return_index=True)
-    interval = interval_of(distinct) if len(distinct) >= 5 else None
-    if interval and np.bincount(slots[places]).max() > _UNEVEN * length / interval:
-        sheet.warn(
-            f"the rows are {interval / length:.2f} slots apart and do not fill the slots evenly, "
-            "which bunches the packets. Raise slot_seconds; or, if each row is the next slot, "
-            "leave slot_seconds out and set slot_column to none."
-        )
-
-
-def warn_of_totals(sheet: Sheet, column: int, counts: Floats) -> None:
-    if is_rising(counts) and np.count_nonzero(np.diff(counts)) >= 3:
-        sheet.warn(f"{sheet.label(column)} only rises. If it is a total, give its differences.")
-    elif np.count_nonzero(counts) >= 5 and counts[-1] == counts[:-1].sum():
-        sheet.warn(f"row {sheet.rows[-1]:,} has the sum of all others. Delete it if it is a total.")
-
-
-def warn_of_departures(sheet: Sheet) -> None:
-    """A simulator's log often has a row for every kind of event."""
-    for column, cells in enumerate(sheet.columns):
-        if any(names.DEPARTURE.fullmatch(str(cell)) for cell in cells[:1_000]):
-            sheet.warn(f"{sheet.label(column)} names departures too. Keep only the arrivals.")

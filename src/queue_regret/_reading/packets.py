@@ -6,7 +6,7 @@ from .._base.arrays import Floats, Integers
 from .._base.arrivals import are_counts
 from .._base.errors import InputError
 from .._base.parsing import MAX_CELLS
-from . import log_doubts, lost_rows, names, times
+from . import log_doubts, log_warnings, lost_rows, names, times
 from .cells import may_be_thousands
 from .layout import NAMED_TWICE, LogLayout, is_named, says_none
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
@@ -35,14 +35,14 @@ def _slots_by_time(
     moments, words = moments_in(sheet, time, layout)
     if layout.count_column is None:
         log_doubts.refuse_possible_counts(sheet, time, log_doubts.are_in_steps(moments))
-    log_doubts.warn_of_a_stray_time(sheet, moments)
+    log_warnings.warn_of_a_stray_time(sheet, moments)
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
     usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
-    if length < log_doubts.resolution(moments, usual_steps):
-        log_doubts.warn_of_coarse_times(sheet)
+    if length < log_warnings.resolution(moments, usual_steps):
+        log_warnings.warn_of_coarse_times(sheet)
     elif counts is not None:
-        log_doubts.warn_of_intervals_across_slots(sheet, moments, slots, length)
+        log_warnings.warn_of_intervals_across_slots(sheet, moments, slots, length)
     return slots, words
 
 
@@ -84,7 +84,7 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
             f"{sheet.source} has no times, set count_column or slot_column instead."
         )
     if column is None:
-        log_doubts.warn_of_a_possible_header(sheet, layout)
+        log_warnings.warn_of_a_possible_header(sheet, layout)
         lost_rows.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
@@ -104,7 +104,7 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
     """The packets in each slot, and a sentence that says what was read."""
     sheet, counts = open_sheet(source, layout), None
     log_doubts.refuse_a_log_in_one_row(sheet)
-    log_doubts.warn_of_departures(sheet)
+    log_warnings.warn_of_departures(sheet)
     if layout.has_counts:
         sheet, left_out = without_summaries(sheet)
         lost_rows.warn_of_summaries(sheet, left_out)
@@ -113,13 +113,13 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
         slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
-    log_doubts.warn_of_one_crowded_slot(sheet, slots)
+    log_warnings.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
     if counts is not None:
         of_each_row = _whole_numbers_in(sheet, counts)
-        log_doubts.warn_of_totals(sheet, counts, of_each_row)
+        log_warnings.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
-    log_doubts.warn_of_a_flood(sheet, packets)
+    log_warnings.warn_of_a_flood(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
         words += " Each row is one packet."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
