@@ -497,6 +497,7 @@ def test_slots_under_another_name_are_asked_about():
         ("n\n1\n0\n2\n1\n1\n5\n", {"count_column": "n", "slot_seconds": None}, "row 7 has the sum"),
         (lines("a\n", "{}", [0] * 30), {"slot_column": "a", "slot_seconds": None}, "one slot"),
         (lines("time\n", "{}", np.arange(900) / 86_400), {"slot_seconds": 0.001}, "82 packets on"),
+        (lines("time,n\n", "{},3", [*range(0, 600, 10), 595]), {"count_column": "n"}, "5.00 slots"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )

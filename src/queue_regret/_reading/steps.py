@@ -34,10 +34,17 @@ def first_new_start(values: Floats) -> int | None:
 
 
 def interval_of(values: Floats) -> float | None:
-    """For a table with a row for each interval, which may leave out the empty ones."""
+    """How long a row lasts, if the times look like those of a row for each interval.
+
+    That is the step of nearly all rows. In a table that leaves out its empty intervals, it is the
+    shortest step, of which the others are multiples. Otherwise it is the step of half the rows.
+    """
     steps = np.diff(np.unique(values))
     if len(steps) < 2:
         return None
+    median = float(np.median(steps))
+    if np.isclose(steps, median, rtol=_JITTER, atol=0).mean() >= 0.9:
+        return median  # whatever an odd row does, such as a short last one
     multiples = steps / steps.min()
     is_on_a_grid = np.allclose(multiples, np.rint(multiples), rtol=0, atol=_JITTER)
     interval = float(steps.min() if is_on_a_grid else np.median(steps))
