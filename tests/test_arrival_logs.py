@@ -123,6 +123,7 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ("time,a\n,x\n1,y\n2,y\n", {}, "row 2, column 1.*cannot be read as times"),
         ("time,a\nabout 1,x\n2,y\n", {"time_column": "column 1"}, "row 2.*'about 1'"),
         ("time,event\n,arrival\n1,arrival\n", {"header": True}, "row 2, column 1"),
+        ("arrival,a\n,x\n1.5,y\n", {"time_column": "column 1"}, "row 2.*cannot be read as times"),
         ("time,count\n0,5\n1,\n2,7\n", {}, "count_column"),
         ("day,time\nMon,09:00:00\nTue,13:00:00\n", {}, "the days of the times"),
         ("day,time\n1,09:00:00\n2,13:00:00\n", {}, "the days of the times"),
@@ -189,6 +190,18 @@ def test_a_name_with_a_unit_is_not_joined_to_the_one_before(header):
 def test_a_first_row_that_ends_in_0_is_kept(top, second, header):
     log = f"{top}a3f,0\n123,1\n{second},4\n456,11\n"
     assert read(log, time_column="column 2", header=header) == COUNTS
+
+
+def test_a_signal_strength_is_no_time_zone():
+    log = "".join(f"{date} -{10 + row}\n" for row, date in enumerate(DATES))
+    assert read(log, count_column="none") == COUNTS
+
+
+def test_a_row_of_units_is_no_damaged_arrival():
+    log = lines("time,user\n(ms),(name)\n", "{},ann", MILLISECONDS)
+    with pytest.raises(qr.InputError, match="time_unit"):
+        read(log, time_column="column 1")
+    assert read(log, time_column="column 1", time_unit="ms") == COUNTS
 
 
 def test_a_fraction_after_a_comma_is_warned_of_and_can_be_read():
@@ -498,6 +511,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("a\n", "{}", [0] * 30), {"slot_column": "a", "slot_seconds": None}, "one slot"),
         (lines("time\n", "{}", np.arange(900) / 86_400), {"slot_seconds": 0.001}, "82 packets on"),
         (lines("time,n\n", "{},3", [*range(0, 600, 10), 595]), {"count_column": "n"}, "5.00 slots"),
+        ('time\ta\tb\n0\ta\t"hi\n1\tb\n2\tc\tx\n3\td\tbye"\n4\te\tc\n', {}, "row 2 has a quote"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )

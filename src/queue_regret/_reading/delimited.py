@@ -24,7 +24,9 @@ from .layout import Layout
 from .sheet import Sheet
 
 _TOP_ROWS = 200
-_DATE_AND_CLOCK = r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d(:?\d\d)?))?"
+_DATE_AND_CLOCK = (
+    r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d:?\d\d)|[-+]\d\d)?"
+)
 _RAGGED = "Give each row the same cells. With decimal commas, part them by ';'."
 
 

@@ -131,13 +131,17 @@ def _starts_with_a_pandas_header(rows: list[Row]) -> bool:
     return not rows[0][0] or all(map(_is_number_or_date, index))
 
 
+def _names_a_time(name: str) -> bool:
+    return bool(TIME.fullmatch(name) or ARRIVAL_TIME.fullmatch(name))
+
+
 def _has_lost_its_time(row: Row, above: Row) -> bool:
     """With no number left in it, a first row of data would pass for the header."""
     if len(row) != len(above) or len(row) == 1 or any(TIME.fullmatch(c.strip()) for c in row):
         return False
     pairs = zip(above, row, strict=True)
-    times = [cell.strip() for name, cell in pairs if TIME.fullmatch(name.strip())]
-    return bool(times) and not ARRIVAL_TIME.fullmatch(times[0]) and not is_a_unit(times[0])
+    times = [cell.strip(" ()[]") for name, cell in pairs if _names_a_time(name.strip())]
+    return bool(times) and not (_names_a_time(times[0]) or times[0] == "s" or is_a_unit(times[0]))
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
