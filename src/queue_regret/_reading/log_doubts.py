@@ -29,7 +29,7 @@ def are_in_steps(moments: Floats) -> bool:
 
 
 def _has_amounts(sheet: Sheet, column: int) -> bool:
-    """Even 2.5, -1 and 3 p/s, since a column of counts need not be clean."""
+    """Whether it could count packets. Counts need not be clean, so 2.5, -1 and 3 p/s could."""
     values = sheet.numbers(column)
     if np.isfinite(values).any():
         return not _counts_the_rows(values)

@@ -15,7 +15,7 @@ _UNEVEN = 1.1  # times its share of the rows, in one slot
 
 
 def warn_of_a_possible_header(sheet: Sheet, layout: LogLayout) -> None:
-    """Among counts it would only add one empty slot."""
+    """A header 0 above counts would only add one empty slot, so it is not refused."""
     if len(sheet.columns) == 1 and may_start_with_a_header(sheet, 0, layout):
         sheet.warn("the first 0 is read as a slot. Set header to false if it is one, or else true.")
 
@@ -54,7 +54,7 @@ def warn_of_a_flood(sheet: Sheet, packets: Floats) -> None:
     if packets.mean() > _FLOOD:
         sheet.warn(
             f"a slot has {packets.mean():,.0f} packets on average, and a server takes at most one. "
-            "Check slot_seconds and time_unit."
+            "Check the length of a slot, and the units of the log."
         )
 
 

@@ -44,7 +44,7 @@ def has_another_unit(name: str) -> bool:
 
 
 def is_a_unit(word: str) -> bool:
-    """And no name in its own right, as time_ms, slot and day are."""
+    """Whether it is one, such as ms, and no name in its own right, such as time_ms or slot."""
     return _OTHER_UNIT.fullmatch(word) is not None and not word.startswith(("time", "slot", "day"))
 
 
