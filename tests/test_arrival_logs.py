@@ -212,6 +212,16 @@ def test_a_fraction_after_a_comma_is_warned_of_and_can_be_read():
     assert np.flatnonzero(counts).tolist() == [0, 3, 16]
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("start", [0, 1.7e9])
+def test_milliseconds_are_too_coarse_for_shorter_slots_only(start):
+    moments = start + np.random.default_rng(1).exponential(0.002, 500).cumsum()
+    log = lines("time\n", "{:.3f}", moments)
+    assert sum(read(log, 0.001)) == 500
+    with pytest.warns(UserWarning, match="coarser than a slot"):
+        read(log, 0.000_125)
+
+
 def test_times_with_no_seconds_or_no_clock_are_warned_of():
     log = "time\n00:57\n00:58\n01:01\n01:08\n"
     with pytest.warns(UserWarning, match="coarser than a slot.*%M:%S"):
@@ -512,6 +522,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time\n", "{}", np.arange(900) / 86_400), {"slot_seconds": 0.001}, "82 packets on"),
         (lines("time,n\n", "{},3", [*range(0, 600, 10), 595]), {"count_column": "n"}, "5.00 slots"),
         ('time\ta\tb\n0\ta\t"hi\n1\tb\n2\tc\tx\n3\td\tbye"\n4\te\tc\n', {}, "row 2 has a quote"),
+        (lines("slot,event\n", "{},idle", range(20)), {"slot_seconds": None}, "every slot has"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )

@@ -11,7 +11,7 @@ from .steps import interval_of, is_rising
 
 _MANY_ROWS = 20
 _FLOOD = 5  # packets in a slot; a smaller overload may well be meant
-_UNEVEN = 1.1  # times its share of the rows, in one slot
+_UNEVEN = 1.1  # the factor by which rounding may bunch packets with no warning
 
 
 def warn_of_a_possible_header(sheet: Sheet, layout: LogLayout) -> None:
@@ -30,15 +30,21 @@ def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
         sheet.warn(f"most of the time lies between rows {before:,} and {after:,}. Check them.")
 
 
-def resolution(moments: Floats, usual_steps: list[int]) -> int:
+def resolution(moments: Floats, usual_steps: list[int]) -> float:
     """The step to which all times seem to be rounded, or else 0."""
     distinct = np.unique(moments)
-    if len(distinct) < 2 or (distinct % 1 != 0).any():
+    were_rounded = 5 <= len(distinct) < len(moments)  # periodic times would not repeat
+    if len(distinct) < 2:
         return 0
+    if (distinct % 1 != 0).any():
+        return float(np.diff(distinct).min()) / _UNEVEN if were_rounded else 0
     step = int(np.gcd.reduce(np.diff(distinct).astype(np.int64)))
-    if 5 <= len(distinct) < len(moments):  # times that repeat were rounded, and are not periodic
-        return step
-    return max(usual for usual in usual_steps if step % usual == 0)
+    return step if were_rounded else max(usual for usual in usual_steps if step % usual == 0)
+
+
+def warn_of_a_row_for_each_slot(sheet: Sheet, packets: Floats) -> None:
+    if len(packets) >= _MANY_ROWS and (packets == 1).all():
+        sheet.warn("every slot has one row, and so one packet. Keep only the rows of arrivals.")
 
 
 def warn_of_one_crowded_slot(sheet: Sheet, slots: Integers) -> None:

@@ -121,6 +121,7 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
     log_warnings.warn_of_a_flood(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
+        log_warnings.warn_of_a_row_for_each_slot(sheet, packets)
         words += " Each row is one packet."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
     return packets, f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {words}"
