@@ -222,6 +222,18 @@ def test_milliseconds_are_too_coarse_for_shorter_slots_only(start):
         read(log, 0.000_125)
 
 
+@pytest.mark.filterwarnings("error")
+def test_periodic_sources_and_batches_are_not_taken_for_rounding():
+    rng, periodic = np.random.default_rng(1), np.arange(200) * 0.02
+    batches = np.repeat(rng.exponential(0.3, 30).cumsum(), rng.integers(1, 6, 30))
+    for moments in (np.repeat(periodic, 2), np.r_[0, periodic], batches):
+        assert sum(read(lines("time\n", "{:.6f}", moments), 0.005)) == len(moments)
+
+
+def test_a_zone_in_whole_hours_is_followed_after_a_space_too():
+    assert read("2026-03-29 01:59:59 +01\n2026-03-29 03:00:01 +02\n", 1) == [1, 0, 1]
+
+
 def test_times_with_no_seconds_or_no_clock_are_warned_of():
     log = "time\n00:57\n00:58\n01:01\n01:08\n"
     with pytest.warns(UserWarning, match="coarser than a slot.*%M:%S"):
@@ -523,6 +535,7 @@ def test_slots_under_another_name_are_asked_about():
         (lines("time,n\n", "{},3", [*range(0, 600, 10), 595]), {"count_column": "n"}, "5.00 slots"),
         ('time\ta\tb\n0\ta\t"hi\n1\tb\n2\tc\tx\n3\td\tbye"\n4\te\tc\n', {}, "row 2 has a quote"),
         (lines("slot,event\n", "{},idle", range(20)), {"slot_seconds": None}, "every slot has"),
+        ('time,a\n0.1,"hi\n\n0.5,bye"\n3,c\n', {}, "row 2 has a quote"),
         ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
     ],
 )

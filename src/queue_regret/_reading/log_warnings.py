@@ -10,6 +10,7 @@ from .sheet import Sheet
 from .steps import interval_of, is_rising
 
 _MANY_ROWS = 20
+_MANY_REPEATS = 0.05  # of the distinct times
 _FLOOD = 5  # packets in a slot; a smaller overload may well be meant
 _UNEVEN = 1.1  # the factor by which rounding may bunch packets with no warning
 
@@ -30,16 +31,23 @@ def warn_of_a_stray_time(sheet: Sheet, moments: Floats) -> None:
         sheet.warn(f"most of the time lies between rows {before:,} and {after:,}. Check them.")
 
 
-def resolution(moments: Floats, usual_steps: list[int]) -> float:
-    """The step to which all times seem to be rounded, or else 0."""
-    distinct = np.unique(moments)
-    were_rounded = 5 <= len(distinct) < len(moments)  # periodic times would not repeat
+def _seem_rounded(rows_at_each_time: Integers) -> bool:
+    """Rounding makes many times repeat, and not all equally often, as periodic sources do."""
+    return bool(np.mean(rows_at_each_time > 1) >= _MANY_REPEATS and np.ptp(rows_at_each_time) > 0)
+
+
+def are_too_coarse(moments: Floats, length: float, usual_steps: list[int]) -> bool:
+    """Whether all times seem to be rounded to a step that is longer than a slot."""
+    distinct, rows_at_each_time = np.unique(moments, return_counts=True)
     if len(distinct) < 2:
-        return 0
+        return False
     if (distinct % 1 != 0).any():
-        return float(np.diff(distinct).min()) / _UNEVEN if were_rounded else 0
+        interval = interval_of(distinct) if len(distinct) >= _MANY_ROWS else None
+        return bool(interval and _seem_rounded(rows_at_each_time) and _UNEVEN * length < interval)
     step = int(np.gcd.reduce(np.diff(distinct).astype(np.int64)))
-    return step if were_rounded else max(usual for usual in usual_steps if step % usual == 0)
+    if 5 <= len(distinct) < len(moments):  # times that repeat were rounded, and are not periodic
+        return length < step
+    return length < max(usual for usual in usual_steps if step % usual == 0)
 
 
 def warn_of_a_row_for_each_slot(sheet: Sheet, packets: Floats) -> None:

@@ -29,7 +29,7 @@ def _holds_rows(cell: str, sheet: Sheet, column: int) -> bool:
     """The end of its own row, and then others as far as its column."""
     marks = len(sheet.columns) - 1
     first, *middle, last = cell.split("\n")
-    if middle and not any(line.count(sheet.separator) >= marks for line in middle):
+    if any(middle) and not any(line.count(sheet.separator) >= marks for line in middle):
         return False
     return first.count(sheet.separator) >= marks - column and last.count(sheet.separator) >= column
 

@@ -39,7 +39,7 @@ def _slots_by_time(
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
     usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
-    if length < log_warnings.resolution(moments, usual_steps):
+    if log_warnings.are_too_coarse(moments, length, usual_steps):
         log_warnings.warn_of_coarse_times(sheet)
     elif counts is not None:
         log_warnings.warn_of_intervals_across_slots(sheet, moments, slots, length)
