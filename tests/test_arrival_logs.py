@@ -192,8 +192,9 @@ def test_a_first_row_that_ends_in_0_is_kept(top, second, header):
     assert read(log, time_column="column 2", header=header) == COUNTS
 
 
-def test_a_signal_strength_is_no_time_zone():
-    log = "".join(f"{date} -{10 + row}\n" for row, date in enumerate(DATES))
+@pytest.mark.parametrize("sign", "+-")
+def test_a_signal_strength_is_no_time_zone(sign):
+    log = "".join(f"{date} {sign}{10 + row}\n" for row, date in enumerate(DATES))
     assert read(log, count_column="none") == COUNTS
 
 
@@ -228,10 +229,6 @@ def test_periodic_sources_and_batches_are_not_taken_for_rounding():
     batches = np.repeat(rng.exponential(0.3, 30).cumsum(), rng.integers(1, 6, 30))
     for moments in (np.repeat(periodic, 2), np.r_[0, periodic], batches):
         assert sum(read(lines("time\n", "{:.6f}", moments), 0.005)) == len(moments)
-
-
-def test_a_zone_in_whole_hours_is_followed_after_a_space_too():
-    assert read("2026-03-29 01:59:59 +01\n2026-03-29 03:00:01 +02\n", 1) == [1, 0, 1]
 
 
 def test_times_with_no_seconds_or_no_clock_are_warned_of():

@@ -25,7 +25,7 @@ from .sheet import Sheet
 
 _TOP_ROWS = 200
 _DATE_AND_CLOCK = (
-    r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d:?\d\d|\+\d\d)|-\d\d)?"
+    r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d:?\d\d)|[-+]\d\d)?"
 )
 _RAGGED = "Give each row the same cells. With decimal commas, part them by ';'."
 
