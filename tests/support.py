@@ -135,3 +135,11 @@ def still_running(processes):
             return False
 
     return [process for process in processes if running(process)]
+
+
+def replay(scheduler, path, slots):
+    chosen = []
+    for t in slots:
+        chosen.append(scheduler.choose(path.backlog[t]))
+        scheduler.report(path.offered[t])
+    return chosen

@@ -6,18 +6,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import FIGURE_10A, GREEDY, ROOT, Always, Wrapper, run
+from support import FIGURE_10A, GREEDY, Always, Wrapper, replay, run
 from test_composition import StaysOnSuccess, Swallows, without
 
 import queue_regret as qr
-
-
-def replay(scheduler, path, slots):
-    chosen = []
-    for t in slots:
-        chosen.append(scheduler.choose(path.backlog[t]))
-        scheduler.report(path.offered[t])
-    return chosen
 
 
 @pytest.mark.parametrize("policy", [*qr.policies.names(), StaysOnSuccess(), Wrapper("pi3")])
@@ -43,15 +35,6 @@ def test_a_policy_from_a_file_resumes_in_another_process(tmp_path):
     script = f"import pickle; s = pickle.load(open('saved', 'rb')); print({go_on})"
     expected = eval(go_on, {"s": scheduler})
     assert run([sys.executable, "-c", script], cwd=tmp_path) == f"{expected}\n"
-
-
-def test_schedulers_pickled_by_release_1_1_resume():
-    # Never regenerate this file: it stands for what users have stored.
-    saved = pickle.loads((ROOT / "tests/data/schedulers-v1.pickle").read_bytes())
-    assert len(saved) >= 12
-    for name, scheduler in saved.items():
-        path = qr.trace(FIGURE_10A, name, horizon=200)
-        assert replay(scheduler, path, range(50, 200)) == path.server[50:].tolist()
 
 
 @pytest.mark.parametrize("name", qr.policies.names())

@@ -1,0 +1,67 @@
+"""What users stored with a release opens in this one. Never regenerate the files in data/."""
+
+import pickle
+import sys
+
+import pytest
+from support import FIGURE_10A, ROOT, replay
+
+import queue_regret as qr
+
+DATA = ROOT / "tests/data"
+
+
+def unpickled(name):
+    return pickle.loads((DATA / name).read_bytes())
+
+
+@pytest.mark.parametrize(("release", "problems"), [("1.0", 1), ("1.1", 4), ("1.2", 7)])
+def test_pickled_results_problems_and_policies_open(release, problems):
+    stored = unpickled(f"objects-of-{release}.pickle")
+    assert len(stored["comparisons"]) == problems
+    for comparison in stored["comparisons"]:
+        for name, result in comparison.items():
+            again = qr.simulate(result.problem, name, horizon=20, runs=3)
+            assert result.regret.tolist() == again.regret.tolist()
+            assert result.problem == again.problem
+    for policy in stored["policies"]:
+        path = qr.trace(FIGURE_10A, policy, horizon=20)
+        assert path.server.tolist() == qr.trace(FIGURE_10A, path.policy, horizon=20).server.tolist()
+    assert stored["trace"].problem == FIGURE_10A
+    assert isinstance(stored["error"], qr.InputError)
+    if release != "1.0":
+        assert str(stored["loaded"].problem) == "λ = 0.4, Own channels"
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_schedulers_of_built_in_policies_resume(version):
+    saved = unpickled(f"schedulers-v{version}.pickle")
+    assert len(saved) >= 12
+    for name, scheduler in saved.items():
+        path = qr.trace(FIGURE_10A, name, horizon=200)
+        assert replay(scheduler, path, range(50, 200)) == path.server[50:].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "slot"),
+    [
+        ("Restless", 50),
+        ("Holding", 1),
+        ("Holding", 50),
+        ("Restarting", 50),
+        ("greedy", 50),
+        ("counting", 50),
+    ],
+)
+def test_schedulers_of_a_users_own_policies_resume(name, slot):
+    """Release 1.2 pickled them under Python 3.11, from a file that is gone."""
+    pickled = unpickled("own-schedulers-v2.pickle")[name, slot]
+    if sys.version_info[:2] != (3, 11):
+        with pytest.raises(qr.InputError, match=r"code for Python 3\.11"):
+            pickle.loads(pickled)
+        return
+    path = qr.trace(FIGURE_10A, f"{DATA}/own_policies.py:{name}", horizon=200)
+    scheduler = pickle.loads(pickled)
+    chosen = replay(scheduler, path, range(slot, 70))
+    chosen += replay(pickle.loads(pickle.dumps(scheduler)), path, range(70, 200))
+    assert chosen == path.server[slot:].tolist()
