@@ -111,9 +111,7 @@ def folder_of_release(release, folder):
 
 
 @pytest.mark.parametrize("directly", [pytest.param(False, marks=pytest.mark.slow), True])
-@pytest.mark.parametrize(
-    "release", [*(pytest.param(old, marks=pytest.mark.slow) for old in ("1.0", "1.1")), "1.2"]
-)
+@pytest.mark.parametrize("release", [pytest.param("1.0", marks=pytest.mark.slow), "1.1", "1.2"])
 def test_a_folder_of_an_earlier_release_still_works(release, directly, tmp_path):
     folder = folder_of_release(release, tmp_path)
     if directly:  # and with a Snakefile that cannot be replaced

@@ -1,63 +1,15 @@
 """The repository as a whole: its layers, its manual and its committed output."""
 
-import ast
 import json
 import re
 import sys
-from importlib.util import resolve_name
 
 import pytest
 from support import ACTIVATED, PROJECT, ROOT, copy_of, run
 
 import queue_regret as qr
 
-MAY_IMPORT = {
-    "_base": set(),
-    "_engine": {"_base"},
-    "rules": {"_base", "_engine"},
-    "_one_run": {"_base", "_engine"},
-    "policies": {"_base", "_engine", "_one_run", "rules", "theory"},
-    "_reading": {"_base"},
-    "channels": {"_base", "_engine", "_reading"},
-    "arrivals": {"_base", "_engine", "_reading"},
-    "_results": {"_base", "arrivals", "channels"},
-    "_experiments": {"_base", "_engine", "arrivals", "channels", "policies", "_results"},
-    "theory": {"_base"},
-    "_limit": {"_base", "_engine", "rules", "theory", "_results"},
-    "plots": {"_base", "_results"},
-    "checks": {"_base", "_results"},
-    "_workflow": {
-        "_base",
-        "arrivals",
-        "channels",
-        "_engine",
-        "policies",
-        "_results",
-        "_experiments",
-    },
-    "_cli": {
-        "_reading",
-        "_base",
-        "arrivals",
-        "channels",
-        "_engine",
-        "policies",
-        "_results",
-        "_experiments",
-        "plots",
-        "_workflow",
-    },
-}
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-
-
-def test_imports_point_one_way():
-    for file in ROOT.glob("src/queue_regret/*/*.py"):
-        layer = file.parent.name
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level and node.module:
-                target = resolve_name("." * node.level + node.module, f"queue_regret.{layer}")
-                assert target.split(".")[1] in MAY_IMPORT[layer] | {layer}, file
 
 
 def test_scripts_and_notebooks_use_only_public_names():

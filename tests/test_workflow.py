@@ -184,8 +184,8 @@ def test_only_what_an_edit_touches_is_redone(project):
 
     assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 1}
     assert after_editing("unused.py") == {}
-    library = "src/queue_regret/policies/_heuristics.py"
-    for name in (library, "helpers/deeper.py", "weights.txt", "named.txt"):
+    library = [f"src/queue_regret/{name}" for name in ("policies/_heuristics.py", "__init__.py")]
+    for name in (*library, "helpers/deeper.py", "weights.txt", "named.txt"):
         assert after_editing(name) == {"simulate": 1, "merge": 1, "plot": 1}
     assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 1
     assert (

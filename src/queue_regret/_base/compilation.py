@@ -15,7 +15,7 @@ from llvmlite import binding
 from numba.core.caching import NullCache
 from numba.core.errors import NumbaError
 
-from .files import digest, sources
+from .files import digest, files_of_the_library
 from .locks import locked, locks_work
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,7 +45,7 @@ def _user() -> int:
 def cache_folder() -> Path | None:
     """A writable folder for this code on this processor, or None if there is none."""
     processor = binding.get_host_cpu_features().flatten()
-    name = digest([*sources(*COMPILED_SOURCES), numba.__version__, processor])
+    name = digest([*files_of_the_library(COMPILED_SOURCES), numba.__version__, processor])
     for root in _cache_roots():
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)

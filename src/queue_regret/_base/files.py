@@ -85,10 +85,22 @@ def digest(parts: Iterable[bytes | str | Path]) -> str:
     return total.hexdigest()[:16]
 
 
-def sources(*names: str) -> list[Path]:
-    """The Python files of some modules and subpackages of this package."""
-    found: list[Path] = []
-    for name in names:
-        path = PACKAGE / name
-        found += sorted(path.rglob("[!.]*.py")) if path.is_dir() else [path]
+def files_of_the_library(rooms: Iterable[str]) -> list[Path]:
+    """Every file, at any depth, of some of the modules and subpackages that `all_rooms` names."""
+    found = []
+    for room in rooms:
+        for path in [PACKAGE / room, *sorted((PACKAGE / room).rglob("*"))]:
+            if path.is_file() and all(map(_is_source, path.relative_to(PACKAGE).parts)):
+                found.append(path)
     return found
+
+
+def all_rooms() -> list[str]:
+    """The modules, subpackages and other files at the top of this package."""
+    return sorted(path.name for path in PACKAGE.iterdir() if _is_source(path.name))
+
+
+def _is_source(name: str) -> bool:
+    """And not a cache, an editor's backup, or the workflow that a wheel carries."""
+    is_a_backup = name.startswith((".", "#")) or name.endswith("~")
+    return not is_a_backup and name not in ("__pycache__", "_project")

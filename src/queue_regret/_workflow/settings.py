@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._base.files import PACKAGE, digest, write_atomically
+from .._base.files import all_rooms, digest, files_of_the_library, write_atomically
 from .._experiments.simulation import VERSIONS
 from .guards import claim, refusing_in_one_line
 
@@ -13,9 +13,8 @@ from .guards import claim, refusing_in_one_line
 @cache
 def library_code(*without: str) -> str:
     """A digest of the library, apart from some subpackages, and of the versions beneath it."""
-    files = sorted(PACKAGE.glob("*/[!.]*.*"))
-    skipped = {"__pycache__", "_cli", "_project", "_workflow", *without}
-    return digest([*(f for f in files if f.parent.name not in skipped), json.dumps(VERSIONS)])
+    rooms = [room for room in all_rooms() if room not in ("_cli", "_workflow", *without)]
+    return digest([*files_of_the_library(rooms), json.dumps(VERSIONS)])
 
 
 def settings_file(workflow: Any, outdir: Path, name: str, values: dict[str, Any]) -> str:

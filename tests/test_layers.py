@@ -1,0 +1,75 @@
+"""Imports point one way."""
+
+import ast
+from importlib.util import resolve_name
+
+import pytest
+from support import ROOT
+
+import queue_regret as qr
+
+PACKAGE = ROOT / "src/queue_regret"
+
+# Each room may import those that are listed for it, and whatever they may.
+RESTS_ON = {
+    "_base": [],
+    "_engine": ["_base"],
+    "rules": ["_engine"],
+    "theory": ["_base"],
+    "_one_run": ["_engine"],
+    "policies": ["_one_run", "rules", "theory"],
+    "_reading": ["_base"],
+    "channels": ["_engine", "_reading"],
+    "arrivals": ["_engine", "_reading"],
+    "_results": ["arrivals", "channels"],
+    "_experiments": ["policies", "_results"],
+    "_limit": ["rules", "theory", "_results"],
+    "plots": ["_results"],
+    "checks": ["_results"],
+    "_workflow": ["_experiments"],
+    "_cli": ["plots", "_workflow"],
+    "__main__": ["_cli"],
+}
+
+
+def below(room):
+    return {lower for direct in RESTS_ON[room] for lower in (direct, *below(direct))}
+
+
+def rooms_imported(source, package):
+    """Also inside functions, and through the names that the package itself exports."""
+    names = []
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            names += [f"{module}.{alias.name}" for alias in node.names]
+    homes = {name: home.split(".")[1] for home, exported in qr._HOMES.items() for name in exported}
+    tops = {name.split(".")[1] for name in names if name.startswith("queue_regret.")}
+    return {homes.get(top, top) for top in tops} - {"__version__"}
+
+
+def test_imports_point_one_way():
+    for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
+        parts = file.relative_to(PACKAGE).with_suffix("").parts
+        imported = rooms_imported(file.read_text(), ".".join(["queue_regret", *parts[:-1]]))
+        assert imported <= {parts[0], *below(parts[0])}, file
+
+
+@pytest.mark.parametrize("room", ["plots", "checks", "_results", "_limit"])
+def test_what_shows_or_estimates_never_runs_an_experiment(room):
+    assert not below(room) & {"policies", "_experiments"}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from ..._results.result import Result",
+        "from ... import _results",
+        "def late():\n    from ... import Result",
+        "import queue_regret._results.result",
+    ],
+)
+def test_every_way_to_import_is_seen_at_any_depth(line):
+    assert rooms_imported(line, "queue_regret._reading.logs") == {"_results"}
