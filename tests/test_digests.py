@@ -1,6 +1,6 @@
 """The digests behind reruns and the cache of compiled code miss no file."""
 
-from queue_regret._base import files
+from queue_regret._system import files
 
 
 def test_files_are_found_at_any_depth_and_caches_are_not(tmp_path, monkeypatch):

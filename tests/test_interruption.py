@@ -135,7 +135,7 @@ def test_a_queue_py_in_the_current_folder_does_not_reach_the_workers(tmp_path):
 
 def test_no_cache_folder_is_needed():
     script = (
-        "from queue_regret._base import compilation as c; c._cache_roots = list\n"
+        "from queue_regret._system import compilation as c; c._cache_roots = list\n"
         "from queue_regret._engine.moments import sum_and_sum_of_squares as f\n"
         "import numpy; print(f(numpy.arange(4)))"
     )
@@ -159,7 +159,7 @@ def test_a_damaged_or_full_cache_is_no_obstacle(tmp_path):
 
 
 def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
-    from queue_regret._base import compilation
+    from queue_regret._system import compilation
 
     old, current, foreign = (tmp_path / name for name in ("0" * 16, "1" * 16, "notes"))
     for folder in (old, current, foreign):

@@ -12,13 +12,18 @@ PACKAGE = ROOT / "src/queue_regret"
 
 # Each room may import those that are listed for it, and whatever they may.
 RESTS_ON = {
-    "_base": [],
-    "_engine": ["_base"],
+    "_former_names": [],
+    "_errors": [],
+    "_settings": ["_errors"],
+    "_system": ["_errors"],
+    "_user_code": ["_system"],
+    "_model": ["_settings", "_user_code"],
+    "_engine": ["_model"],
     "rules": ["_engine"],
-    "theory": ["_base"],
+    "theory": ["_model"],
     "_one_run": ["_engine"],
     "policies": ["_one_run", "rules", "theory"],
-    "_reading": ["_base"],
+    "_reading": ["_model"],
     "channels": ["_engine", "_reading"],
     "arrivals": ["_engine", "_reading"],
     "_results": ["arrivals", "channels"],

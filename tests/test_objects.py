@@ -17,8 +17,8 @@ from scipy import stats
 from support import GREEDY, ROOT, TWO, Wrapper, run
 
 import queue_regret as qr
-from queue_regret._base.contents import fingerprint
 from queue_regret._cli.main import main
+from queue_regret._user_code.contents import fingerprint
 from queue_regret._workflow.plan import Plan
 from queue_regret.channels import Channels, Table
 from queue_regret.policies import DUCB
@@ -523,7 +523,7 @@ def test_a_scheduler_with_code_for_another_python_is_refused(tmp_path, monkeypat
     (tmp_path / "mine.py").write_text(GREEDY)
     own = pickle.dumps(qr.Scheduler(f"{tmp_path}/mine.py:Greedy", 2))
     built_in = pickle.dumps(qr.Scheduler("rover", 2))
-    monkeypatch.setattr("queue_regret._base.pickling._PYTHON", "3.99")
+    monkeypatch.setattr("queue_regret._user_code.pickling._PYTHON", "3.99")
     assert pickle.loads(built_in).choose(0) == 0
     with pytest.raises(qr.InputError, match=r"this is Python 3\.99"):
         pickle.loads(own)

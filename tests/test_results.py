@@ -12,8 +12,8 @@ from scipy import stats
 from support import FIGURE_10A, ROOT, TWO, rows_of
 
 import queue_regret as qr
-from queue_regret._base.files import write_atomically
 from queue_regret._results.result import checkpoints
+from queue_regret._system.files import write_atomically
 
 
 @pytest.fixture(scope="module")

@@ -6,21 +6,25 @@ The names in `__all__` are public. Anything with a leading underscore in its pat
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from . import _former_names
+
 __version__ = "1.2.0"
+
+_former_names.keep_importable()
 
 if _TYPE_CHECKING:
     from . import arrivals, channels, checks, plots, policies, rules, theory
-    from ._base.errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
-    from ._base.problem import Problem
     from ._engine.history import IDLE
     from ._engine.policy import Policy
     from ._engine.state import State
+    from ._errors import AssumptionWarning, HeavyTailWarning, InputError, PolicyError
     from ._experiments.batches import batch_regrets
     from ._experiments.measures import busy_periods, choices, trace
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
     from ._experiments.sweeps import sweep
     from ._limit.estimation import estimate_pi3_limit
+    from ._model.problem import Problem
     from ._one_run.classes import OneRunPolicy
     from ._one_run.compiled import compiled
     from ._results.comparison import Comparison
@@ -72,8 +76,8 @@ __all__ = [
 
 # Names load on first use, so that `--help` waits for neither NumPy nor Numba.
 _HOMES = {
-    "._base.errors": ("AssumptionWarning", "HeavyTailWarning", "InputError", "PolicyError"),
-    "._base.problem": ("Problem",),
+    "._errors": ("AssumptionWarning", "HeavyTailWarning", "InputError", "PolicyError"),
+    "._model.problem": ("Problem",),
     "._engine.history": ("IDLE",),
     "._engine.policy": ("Policy",),
     "._engine.state": ("State",),

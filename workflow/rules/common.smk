@@ -8,7 +8,7 @@ import shlex
 import sys
 from pathlib import Path
 
-from queue_regret._base.files import digest
+from queue_regret._system.files import digest
 from queue_regret._workflow import guards, progress
 from queue_regret._workflow.config import read_config, read_yaml
 from queue_regret._workflow.plan import Plan, within

@@ -8,9 +8,9 @@ from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.exits import exit_code
+from .._errors import InputError
+from .._settings import parsing
+from .._system.exits import exit_code
 
 _EXAMPLE = """example:
   queue-regret simulate --arrival-rate 0.4 --service-rates 0.1,0.3,0.5,0.7 \\

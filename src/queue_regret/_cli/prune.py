@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 
-from .._base.compilation import prune_caches
+from .._system.compilation import prune_caches
 
 
 def run(options: Namespace) -> None:

@@ -8,15 +8,15 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.files import check_writable
+from .._errors import InputError
+from .._settings import parsing
+from .._system.files import check_writable
 from .._workflow.guards import claim, require_posix
 from .._workflow.publisher import PROJECT, WORK, files_in, lay_out
 
 _SNAKEMAKE = """
 import sys
-from queue_regret._base.processes import exit_with_parent
+from queue_regret._system.processes import exit_with_parent
 exit_with_parent(int(sys.argv.pop(1)))
 from snakemake.cli import main
 main()

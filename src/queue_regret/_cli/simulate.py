@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import channels
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.files import check_writable
-from .._base.problem import Problem, sources_of
+from .._errors import InputError
 from .._experiments.grid import OF_THE_PROBLEM, grid
 from .._experiments.setups import horizon_for
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
+from .._model.problem import Problem, sources_of
 from .._reading.layout import LOG_OPTIONS
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
+from .._settings import parsing
+from .._system.files import check_writable
 from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies import Pi2, make

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
-from .._base.problem import Problem, sources_of
+from .._model.problem import Problem, sources_of
+from .._system.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
 from . import dynamics, feedback, randomness, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA, WITHHELD_OFFER

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._base.arrays import Bits, Counts, Floats, Words
-from .._base.compilation import lean_kernel
-from .._base.errors import InputError
+from .._errors import InputError
+from .._system.arrays import Bits, Counts, Floats, Words
+from .._system.compilation import lean_kernel
 from .streams import next_halves, streams_from, threshold, top_bits
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Bits, Counts, Floats, Words, aligned_zeros
-from .._base.compilation import kernel
+from .._system.arrays import Bits, Counts, Floats, Words, aligned_zeros
+from .._system.compilation import kernel
 from .streams import next_halves, streams_from, threshold, top_bits
 
 

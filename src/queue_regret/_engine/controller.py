@@ -7,9 +7,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._base.arrays import INT32, Servers
-from .._base.copying import copy_for_a_block
-from .._base.errors import InputError
+from .._errors import InputError
+from .._system.arrays import INT32, Servers
+from .._user_code.copying import copy_for_a_block
 from . import faults, streams
 from .history import LAST_OFFERED, LAST_SERVER, History
 from .hooks import Audit, unaudited

@@ -6,8 +6,8 @@ not vectorise one large loop. Numba widens integers to 64 bits, which is why the
 
 import numpy as np
 
-from .._base.arrays import Bits, Counts, Servers, Words
-from .._base.compilation import inlined, lean_kernel
+from .._system.arrays import Bits, Counts, Servers, Words
+from .._system.compilation import inlined, lean_kernel
 from .environment import ARRIVAL, BEST
 from .history import (
     BACKLOG,

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Bits, Floats, aligned_zeros, padded
-from .._base.channels import Channels
-from .._base.compilation import kernel
-from .._base.parsing import MAX_HORIZON
-from .._base.problem import Problem
+from .._model.channels import Channels
+from .._model.problem import Problem
+from .._settings.parsing import MAX_HORIZON
+from .._system.arrays import Bits, Floats, aligned_zeros, padded
+from .._system.compilation import kernel
 from . import streams
 from .sources import RunningSource, shares_of_a_block
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._base.arguments import signature_of
-from .._base.arrays import Servers
-from .._base.errors import PolicyError
-from .._base.files import PACKAGE
+from .._errors import PolicyError
+from .._system.arrays import Servers
+from .._system.files import PACKAGE
+from .._user_code.arguments import signature_of
 from .history import IDLE
 from .policy import Choice, Policy
 

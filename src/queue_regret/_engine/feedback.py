@@ -9,7 +9,7 @@ from types import FunctionType
 
 import numpy as np
 
-from .._base.errors import AssumptionWarning
+from .._errors import AssumptionWarning
 from .controller import Controller
 from .policy import Policy, held_by
 

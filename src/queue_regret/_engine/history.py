@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._base.arrays import Counts, Integers, Servers, Words, aligned_zeros, padded
-from .._base.compilation import inlined
+from .._system.arrays import Counts, Integers, Servers, Words, aligned_zeros, padded
+from .._system.compilation import inlined
 from . import streams
 
 IDLE = -1_000  # far from any index, so that an off-by-one is an error and not a rest

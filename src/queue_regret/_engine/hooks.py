@@ -13,7 +13,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from .._base.errors import PolicyError
+from .._errors import PolicyError
 from .history import LAST_OFFERED, LAST_SERVER, Follower
 
 HOOKS = ("start", "choose", "observe")

@@ -1,6 +1,6 @@
 """Memories that the engine keeps up to date, so that they depend on no hook but `start`."""
 
-from .._base.errors import PolicyError
+from .._errors import PolicyError
 from .state import State, history_of
 
 

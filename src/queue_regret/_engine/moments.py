@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Counts, Integers
-from .._base.compilation import kernel
+from .._system.arrays import Counts, Integers
+from .._system.compilation import kernel
 
 _BITS = 20
 _MASK = (1 << _BITS) - 1

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import Remembering
-from .._base.arrays import Bools, Integers
+from .._system.arrays import Bools, Integers
+from .._user_code.arguments import Remembering
 from .hooks import audit_hooks
 from .state import State
 

@@ -13,8 +13,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .._base.contents import reachable
-from .._base.origins import is_installed_file
+from .._user_code.contents import reachable
+from .._user_code.origins import is_installed_file
 
 
 class UnseededWarning(UserWarning):

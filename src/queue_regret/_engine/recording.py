@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Counts, Floats, Integers, Servers
-from .._base.compilation import kernel
+from .._system.arrays import Counts, Floats, Integers, Servers
+from .._system.compilation import kernel
 from .controller import Controller
 from .history import AGE, BACKLOG, IDLE, PERIOD, History
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Counts
-from .._base.compilation import lean_kernel
+from .._system.arrays import Counts
+from .._system.compilation import lean_kernel
 from .history import (
     ARRIVALS,
     BACKLOG,

@@ -5,10 +5,10 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._base.copying import copy_for_a_block
-from .._base.errors import InputError
-from .._base.problem import Problem
-from .._base.sources import Source
+from .._errors import InputError
+from .._model.problem import Problem
+from .._model.sources import Source
+from .._user_code.copying import copy_for_a_block
 from . import faults
 from .randomness import Draws, WatchedGenerator, warn_of_shared_draws
 

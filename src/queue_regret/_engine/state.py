@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Floats, Integers
+from .._system.arrays import Bools, Floats, Integers
 from .history import AGE, ARRIVALS, BACKLOG, BUSY_SLOTS, PERIOD, SAMPLES, SUCCESSES, History
 from .hooks import Audit
 

@@ -5,8 +5,8 @@ Each stream is Doty-Humphrey's SFC64, bit for bit as in `numpy.random.SFC64`.
 
 import numpy as np
 
-from .._base.arrays import Words, aligned_zeros, padded
-from .._base.compilation import inlined
+from .._system.arrays import Words, aligned_zeros, padded
+from .._system.compilation import inlined
 
 ENVIRONMENT, POLICY, POLICY_NUMPY, CHANNELS, ARRIVALS = range(5)
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Counts, Integers, aligned_zeros
-from .._base.arrivals import Arrivals, are_counts
-from .._base.built_in import is_exactly_built_in
-from .._base.compilation import lean_kernel
-from .._base.errors import InputError
-from .._base.parsing import MAX_HORIZON, MAX_PACKETS
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model.arrivals import Arrivals, are_counts
+from .._model.built_in import is_exactly_built_in
+from .._model.problem import Problem
+from .._settings.parsing import MAX_HORIZON, MAX_PACKETS
+from .._system.arrays import Counts, Integers, aligned_zeros
+from .._system.compilation import lean_kernel
 from . import streams
 from .sources import RunningSource, shares_of_a_block
 

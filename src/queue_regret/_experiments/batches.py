@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Integers
-from .._base.errors import InputError
-from .._base.problem import Problem
 from .._engine.block import BLOCK_RUNS, running
+from .._errors import InputError
+from .._model.problem import Problem
+from .._settings import parsing
+from .._system.arrays import Integers
 from ..policies._registry import PolicyLike
 from .setups import fit_to_simulate, prepare
 

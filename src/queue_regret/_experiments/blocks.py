@@ -8,13 +8,13 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._base import pickling
-from .._base.contents import fingerprint
 from .._engine.block import Setup, running, suspects
 from .._engine.moments import sum_and_sum_of_squares
 from .._engine.randomness import UnseededWarning
 from .._results.result import checkpoints, decades
 from .._results.totals import Totals
+from .._user_code import pickling
+from .._user_code.contents import fingerprint
 from .workers import in_workers
 
 BlockTotals = dict[str, Totals]

@@ -7,12 +7,12 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from .._base import parsing
-from .._base.arguments import argument_names, takes_any_keyword
-from .._base.errors import InputError
-from .._base.problem import Problem, checked_problem
 from .._engine.policy import Policy
+from .._errors import InputError
+from .._model.problem import Problem, checked_problem
 from .._results.tables import CURVE_COLUMNS
+from .._settings import parsing
+from .._user_code.arguments import argument_names, takes_any_keyword
 from ..policies._registry import PolicyLike, make
 from .levels import Level, levels_of
 from .variations import OF_ANY_PROBLEM, OF_CONSTANT_RATES, names_of, varied_problem

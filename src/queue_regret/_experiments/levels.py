@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base import parsing
-from .._base.calls import parse_value
 from .._results.tables import shown
+from .._settings import parsing
+from .._settings.calls import parse_value
 from ..arrivals import make as make_arrivals
 
 _SEPARATOR = re.compile(r"(?<=[^,;=(\[ ]) +(?=[^,;=)\] ])|;")  # besides the comma

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import parsing
-from .._base.arrays import Bools
-from .._base.problem import Problem, constant_problem
 from .._engine import recording
 from .._engine.block import Setup, block_ranges, running
 from .._engine.history import BACKLOG, IDLE
+from .._model.problem import Problem, constant_problem
 from .._results.records import BusyPeriods, Choices, Trace
+from .._settings import parsing
+from .._system.arrays import Bools
 from ..policies._registry import PolicyLike, label_of
 from .setups import prepare
 

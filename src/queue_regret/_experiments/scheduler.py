@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from .._base import parsing, pickling
-from .._base.errors import InputError
 from .._engine.controller import Controller
 from .._engine.feedback import warn_of_miscounting, warn_of_needing_empty_slots
 from .._engine.history import BACKLOG, IDLE
 from .._engine.reports import LARGEST_COUNT, record_slot
+from .._errors import InputError
+from .._settings import parsing
+from .._user_code import pickling
 from ..policies._registry import PolicyLike, label_of, make
 
 PICKLE_VERSION = 2  # in which code says which Python it is for

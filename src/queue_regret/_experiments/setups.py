@@ -4,12 +4,12 @@ import warnings
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from .._base import parsing
-from .._base.built_in import check_any_edits
-from .._base.errors import AssumptionWarning, InputError
-from .._base.problem import Problem, checked_problem, sources_of
 from .._engine.block import Setup
 from .._engine.policy import Policy
+from .._errors import AssumptionWarning, InputError
+from .._model.built_in import check_any_edits
+from .._model.problem import Problem, checked_problem, sources_of
+from .._settings import parsing
 from ..policies._assumptions import breaches
 from ..policies._registry import PolicyLike, label_of, make
 

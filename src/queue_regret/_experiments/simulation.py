@@ -9,15 +9,15 @@ import numpy as np
 from tqdm import tqdm
 
 from .. import __version__
-from .._base import parsing
-from .._base.arguments import remember
-from .._base.contents import fingerprint
-from .._base.copying import copy_for_a_block
-from .._base.problem import Problem, sources_of
 from .._engine.block import BLOCK_RUNS, Setup, block_ranges
+from .._model.problem import Problem, sources_of
 from .._results.comparison import Comparison
 from .._results.result import UNKNOWN, Result, checkpoints, warn_of_heavy_tail
 from .._results.totals import joined
+from .._settings import parsing
+from .._user_code.arguments import remember
+from .._user_code.contents import fingerprint
+from .._user_code.copying import copy_for_a_block
 from ..policies._registry import PolicyLike, label_of, parameters_of
 from .blocks import run_blocks
 from .setups import named_policies, prepare

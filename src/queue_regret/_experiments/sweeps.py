@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from .._base import parsing
-from .._base.problem import Problem
 from .._engine.block import Setup
+from .._model.problem import Problem
 from .._results.comparison import Comparison
 from .._results.result import warn_of_heavy_tail
 from .._results.sweep import Sweep
 from .._results.tables import shown
+from .._settings import parsing
 from ..policies._registry import PolicyLike, label_of, make
 from .grid import GridPoint, grid
 from .setups import Given, named_policies, prepare, require_distinct

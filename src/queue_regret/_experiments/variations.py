@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arguments import argument_names
-from .._base.errors import InputError
-from .._base.problem import Problem, traffic_of
-from .._base.rebuilding import rebuilt
+from .._errors import InputError
+from .._model.problem import Problem, traffic_of
+from .._settings import parsing
+from .._user_code.arguments import argument_names
+from .._user_code.rebuilding import rebuilt
 from ..arrivals import Arrivals, Poisson
 from ..channels import Shuffled
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from .._base.errors import InputError
-from .._base.processes import exit_with_parent
+from .._errors import InputError
+from .._system.processes import exit_with_parent
 
 Outcome = TypeVar("Outcome")
 

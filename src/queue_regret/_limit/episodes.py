@@ -7,8 +7,8 @@ random. An episode with c copies on average has its weight divided by c, which k
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
-from .._base.problem import Problem
+from .._model.problem import Problem
+from .._system.arrays import Floats, Integers
 from .learners import Learners, stretches_of
 from .periods import Periods
 from .scope import too_costly

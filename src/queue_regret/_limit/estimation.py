@@ -5,11 +5,11 @@ import warnings
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.errors import HeavyTailWarning, InputError
-from .._base.problem import Problem, papers_problem
+from .._errors import HeavyTailWarning, InputError
+from .._model.problem import Problem, papers_problem
 from .._results.estimate import Estimate, mean
+from .._settings import parsing
+from .._system.arrays import Floats
 from ..rules._learner import Schedule, checked_schedule
 from ..theory._scope import broken_assumption
 from .episodes import learners_costs

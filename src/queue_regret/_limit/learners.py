@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Bools, Integers, Servers, padded
 from .._engine.history import BACKLOG, LAST_OFFERED, LAST_SERVER
 from .._engine.streams import streams_from
+from .._system.arrays import Bools, Integers, Servers, padded
 from ..rules._learner import _CLOCK, _learn_and_choose
 
 

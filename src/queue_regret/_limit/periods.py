@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
-from .._base.problem import Problem
+from .._model.problem import Problem
+from .._system.arrays import Floats, Integers
 from .walks import serve
 
 

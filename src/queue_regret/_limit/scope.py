@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Integers
-from .._base.errors import InputError
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model.problem import Problem
+from .._system.arrays import Integers
 from ..rules._learner import Schedule, schedule_slots
 from ..theory._leader import wrong_leader_decay
 from ..theory._single_server import busy_period_decay

@@ -5,9 +5,9 @@ A poor guess makes the estimate noisier, but never biases it. So its constants a
 
 import numpy as np
 
-from .._base.arrays import Counts, Floats, Integers
-from .._base.problem import Problem
 from .._engine.history import SAMPLES, SUCCESSES
+from .._model.problem import Problem
+from .._system.arrays import Counts, Floats, Integers
 from ..theory._single_server import area_until_empty
 
 _TEMPER = 0.8  # under 1, so that unlikely episodes are dropped a little less readily

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Bools, Floats, Integers
-from .._base.compilation import inlined, kernel
+from .._system.arrays import Bools, Floats, Integers
+from .._system.compilation import inlined, kernel
 
 _FEW = 4  # slots, for which single draws are faster than a binomial one
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numba
 
-from .._base.contents import fingerprint
-from .._base.errors import PolicyError
+from .._errors import PolicyError
+from .._user_code.contents import fingerprint
 from .loops import Loops, loops_around
 from .translation import Translator, names_used, place_of, refusal
 

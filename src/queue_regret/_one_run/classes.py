@@ -6,12 +6,12 @@ from collections.abc import Callable
 from itertools import compress
 from typing import Any
 
-from .._base.copying import copies_of
-from .._base.errors import PolicyError
 from .._engine.history import IDLE
 from .._engine.hooks import HOOKS, audited
 from .._engine.policy import Policy
 from .._engine.state import State, history_of
+from .._errors import PolicyError
+from .._user_code.copying import copies_of
 from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 

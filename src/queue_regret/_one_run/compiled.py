@@ -10,14 +10,14 @@ from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Bools, Integers, Servers
-from .._base.errors import PolicyError
 from .._engine import faults
 from .._engine.history import LAST_OFFERED, LAST_SERVER
 from .._engine.hooks import HOOKS
 from .._engine.policy import Policy
 from .._engine.state import State, history_of
+from .._errors import PolicyError
+from .._settings import parsing
+from .._system.arrays import Bools, Integers, Servers
 from .building import build
 from .functions import Function, OfFunctions, class_of
 from .loops import OBSERVING, SLOT, Loops, new_workspace

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from .._base.arguments import StatedParameters
-from .._base.arrays import Servers
-from .._base.copying import copies_of
-from .._base.errors import PolicyError
 from .._engine.policy import Policy
 from .._engine.state import State
+from .._errors import PolicyError
+from .._system.arrays import Servers
+from .._user_code.arguments import StatedParameters
+from .._user_code.copying import copies_of
 from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 

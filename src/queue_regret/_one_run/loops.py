@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from .._base.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .._engine import dynamics
 from .._engine.history import (
     AGE,
@@ -24,6 +23,7 @@ from .._engine.history import (
     SAMPLES,
     SUCCESSES,
 )
+from .._system.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .translation import ONLY_CALLED_BY_COMPILED_CODE, plain
 from .views import column_maker, memory_maker
 

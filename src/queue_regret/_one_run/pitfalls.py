@@ -5,7 +5,7 @@ import warnings
 from itertools import pairwise
 from types import CodeType
 
-from .._base.contents import reachable
+from .._user_code.contents import reachable
 
 _FLAGS = ("empty", "timed_out", "offered")
 

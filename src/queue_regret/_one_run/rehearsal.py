@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Floats
 from .._engine.history import IDLE
 from .._engine.state import State, history_of
+from .._system.arrays import Floats
 from .loops import CompiledState, Workspace, new_workspace
 
 RUNS = 8

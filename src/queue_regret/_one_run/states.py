@@ -5,12 +5,12 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from .._base.arrays import Servers
-from .._base.errors import PolicyError
 from .._engine.faults import BadChoice, as_servers
 from .._engine.hooks import Audit
 from .._engine.policy import Policy
 from .._engine.state import State, frozen
+from .._errors import PolicyError
+from .._system.arrays import Servers
 
 
 class _Columns(dict[str, Sequence[Any]]):

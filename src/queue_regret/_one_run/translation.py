@@ -9,9 +9,9 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
-from .._base.contents import reachable
-from .._base.errors import PolicyError
-from .._base.origins import is_installed_file, is_users_module
+from .._errors import PolicyError
+from .._user_code.contents import reachable
+from .._user_code.origins import is_installed_file, is_users_module
 
 # NumPy's error model drops the test for division by zero, which would stop SIMD.
 ONLY_CALLED_BY_COMPILED_CODE: dict[str, Any] = {

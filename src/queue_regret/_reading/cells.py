@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Floats
+from .._system.arrays import Bools, Floats
 
 Cells = NDArray[Any]  # one column, of text or of numbers
 

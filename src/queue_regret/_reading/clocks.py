@@ -5,9 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._errors import InputError
+from .._settings import parsing
+from .._system.arrays import Floats
 from .sheet import Sheet
 from .steps import is_even, is_monotonic, is_newest_first, is_rising
 

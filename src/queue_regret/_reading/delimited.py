@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from .._base.errors import InputError
-from .._base.parsing import MAX_CELLS
+from .._errors import InputError
+from .._settings.parsing import MAX_CELLS
 from . import lost_rows
 from .headers import (
     COMMENT,

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.errors import InputError
-from .._base.parsing import MAX_SERVERS
+from .._errors import InputError
+from .._settings.parsing import MAX_SERVERS
 from . import names
 from .cells import is_date_or_clock, is_value, is_word, number
 from .layout import Layout

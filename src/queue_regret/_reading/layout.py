@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
-from .._base import parsing
-from .._base.errors import InputError
+from .._errors import InputError
+from .._settings import parsing
 
 Column = str | int
 

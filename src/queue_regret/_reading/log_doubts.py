@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._errors import InputError
+from .._system.arrays import Floats
 from . import names
 from .layout import LogLayout
 from .sheet import Sheet

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
+from .._system.arrays import Floats, Integers
 from . import names
 from .layout import LogLayout
 from .log_doubts import may_start_with_a_header

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._errors import InputError
+from .._settings import parsing
+from .._system.arrays import Floats
 from . import clocks, log_doubts, names, times
 from .cells import MONTH, is_value
 from .layout import LogLayout

@@ -5,7 +5,7 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
+from .._system.arrays import Floats, Integers
 from . import times
 from .cells import may_be_thousands
 from .clocks import day_in_doubt, is_clock, past_midnight

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
-from .._base.arrivals import are_counts
-from .._base.errors import InputError
-from .._base.parsing import MAX_CELLS
+from .._errors import InputError
+from .._model.arrivals import are_counts
+from .._settings.parsing import MAX_CELLS
+from .._system.arrays import Floats, Integers
 from . import log_doubts, log_warnings, lost_rows, names, times
 from .cells import may_be_thousands
 from .layout import NAMED_TWICE, LogLayout, is_named, says_none

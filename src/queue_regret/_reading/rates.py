@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
-from .._base.parsing import MAX_CELLS
+from .._errors import InputError
+from .._settings.parsing import MAX_CELLS
+from .._system.arrays import Floats, Integers
 from . import cells, doubts, order, times
 from .layout import NAMED_TWICE, Layout
 from .roles import Role, roles_of

@@ -5,8 +5,8 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._errors import InputError
+from .._system.arrays import Floats
 from . import doubts, names
 from .cells import is_date_or_clock, is_word
 from .layout import Layout

@@ -5,9 +5,9 @@ import re
 import warnings
 from dataclasses import dataclass, field, replace
 
-from .._base import parsing
-from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
+from .._errors import InputError
+from .._settings import parsing
+from .._system.arrays import Floats, Integers
 from . import cells
 from .cells import Cells
 from .layout import Column

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.text import bytes_of, decoded, unpacked
+from .._errors import InputError
+from .._settings import parsing
+from .._system.text import bytes_of, decoded, unpacked
 from .cells import Cells
 from .delimited import sheet_from_text
 from .layout import Layout

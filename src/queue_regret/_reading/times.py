@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from .._base import parsing
-from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
-from .._base.parsing import MAX_CELLS
+from .._errors import InputError
+from .._settings import parsing
+from .._settings.parsing import MAX_CELLS
+from .._system.arrays import Floats, Integers
 from . import clocks
 from .cells import is_date_or_clock
 from .sheet import Sheet

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.files import FilePath, write_atomically, write_text
+from .._errors import InputError
+from .._settings import parsing
+from .._system.files import FilePath, write_atomically, write_text
 from . import storage, tables
 from .estimate import Estimate, rounded, student_factor
 from .measures import measure_named

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from .._base.arrays import Floats
+from .._system.arrays import Floats
 from .totals import Totals
 
 

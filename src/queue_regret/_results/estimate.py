@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.errors import InputError
+from .._errors import InputError
+from .._settings import parsing
+from .._system.arrays import Floats
 
 
 def student_factor(runs: int, confidence: float = 0.95) -> float:

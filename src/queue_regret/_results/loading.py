@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.built_in import from_saved
-from .._base.errors import InputError
-from .._base.files import FilePath
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model.built_in import from_saved
+from .._model.problem import Problem
+from .._system.files import FilePath
 from ..arrivals import _saving as saved_arrivals
 from ..channels import _saving as saved_channels
 from . import storage

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from .._base import parsing
+from .._settings import parsing
 
 
 @dataclass(frozen=True)

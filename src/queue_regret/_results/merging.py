@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.problem import Problem, traffic_of
+from .._errors import InputError
+from .._model.problem import Problem, traffic_of
+from .._settings import parsing
 from .comparison import Comparison
 from .result import Result, doubt_between, settings_of
 from .sweep import Sweep

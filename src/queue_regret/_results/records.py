@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Bools, Floats, Integers, Servers
-from .._base.problem import Problem
+from .._model.problem import Problem
+from .._system.arrays import Bools, Floats, Integers, Servers
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Floats, Integers
-from .._base.built_in import to_saved
-from .._base.errors import AssumptionWarning, HeavyTailWarning, InputError
-from .._base.files import FilePath, write_atomically, write_text
-from .._base.problem import Problem, sources_of
+from .._errors import AssumptionWarning, HeavyTailWarning, InputError
+from .._model.built_in import to_saved
+from .._model.problem import Problem, sources_of
+from .._settings import parsing
+from .._system.arrays import Floats, Integers
+from .._system.files import FilePath, write_atomically, write_text
 from . import delays, storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TextIO
 
-from .._base.errors import InputError
-from .._base.files import FilePath, write_atomically, write_text
+from .._errors import InputError
+from .._system.files import FilePath, write_atomically, write_text
 from . import storage, tables
 from .comparison import Comparison, with_interval
 from .measures import measure_named

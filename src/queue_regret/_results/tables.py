@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
+from .._errors import InputError
+from .._system.arrays import Floats, Integers
 from .measures import MEASURES
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats
+from .._system.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 import yaml
 
-from .._base import parsing
-from .._base.errors import InputError
-from .._base.text import read_text
+from .._errors import InputError
+from .._settings import parsing
+from .._system.text import read_text
 
 _TRAFFIC = {"arrival_rate", "arrivals"}
 

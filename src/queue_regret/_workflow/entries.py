@@ -6,11 +6,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._base import parsing
-from .._base.contents import named_files
-from .._base.errors import InputError
 from .._engine.policy import Policy, held_by
+from .._errors import InputError
 from .._experiments.setups import require_distinct
+from .._settings import parsing
+from .._user_code.contents import named_files
 from ..policies._files import files_behind
 from ..policies._registry import label_of, make, policy_file, policy_list
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import psutil
 from filelock import Timeout
 
-from .._base.errors import InputError
-from .._base.exits import plain_warnings
-from .._base.files import PARTIAL_SUFFIX
-from .._base.locks import locked, locks_work
+from .._errors import InputError
+from .._system.exits import plain_warnings
+from .._system.files import PARTIAL_SUFFIX
+from .._system.locks import locked, locks_work
 
 
 def require_posix() -> None:

@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from .. import channels
-from .._base import parsing
-from .._base.contents import fingerprint
-from .._base.errors import InputError
-from .._base.files import check_writable, digest
-from .._base.problem import Problem, sources_of
 from .._engine.block import BLOCK_RUNS
+from .._errors import InputError
 from .._experiments.grid import GridPoint, grid
 from .._experiments.setups import prepare
+from .._model.problem import Problem, sources_of
 from .._results.measures import measure_named
+from .._settings import parsing
+from .._system.files import check_writable, digest
+from .._user_code.contents import fingerprint
 from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies._registry import policy_list

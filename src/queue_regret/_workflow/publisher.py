@@ -5,8 +5,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from .._base.errors import InputError
-from .._base.files import PACKAGE, digest, write_atomically
+from .._errors import InputError
+from .._system.files import PACKAGE, digest, write_atomically
 
 # Snakemake overwrites its outputs freely, so it writes here and the results are copied out.
 WORK = ".queue-regret"

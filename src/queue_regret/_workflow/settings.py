@@ -5,8 +5,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from .._base.files import all_rooms, digest, files_of_the_library, write_atomically
 from .._experiments.simulation import VERSIONS
+from .._system.files import all_rooms, digest, files_of_the_library, write_atomically
 from .guards import claim, refusing_in_one_line
 
 

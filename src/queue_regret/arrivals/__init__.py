@@ -1,7 +1,7 @@
 """Traffic other than Bernoulli arrivals. Give one to `Problem` in place of λ."""
 
-from .._base.arrivals import Arrivals
-from ._kinds import OnOff, Poisson
+from .._model.arrivals import Arrivals
+from ._drawn import OnOff, Poisson
 from ._recorded import Recorded
 from ._settings import make
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import parsing
-from .._base.arguments import remember
-from .._base.arrays import Counts
-from .._base.arrivals import Arrivals, are_counts
-from .._base.built_in import BuiltIn
-from .._base.errors import InputError
+from .._errors import InputError
+from .._model.arrivals import Arrivals, are_counts
+from .._model.built_in import BuiltIn
 from .._reading.layout import log_layout_from
+from .._settings import parsing
+from .._system.arrays import Counts
+from .._user_code.arguments import remember
 
 
 def _may_lack_slots(counts: Any) -> bool:

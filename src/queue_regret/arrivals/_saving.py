@@ -1,9 +1,9 @@
 """Arrivals in a saved result."""
 
-from .._base.arrays import Counts
-from .._base.arrivals import Arrivals
-from .._base.built_in import StandIn
-from ._kinds import OnOff, Poisson
+from .._model.arrivals import Arrivals
+from .._model.built_in import StandIn
+from .._system.arrays import Counts
+from ._drawn import OnOff, Poisson
 from ._recorded import Recorded
 
 KINDS = (Poisson, OnOff, Recorded)

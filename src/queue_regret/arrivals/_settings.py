@@ -4,11 +4,11 @@ import inspect
 from pathlib import Path
 from typing import Any
 
-from .._base import parsing
-from .._base.arrivals import Arrivals
-from .._base.calls import Call, parse_call
-from .._base.errors import InputError
-from ._kinds import OnOff, Poisson
+from .._errors import InputError
+from .._model.arrivals import Arrivals
+from .._settings import parsing
+from .._settings.calls import Call, parse_call
+from ._drawn import OnOff, Poisson
 from ._recorded import Recorded
 
 _KINDS = {"poisson": Poisson, "on-off": OnOff, "recorded": Recorded}

@@ -1,7 +1,7 @@
 """Service rates that change over time, or between runs. Give one to `Problem` in place of μ."""
 
-from .._base.channels import Channels
-from ._kinds import GilbertElliott, Shuffled
+from .._model.channels import Channels
+from ._drawn import GilbertElliott, Shuffled
 from ._settings import make
 from ._table import Table
 

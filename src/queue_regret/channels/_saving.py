@@ -1,9 +1,9 @@
 """Channels in a saved result."""
 
-from .._base.arrays import Floats
-from .._base.built_in import StandIn
-from .._base.channels import Channels
-from ._kinds import GilbertElliott, Shuffled
+from .._model.built_in import StandIn
+from .._model.channels import Channels
+from .._system.arrays import Floats
+from ._drawn import GilbertElliott, Shuffled
 from ._table import Table
 
 KINDS = (Shuffled, Table, GilbertElliott)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from .._base import parsing
-from .._base.channels import Channels
-from .._base.errors import InputError
+from .._errors import InputError
+from .._model.channels import Channels
 from .._reading.layout import OPTIONS
-from ._kinds import GilbertElliott, Shuffled
+from .._settings import parsing
+from ._drawn import GilbertElliott, Shuffled
 from ._table import Table
 
 SETTINGS = (

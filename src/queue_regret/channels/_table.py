@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import parsing
-from .._base.arguments import Arguments, remember
-from .._base.arrays import Floats, Integers
-from .._base.built_in import BuiltIn, is_exactly_built_in
-from .._base.channels import Channels
-from .._base.errors import InputError
-from .._base.files import digest
+from .._errors import InputError
+from .._model.built_in import BuiltIn, is_exactly_built_in
+from .._model.channels import Channels
 from .._reading.layout import layout_from
+from .._settings import parsing
+from .._system.arrays import Floats, Integers
+from .._system.files import digest
+from .._user_code.arguments import Arguments, remember
 
 
 def _checked_rows(rows: ArrayLike) -> Floats:

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.errors import InputError
+from .._errors import InputError
 from .._results.estimate import Estimate, mean
 from .._results.records import BusyPeriods
 from ._verdicts import FAILS, REACH, Check, all_of, between, eventually, headline, in_doubt

@@ -6,9 +6,9 @@ import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from .._base.exits import plain_warnings
-from .._base.files import FilePath, write_atomically
 from .._results import tables
+from .._system.exits import plain_warnings
+from .._system.files import FilePath, write_atomically
 from ._verdicts import FAILS, HOLDS, INCONCLUSIVE, Check, in_doubt
 
 _COLUMNS = ["claim", "verdict", "measured", "estimate", "stderr", "runs", "criterion"]

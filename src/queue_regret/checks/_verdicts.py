@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from .._base.errors import InputError
+from .._errors import InputError
 from .._results.estimate import Estimate
 
 REACH = 4  # standard errors; over a hundred comparisons, a false alarm stays under 1%

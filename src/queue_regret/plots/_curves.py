@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .._base import parsing
 from .._results.estimate import Estimate, student_factor
 from .._results.measures import measure_named
 from .._results.result import Result
 from .._results.tables import Curve
+from .._settings import parsing
 from ._style import line_styles, styled
 
 _SCALES = {"linear": ("linear", "linear"), "logx": ("log", "linear"), "log": ("log", "log")}

@@ -10,11 +10,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .._base import parsing
-from .._base.files import FilePath
 from .._results.measures import measure_named
 from .._results.result import Result
 from .._results.tables import Curve, read_curves
+from .._settings import parsing
+from .._system.files import FilePath
 from ._curves import curve_of, draw_curves
 from ._style import add_legend, line_styles, literal, new_figure, styled
 

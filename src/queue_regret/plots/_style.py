@@ -16,8 +16,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._base import parsing
-from .._base.files import FilePath, write_atomically
+from .._settings import parsing
+from .._system.files import FilePath, write_atomically
 
 _STYLE = ["default", str(Path(__file__).with_name("journal.mplstyle"))]
 

@@ -11,13 +11,13 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from .._base.arrays import Floats
-from .._base.errors import InputError
-from .._base.files import FilePath
+from .._errors import InputError
 from .._results import tables
 from .._results.estimate import student_factor
 from .._results.measures import measure_named
 from .._results.sweep import Sweep
+from .._system.arrays import Floats
+from .._system.files import FilePath
 from ._style import add_legend, line_styles, literal, new_figure, styled
 
 _COLUMNS, _TITLE_LETTERS = 3, 32

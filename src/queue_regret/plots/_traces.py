@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from .._base import parsing
 from .._results.records import Trace
+from .._settings import parsing
 from ._curves import axes_or_new
 
 _ACTIONS = {

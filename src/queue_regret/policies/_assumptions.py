@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from .._base import assumptions
-from .._base.problem import Problem
 from .._engine.policy import Policy, held_by
+from .._model import assumptions
+from .._model.problem import Problem
 from ._theorems import Pi1, Pi2, Pi3
 
 

@@ -3,7 +3,7 @@
 import math
 
 from .. import Policy, State
-from .._base.arrays import Servers
+from .._system.arrays import Servers
 from ..rules import kl_ucb, largest_bound, sometimes_uniform, thompson
 from ._registry import built_in
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from .. import Policy, State
-from .._base import parsing
-from .._base.arrays import Bools, Counts, Floats, Servers
-from .._base.compilation import kernel
-from .._base.problem import Problem, papers_problem
 from .._engine.history import BACKLOG, SAMPLES, SUCCESSES
 from .._engine.state import history_of
+from .._model.problem import Problem, papers_problem
+from .._settings import parsing
+from .._system.arrays import Bools, Counts, Floats, Servers
+from .._system.compilation import kernel
 
 _DECISIVE = 1e6  # stands for the infinite evidence of an outcome that only one server can give
 

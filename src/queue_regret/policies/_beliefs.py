@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .._base.arrays import Counts, Servers, Singles
-from .._base.compilation import inlined, kernel
 from .._engine.history import ARRIVALS, BACKLOG, BUSY_SLOTS
+from .._system.arrays import Counts, Servers, Singles
+from .._system.compilation import inlined, kernel
 from ..rules._arithmetic import HALF, ONE, enter, f32, log, new_contest
 
 PRIOR_SAMPLES, PRIOR_BASE, PRIOR_PER_ARRIVAL = f32(3), f32(0.28), f32(0.3)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from .. import Policy, State
-from .._base import parsing
-from .._base.arrays import Servers
+from .._settings import parsing
+from .._system.arrays import Servers
 from ..rules import Discounted
 from ..rules._discounted import checked_discount
 from ._registry import built_in

@@ -7,12 +7,12 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any
 
-from .._base import parsing
-from .._base.errors import InputError, PolicyError
-from .._base.importer import Importer
 from .._engine import faults
 from .._engine.policy import Policy
+from .._errors import InputError, PolicyError
 from .._one_run.classes import OneRunPolicy
+from .._settings import parsing
+from .._user_code.importer import Importer
 
 
 def _imported(file: Path, root: Path) -> Iterator[Path]:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 
 from .. import Policy, State
-from .._base import parsing
-from .._base.arrays import Servers
+from .._settings import parsing
+from .._system.arrays import Servers
 from ..rules import (
     by_period,
     kl_ucb,

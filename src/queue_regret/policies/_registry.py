@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arguments import argument_names, signature_of, takes_any_keyword
-from .._base.calls import Call, parse_call, split_at_commas
-from .._base.errors import InputError, PolicyError
-from .._base.rebuilding import rebuilt
 from .._engine import faults
 from .._engine.policy import Policy
+from .._errors import InputError, PolicyError
 from .._one_run.functions import PlainFunction, class_of
+from .._settings import parsing
+from .._settings.calls import Call, parse_call, split_at_commas
+from .._user_code.arguments import argument_names, signature_of, takes_any_keyword
+from .._user_code.rebuilding import rebuilt
 from ._files import load_policy
 
 PolicyLike = str | Policy | type[Policy] | Callable[..., Any]

@@ -6,10 +6,10 @@ import numpy as np
 from numba.np.unsafe.ndarray import to_fixed_tuple
 
 from .. import Policy, State
-from .._base.arrays import Counts, Servers, Singles, aligned_zeros
-from .._base.compilation import inlined, kernel
 from .._engine.history import LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES
 from .._engine.memory import Memory
+from .._system.arrays import Counts, Servers, Singles, aligned_zeros
+from .._system.compilation import inlined, kernel
 from ..rules._arithmetic import ONE, ZERO, f32, faded, log
 from ._beliefs import (
     BASE,

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .. import Policy, State
-from .._base.arrays import Counts, Servers
-from .._base.compilation import kernel
 from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import history_of
+from .._system.arrays import Counts, Servers
+from .._system.compilation import kernel
 from ..rules._arithmetic import ZERO, f32, log
 from ._beliefs import (
     BASE,

@@ -4,9 +4,9 @@ import warnings
 from collections.abc import Iterable
 
 from .. import Policy, State
-from .._base import parsing
-from .._base.arrays import Servers
 from .._engine.policy import Choice
+from .._settings import parsing
+from .._system.arrays import Servers
 from ..rules import Learner, Probes, by_period
 from ..rules._learner import Schedule, checked_schedule
 from ._registry import built_in

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import INT32, Counts, Integers, Servers
 from .._engine.faults import BadChoice, as_servers
 from .._engine.history import History
 from .._engine.policy import Choice
 from .._engine.state import State
+from .._settings import parsing
+from .._system.arrays import INT32, Counts, Integers, Servers
 
 Rule = Callable[[State], Choice] | Choice | int
 TimeOut = Callable[[State], Choice | int] | Choice | int

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Bools, Counts, Servers, Singles
-from .._base.compilation import inlined
+from .._system.arrays import Bools, Counts, Servers, Singles
+from .._system.compilation import inlined
 
 f32 = np.float32
 ZERO, HALF, ONE, TWO = f32(0), f32(0.5), f32(1), f32(2)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Counts, Servers, Singles, aligned_zeros
-from .._base.compilation import kernel
 from .._engine.history import LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES
 from .._engine.memory import Memory
 from .._engine.state import State
+from .._settings import parsing
+from .._system.arrays import Counts, Servers, Singles, aligned_zeros
+from .._system.compilation import kernel
 from ._arithmetic import HALF, INFINITY, ONE, ZERO, enter, f32, faded, log, new_contest
 from ._posterior import largest_draw
 

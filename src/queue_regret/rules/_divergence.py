@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from .._base.arrays import Counts, Servers, Singles
-from .._base.compilation import inlined, kernel
 from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import State, history_of
+from .._system.arrays import Counts, Servers, Singles
+from .._system.compilation import inlined, kernel
 from ._arithmetic import HALF, INFINITY, ONE, TWO, ZERO, enter, f32, log, new_contest
 
 _NEWTON_STEPS = 3

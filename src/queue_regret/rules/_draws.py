@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._base.arrays import INT32, Counts, Servers, Words
-from .._base.compilation import inlined, kernel, lean_kernel
 from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import State, history_of
 from .._engine.streams import next_halves, threshold, top_bits
+from .._system.arrays import INT32, Counts, Servers, Words
+from .._system.compilation import inlined, kernel, lean_kernel
 from ._arguments import Rule, one_number, servers_from
 from ._arithmetic import f32, sample_mean
 

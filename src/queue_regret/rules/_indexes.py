@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from .._base.arrays import INT32, Counts, Servers
-from .._base.compilation import kernel
 from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import State, history_of
+from .._system.arrays import INT32, Counts, Servers
+from .._system.compilation import kernel
 from ._arguments import one_number
 from ._arithmetic import INFINITY, enter, f32, larger_mean
 

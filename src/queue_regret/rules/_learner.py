@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Counts, Integers, Servers, Words, aligned_zeros
-from .._base.compilation import inlined, kernel
-from .._base.errors import InputError
-from .._base.parsing import MAX_HORIZON
 from .._engine.history import IDLE, LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES, is_late
 from .._engine.memory import Memory
 from .._engine.state import State
 from .._engine.streams import next_halves
+from .._errors import InputError
+from .._settings import parsing
+from .._settings.parsing import MAX_HORIZON
+from .._system.arrays import Counts, Integers, Servers, Words, aligned_zeros
+from .._system.compilation import inlined, kernel
 from ._arguments import TimeOut, slots_from
 from ._arithmetic import few_true
 from ._draws import index_below

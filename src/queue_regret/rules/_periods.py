@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .._base.arrays import INT32, Counts, Integers, Servers, Words
-from .._base.compilation import lean_kernel
 from .._engine.history import AGE, BACKLOG, History, Split, is_late
 from .._engine.state import State, history_of
+from .._system.arrays import INT32, Counts, Integers, Servers, Words
+from .._system.compilation import lean_kernel
 from ._arguments import Rule, TimeOut, servers_from, slots_from
 
 

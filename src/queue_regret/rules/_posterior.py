@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from .._base.arrays import Counts, Servers, Singles, Words
-from .._base.compilation import inlined, kernel
 from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import State, history_of
 from .._engine.streams import next_halves, top_bits
+from .._system.arrays import Counts, Servers, Singles, Words
+from .._system.compilation import inlined, kernel
 from ._arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, log, new_contest
 
 _OFFSET = f32(2 / 3)  # d = (count + 1) - 1/3

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import INT32, Bits, Counts, Servers, Words, aligned_zeros
-from .._base.compilation import inlined, lean_kernel
 from .._engine.history import AGE, BACKLOG, IDLE, LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES
 from .._engine.memory import Memory
 from .._engine.state import State, frozen
 from .._engine.streams import next_halves, threshold, top_bits
+from .._settings import parsing
+from .._system.arrays import INT32, Bits, Counts, Servers, Words, aligned_zeros
+from .._system.compilation import inlined, lean_kernel
 from ._arithmetic import enter, f32, larger_mean
 from ._draws import index_below
 

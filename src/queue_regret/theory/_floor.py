@@ -22,10 +22,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import parsing
-from .._base.arrays import Bools, Floats, Integers
-from .._base.compilation import inlined, kernel
-from .._base.problem import Problem, papers_problem
+from .._model.problem import Problem, papers_problem
+from .._settings import parsing
+from .._system.arrays import Bools, Floats, Integers
+from .._system.compilation import inlined, kernel
 from ._floor_grid import Grid, grid_for
 
 

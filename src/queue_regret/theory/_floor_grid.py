@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Floats, Integers
-from .._base.errors import InputError
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model.problem import Problem
+from .._system.arrays import Floats, Integers
 
 LARGEST_RATIO = 14.0  # of the log-likelihoods: a doubt under one in a million
 _WIDEST_SPACING = 0.01

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import gammaln, rel_entr, xlog1py, xlogy
 
-from .._base.arrays import Floats, Integers
-from .._base.compilation import kernel
-from .._base.errors import InputError
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model.problem import Problem
+from .._system.arrays import Floats, Integers
+from .._system.compilation import kernel
 from ._scope import period_count, require_one_best
 
 Complexes = NDArray[np.complex128]

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import binom
 
-from .._base import parsing
-from .._base.arrays import Floats, Integers
-from .._base.problem import Problem, papers_problem
+from .._model.problem import Problem, papers_problem
+from .._settings import parsing
+from .._system.arrays import Floats, Integers
 from ._leader import wrong_leaders
 from ._scope import require_stabilizing_best
 

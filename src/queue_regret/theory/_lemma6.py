@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from .._base.arrays import Floats
-from .._base.problem import Problem
+from .._model.problem import Problem
+from .._system.arrays import Floats
 from ._leader import wrong_leader_decay, wrong_leaders
 from ._scope import period_count, require_stabilizing_best
 from ._single_server import busy_period_decay, busy_period_tail

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base import assumptions
-from .._base.arrays import Floats
-from .._base.errors import InputError
-from .._base.problem import Problem, papers_problem
+from .._errors import InputError
+from .._model import assumptions
+from .._model.problem import Problem, papers_problem
+from .._system.arrays import Floats
 from ._leader import leader_probabilities
 from ._lemma6 import lemma6_probability
 from ._scope import period_count, require

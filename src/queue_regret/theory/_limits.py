@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from .._base import assumptions, parsing
-from .._base.arrays import Floats
-from .._base.errors import InputError
-from .._base.problem import Problem
+from .._errors import InputError
+from .._model import assumptions
+from .._model.problem import Problem
+from .._settings import parsing
+from .._system.arrays import Floats
 from ._leader import affordable_periods, leader_probabilities, wrong_leader_decay
 from ._lemma6 import bad_period_decay
 from ._scope import require, require_one_best

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterable
 
-from .._base import assumptions, parsing
-from .._base.errors import InputError
-from .._base.problem import Problem, papers_problem
+from .._errors import InputError
+from .._model import assumptions
+from .._model.problem import Problem, papers_problem
+from .._settings import parsing
 
 MAX_PERIODS = 20_000
 

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.arrivals import Arrivals
-from .._base.errors import InputError
+from .._errors import InputError
+from .._model.arrivals import Arrivals
+from .._settings import parsing
+from .._system.arrays import Floats
 from ._scope import period_count
 
 

@@ -18,9 +18,9 @@ from typing import Any
 import cloudpickle
 import psutil
 
+from .._errors import InputError
+from .._system.files import digest
 from .contents import fingerprint
-from .errors import InputError
-from .files import digest
 from .origins import is_installed_name
 
 

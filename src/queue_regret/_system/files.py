@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TextIO
 
-from .errors import InputError
+from .._errors import InputError
 
 PACKAGE = Path(__file__).resolve().parent.parent
 PARTIAL_SUFFIX = ".queue-regret-partial"

@@ -7,7 +7,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from .errors import InputError
+from .._errors import InputError
 
 _MAX_BYTES = 2**30
 _MARKS = {

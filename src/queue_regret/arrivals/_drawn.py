@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Counts
-from .._base.arrivals import Arrivals
-from .._base.built_in import BuiltIn, is_exactly_built_in
+from .._model.arrivals import Arrivals
+from .._model.built_in import BuiltIn, is_exactly_built_in
+from .._settings import parsing
+from .._system.arrays import Counts
 
 _LARGEST_RATE = 100
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
+from .._errors import InputError
 from .arguments import Remembering, signature_of
 from .contents import fingerprint
-from .errors import InputError
 
 Made = TypeVar("Made", bound=Remembering)
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Bools
-from .parsing import MAX_PACKETS
+from .._settings.parsing import MAX_PACKETS
+from .._system.arrays import Bools
 from .sources import Source
 
 

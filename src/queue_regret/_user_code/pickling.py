@@ -12,8 +12,8 @@ from typing import Any
 
 import cloudpickle
 
+from .._errors import InputError
 from .contents import importer_of
-from .errors import InputError
 from .importer import Importer
 from .origins import is_installed_file, is_users_module
 

@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba misses an edit to a helper in another file, so the cache is named after them all.
 COMPILED_SOURCES = (
-    "_base/compilation.py",
+    "_system/compilation.py",
     "_engine",
     "rules",
     "policies",

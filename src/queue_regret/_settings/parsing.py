@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Set
 from decimal import Decimal, InvalidOperation
 
-from .errors import InputError
+from .._errors import InputError
 
 MAX_SERVERS = 1_000
 MAX_RUNS = 10**7

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Callable
 
-from .errors import InputError
+from .._errors import InputError
 
 _SPELT = {"λ": "lambda", "μ": "mu", "π": "pi", "α": "alpha", "σ": "sigma", "±": "+/-", "–": "-"}
 

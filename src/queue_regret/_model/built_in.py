@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .arguments import Arguments, signature_of
-from .errors import InputError
-from .files import digest
+from .._errors import InputError
+from .._system.files import digest
+from .._user_code.arguments import Arguments, signature_of
 from .sources import Source
 
 _MOST_CELLS_SAVED = 100_000

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._base import parsing
-from .._base.arrays import Floats
-from .._base.built_in import BuiltIn
-from .._base.channels import Channels
-from .._base.errors import InputError
+from .._errors import InputError
+from .._model.built_in import BuiltIn
+from .._model.channels import Channels
+from .._settings import parsing
+from .._system.arrays import Floats
 
 Rates = Iterable[float | str] | str
 
@@ -79,16 +79,3 @@ class GilbertElliott(BuiltIn, Channels):
 
     def __str__(self) -> str:
         return f"μ = {_listed(self.service_rates)} or {_listed(self.bad_rates)}, by turns"
-
-
-def __getattr__(name: str) -> type:
-    """Pickles of release 1.1 look for these classes here."""
-    if name == "Table":
-        from ._table import Table
-
-        return Table
-    if name == "Described":
-        from ._saving import Described
-
-        return Described
-    raise AttributeError(name)

@@ -7,7 +7,7 @@ import sys
 import sysconfig
 from pathlib import Path
 
-from .files import PACKAGE
+from .._system.files import PACKAGE
 
 
 @functools.cache

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .arguments import Remembering
-from .contents import fingerprint
-from .errors import InputError
-from .files import digest
+from .._errors import InputError
+from .._system.files import digest
+from .._user_code.arguments import Remembering
+from .._user_code.contents import fingerprint
 
 
 def _as_data(value: object) -> Any:

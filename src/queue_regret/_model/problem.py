@@ -6,10 +6,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from . import parsing
+from .._errors import InputError
+from .._settings import parsing
 from .arrivals import Arrivals
 from .channels import Channels
-from .errors import InputError
 from .sources import Source
 
 FEEDBACK = ("always", "busy")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from . import parsing
+from .._settings import parsing
 from .problem import Problem
 
 

@@ -1,1 +1,0 @@
-"""What every layer uses: errors, parsing, the problem, files and compilation."""

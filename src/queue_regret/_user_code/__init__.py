@@ -1,0 +1,1 @@
+"""Users' own objects: loading, copying, comparing, rebuilding and pickling them."""
