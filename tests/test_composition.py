@@ -9,6 +9,8 @@ from support import TWO, Always, Wrapper, z_score
 from transcriptions import RULES, Run
 
 import queue_regret as qr
+from queue_regret._engine.block import Block, Setup
+from queue_regret._engine.watch import Watch
 from queue_regret.policies import KLUCB, UCB1, UCBLE, Pi1, Pi2, Pi3, Scout
 
 BUSY = qr.Problem(0.5, (0.1, 0.3, 0.5, 0.7))
@@ -247,3 +249,10 @@ def test_the_usual_time_out_is_the_one_that_a_subclass_inherits(kind):
             return super().time_out(state)
 
     assert regrets(Same) == regrets(kind)
+
+
+@pytest.mark.parametrize("policy", [Wrapper("pi3"), Mixture(StaysOnSuccess, "thompson", [0, 1])])
+def test_the_engine_gives_the_same_numbers_with_no_guard(policy):
+    block = Block(Setup(BUSY, policy, horizon=300, seed=1, warmup=4), range(40), Watch())
+    block.play_until(300)
+    assert block.totals()["regret"].tolist() == regrets(policy)

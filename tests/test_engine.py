@@ -8,6 +8,7 @@ import queue_regret as qr
 from queue_regret._engine import dynamics, history, streams
 from queue_regret._engine.block import BLOCK_RUNS, Block, Setup
 from queue_regret._engine.moments import sum_and_sum_of_squares
+from queue_regret._engine.watch import Watch
 
 rates = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 problems = st.builds(qr.Problem, st.floats(0.01, 1), st.lists(rates, min_size=2, max_size=6))
@@ -109,7 +110,9 @@ def test_sums_are_exact_past_64_bits(values):
 @pytest.mark.parametrize("start", [2**24 - 2, 10**9 - 10])
 @pytest.mark.parametrize("name", ["ucb1", "ucb-le", "thompson", "kl-ucb", "scout"])
 def test_counts_stay_right_late_in_a_long_run(name, start):
-    block = Block(Setup(qr.Problem(1, (0, 1)), qr.policies.make(name), 10**9, 1, 0), range(2))
+    block = Block(
+        Setup(qr.Problem(1, (0, 1)), qr.policies.make(name), 10**9, 1, 0), range(2), Watch()
+    )
     state, known, earlier = block.state, block.history, 2**58 + 1
     known.t, known.any_timed_out = start, True
     known.counts[history.SAMPLES] = [[1_000], [start]]

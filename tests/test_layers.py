@@ -21,7 +21,8 @@ RESTS_ON = {
     "_engine": ["_model"],
     "rules": ["_engine"],
     "theory": ["_model"],
-    "_one_run": ["_engine"],
+    "_guards": ["_engine"],
+    "_one_run": ["_guards"],
     "policies": ["_one_run", "rules", "theory"],
     "_reading": ["_model"],
     "channels": ["_engine", "_reading"],
@@ -60,6 +61,11 @@ def test_imports_point_one_way():
         parts = file.relative_to(PACKAGE).with_suffix("").parts
         imported = rooms_imported(file.read_text(), ".".join(["queue_regret", *parts[:-1]]))
         assert imported <= {parts[0], *below(parts[0])}, file
+
+
+@pytest.mark.parametrize("room", ["_model", "_engine", "rules", "theory"])
+def test_the_core_may_import_no_guard(room):
+    assert "_guards" not in below(room)
 
 
 @pytest.mark.parametrize("room", ["plots", "checks", "_results", "_limit"])

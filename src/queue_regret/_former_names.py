@@ -17,6 +17,7 @@ HOMES: dict[str, list[str]] = {
     "_base.importer": ["_user_code.importer"],
     "_base.pickling": ["_user_code.pickling"],
     "_base.problem": ["_model.problem"],
+    "_engine.hooks": ["_guards.hooks"],
     "arrivals._kinds": ["arrivals._drawn"],
     "channels._kinds": ["channels._drawn", "channels._table", "channels._saving"],
 }

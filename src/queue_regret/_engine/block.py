@@ -1,21 +1,21 @@
 """A block of runs, with the environment that its policy cannot see."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .._model.problem import Problem, sources_of
+from .._model.problem import Problem
 from .._system.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
-from . import dynamics, feedback, randomness, streams
+from . import dynamics, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA, WITHHELD_OFFER
 from .environment import Environment
 from .history import BACKLOG, LAST_OFFERED, SUCCESSES
 from .policy import Policy
 from .traffic import Traffic
+from .watch import Watch
 
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
@@ -42,12 +42,12 @@ def block_ranges(runs: range) -> list[range]:
 class Block:
     """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
 
-    def __init__(self, setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> None:
+    def __init__(
+        self, setup: Setup, runs: range, watch: Watch, problems: Sequence[Problem] = ()
+    ) -> None:
         """Several `problems` share the runs equally, in place of the setup's."""
         size, number, problem = len(runs), runs.start // BLOCK_RUNS, setup.problem
-        self.controller = Controller(
-            setup.policy, problem.servers, size, setup.seed, number, watched=True
-        )
+        self.controller = Controller(setup.policy, problem.servers, size, setup.seed, number, watch)
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose
 
@@ -55,8 +55,8 @@ class Block:
         self._warmup, self._horizon = setup.warmup, setup.horizon
         problems = problems or [problem]
         sizes = [size // len(problems)] * len(problems)
-        self.environment = Environment(problems, sizes, setup.seed, number)
-        self.traffic = Traffic(problems, sizes, setup.seed, number)
+        self.environment = Environment(problems, sizes, setup.seed, number, watch)
+        self.traffic = Traffic(problems, sizes, setup.seed, number, watch)
         self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
         if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
             self._streams = self._streams[:, :size].copy()
@@ -155,35 +155,3 @@ class Block:
             given = self.environment.thresholds, arrivals, self.traffic.packets, history.withholds
             world = *given, self._streams, self._hidden
             self.controller.play(end if arrivals else min(end, self._warmup), world)
-
-
-def suspects(setup: Setup) -> str:
-    """Whose code runs in a block, as the subject of a warning."""
-    who = type(setup.policy).__name__
-    roles = " or ".join(sources_of(setup.problem))
-    return f"{who}, or its {roles}," if roles else who
-
-
-@contextmanager
-def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
-    """A block whose policy and sources are watched, to the end, for what spoils a result."""
-    given = [sources_of(problem) for problem in problems or [setup.problem]]
-    # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
-    held = [setup.policy, given, randomness.global_bits()]
-    unused = randomness.own_generators(held, setup.seed)
-    with randomness.watching_unseeded_sources(suspects(setup)):
-        block = Block(setup, runs, problems)
-        if block.history.withholds:
-            feedback.warn_of_miscounting(block.controller)
-        yield block
-    controller, parts = block.controller, [*block.environment.parts, *block.traffic.parts]
-    controller.finish()
-    if block.history.withholds:
-        feedback.warn_of_not_learning(controller)
-    for owner in (controller.policy, *(part.source for part in parts)):
-        if randomness.own_generators(owner, setup.seed) - unused:
-            randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
-    if controller.draws.are_shared():
-        randomness.warn_of_shared_draws(controller.policy, "size=state.runs")
-    for part in parts:
-        part.finish()

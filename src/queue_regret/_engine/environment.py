@@ -12,6 +12,7 @@ from .._system.arrays import Bits, Floats, aligned_zeros, padded
 from .._system.compilation import kernel
 from . import streams
 from .sources import RunningSource, shares_of_a_block
+from .watch import Watch
 
 BEST, ARRIVAL = -2, -1  # the rows of `thresholds` that follow the servers'
 
@@ -40,8 +41,10 @@ def _knows_when_it_changes(kind: type) -> bool:
 
 
 class _RunningChannels(RunningSource):
-    def __init__(self, channels: Channels, runs: range, sequence: np.random.SeedSequence) -> None:
-        super().__init__(channels, runs, sequence)
+    def __init__(
+        self, channels: Channels, runs: range, sequence: np.random.SeedSequence, watch: Watch
+    ) -> None:
+        super().__init__(channels, runs, sequence, watch)
         self.next_change, self._steady = 0, _knows_when_it_changes(type(channels))
 
     def rates(self, t: int) -> Floats:
@@ -58,7 +61,7 @@ class _RunningChannels(RunningSource):
         if rates.shape != (channels.servers, runs):
             wanted = f"({channels.servers},) or ({channels.servers}, {runs})"
             raise self.fault(t, f"gave the shape {rates.shape}. Return rates of shape {wanted}.")
-        self._runs_differ = True
+        self.runs_differ = True
         return rates
 
 
@@ -68,7 +71,7 @@ class Environment:
     """
 
     def __init__(
-        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int
+        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int, watch: Watch
     ) -> None:
         rows, runs = problems[0].servers + 2, sum(sizes)
         self._shared = np.zeros((rows, 1), np.uint32)
@@ -83,7 +86,7 @@ class Environment:
             if problem.channels is None:
                 self._enter(np.array(problem.service_rates)[:, np.newaxis], own)
             else:
-                self.parts.append(_RunningChannels(problem.channels, own, sequence))
+                self.parts.append(_RunningChannels(problem.channels, own, sequence, watch))
 
     def _enter(self, rates: Floats, runs: range) -> bool:
         if self._mixed or rates.shape[1] > 1:

@@ -2,10 +2,11 @@
 
 import traceback
 from collections.abc import Mapping
+from typing import NoReturn
 
 import numpy as np
 
-from .._errors import PolicyError
+from .._errors import InputError, PolicyError
 from .._system.arrays import Servers
 from .._system.files import PACKAGE
 from .._user_code.arguments import signature_of
@@ -90,3 +91,11 @@ def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
     return fault(policy, t, f"raised {cause}. {mend}")
+
+
+def blame(policy: Policy, t: int, error: BaseException) -> NoReturn:
+    if isinstance(error, InputError):
+        raise error
+    if isinstance(error, BadChoice):
+        raise fault(policy, t, str(error)) from None
+    raise crash(error, policy, t) from error

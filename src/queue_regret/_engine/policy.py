@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._system.arrays import Bools, Integers
 from .._user_code.arguments import Remembering
-from .hooks import audit_hooks
+from .nesting import announce_hooks
 from .state import State
 
 Choice = NDArray[np.integer[Any]]
@@ -36,7 +36,7 @@ class Policy(Remembering):
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)
-        audit_hooks(cls)
+        announce_hooks(cls)
 
     def start(self, state: State) -> None:
         """Called before slot 0: the place to create a memory of shape (..., state.runs)."""
@@ -47,16 +47,14 @@ class Policy(Remembering):
 
     def observe(self, state: State, server: Integers, offered: Bools) -> None:
         """Called after each slot with u(t) as played and D(t). `state` shows the next slot."""
-        audit = getattr(state, "_audit", None)
-        if audit is None or hasattr(state, "_block"):  # the second is the state of one run
-            return
-        if self is not audit.outer:
-            audit.note_unused_observation(self, state, server, offered)
-        else:  # through super(), which a subclass need not call in every slot
-            audit.note_altered_observation(self, state, server, offered)
 
 
-audit_hooks(Policy, needed=False)
+announce_hooks(Policy, needed=False)
+
+
+def observes(policy: Policy) -> bool:
+    """Whether it has an `observe` that does something."""
+    return getattr(policy.observe, "__func__", None) is not Policy.observe
 
 
 def held_by(policy: Policy) -> Iterator[object]:

@@ -10,17 +10,20 @@ from .._model.problem import Problem
 from .._model.sources import Source
 from .._user_code.copying import copy_for_a_block
 from . import faults
-from .randomness import Draws, WatchedGenerator, warn_of_shared_draws
+from .watch import Watch
 
 
 class RunningSource:
-    def __init__(self, source: Source, runs: range, sequence: np.random.SeedSequence) -> None:
+    def __init__(
+        self, source: Source, runs: range, sequence: np.random.SeedSequence, watch: Watch
+    ) -> None:
         self.source: Any = source
-        self.runs, self.t, self._runs_differ = runs, -1, False
-        self._draws = Draws(self, len(runs), getattr(source, "servers", 1))
+        self.runs, self.t, self.runs_differ = runs, -1, False
+        bits = np.random.PCG64(sequence)
+        rng = watch.generator(bits, self, getattr(source, "servers", 1), len(runs))
         try:
             self.source = copy_for_a_block(source)
-            self.source.start(len(runs), WatchedGenerator(np.random.PCG64(sequence), self._draws))
+            self.source.start(len(runs), rng)
         except Exception as error:
             self._blame(error, 0)
 
@@ -32,12 +35,6 @@ class RunningSource:
     def fault(self, t: int, what: str) -> InputError:
         name = type(self.source).__name__
         return InputError(f"The {self.source._name_in_a_problem} {name}, in slot {t}, {what}")
-
-    def finish(self) -> None:
-        all_alike = self._draws.any and not self._runs_differ and len(self.runs) > 1
-        if all_alike or self._draws.are_shared():
-            size = "(servers, runs)" if self.source._name_in_a_problem == "channels" else "runs"
-            warn_of_shared_draws(self.source, f"size={size}")
 
 
 def shares_of_a_block(

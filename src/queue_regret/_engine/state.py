@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._system.arrays import Bools, Floats, Integers
 from .history import AGE, ARRIVALS, BACKLOG, BUSY_SLOTS, PERIOD, SAMPLES, SUCCESSES, History
-from .hooks import Audit
+from .nesting import Nesting
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
@@ -24,10 +24,10 @@ class State:
     a policy may keep it, cannot overflow it by squaring, and cannot disturb the engine.
     """
 
-    __slots__ = ("_audit", "_history", "_rng")
+    __slots__ = ("_history", "_nesting", "_rng")
 
-    def __init__(self, history: History, rng: np.random.Generator, audit: Audit) -> None:
-        self._history, self._rng, self._audit = history, rng, audit
+    def __init__(self, history: History, rng: np.random.Generator, nesting: Nesting) -> None:
+        self._history, self._rng, self._nesting = history, rng, nesting
 
     def _row(self, number: int) -> Integers:
         return frozen(self._history.queue[number, : self._history.runs].astype(np.int64))

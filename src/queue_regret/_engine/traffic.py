@@ -1,6 +1,5 @@
 """The packets of `Arrivals` objects, fetched for some slots ahead."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from .._system.arrays import Counts, Integers, aligned_zeros
 from .._system.compilation import lean_kernel
 from . import streams
 from .sources import RunningSource, shares_of_a_block
+from .watch import Watch
 
 _CELLS, _MOST_SLOTS = 2**16, 4_096  # of the table, which should stay in the processor's cache
 
@@ -33,11 +33,13 @@ def _add_up(packets: Counts, latest: Integers, totals: Integers) -> tuple[int, i
     return most, most_so_far
 
 
-class _RunningArrivals(RunningSource):
-    def __init__(self, arrivals: Arrivals, runs: range, sequence: np.random.SeedSequence) -> None:
-        super().__init__(arrivals, runs, sequence)
+class RunningArrivals(RunningSource):
+    def __init__(
+        self, arrivals: Arrivals, runs: range, sequence: np.random.SeedSequence, watch: Watch
+    ) -> None:
+        super().__init__(arrivals, runs, sequence, watch)
         self._built_in = is_exactly_built_in(arrivals)
-        self._stated_mean, self._came = float(arrivals.mean), np.zeros(len(runs))
+        self.stated_mean, self.came = float(arrivals.mean), np.zeros(len(runs))
 
     def _packets(self, t: int) -> Any:
         self.t = t
@@ -45,14 +47,14 @@ class _RunningArrivals(RunningSource):
             packets = np.asarray(self.source.packets(t))
         except Exception as error:
             self._blame(error, t)
-        if packets.shape not in ((), self._came.shape):
-            wanted = f"one number, or an array of shape {self._came.shape}"
+        if packets.shape not in ((), self.came.shape):
+            wanted = f"one number, or an array of shape {self.came.shape}"
             raise self.fault(t, f"gave the shape {packets.shape}. Return {wanted}.")
         if packets.dtype.kind not in "biuf" or not are_counts(packets).all():
             wanted = f"whole numbers from 0 to {MAX_PACKETS:,}, and not rates"
             raise self.fault(t, f"gave what is no number of packets. Return {wanted}.")
-        self._runs_differ |= packets.ndim == 1
-        self._came += packets
+        self.runs_differ |= packets.ndim == 1
+        self.came += packets
         return packets
 
     def fill(self, first: int, table: Counts) -> None:
@@ -63,31 +65,18 @@ class _RunningArrivals(RunningSource):
         for t, row in enumerate(table, first):
             row[:] = self._packets(t)
 
-    def finish(self) -> None:
-        super().finish()
-        stated, slots, runs = self._stated_mean, self.t + 1, len(self.runs)
-        if stated * slots < 20 or runs < 10:  # too little to tell, or a built-in kind
-            return
-        means = self._came / slots
-        if abs(means.mean() - stated) > max(0.1 * stated, 6 * means.std() / runs**0.5):
-            warnings.warn(
-                f"{type(self.source).__name__} brought {means.mean():.2g} packets a slot, but its "
-                f"mean is {stated:g}. arrival_rate shows that mean, so check it.",
-                stacklevel=1,
-            )
-
 
 class Traffic:
     """Slot t is row t modulo the length of `packets`, which is None if all are Bernoulli."""
 
     def __init__(
-        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int
+        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int, watch: Watch
     ) -> None:
         self.parts, runs = [], sum(sizes)
         of_the_block = streams.seed_sequence(seed, block, streams.ARRIVALS)
         for problem, own, sequence in shares_of_a_block(problems, sizes, of_the_block):
             if problem.arrivals is not None:
-                self.parts.append(_RunningArrivals(problem.arrivals, own, sequence))
+                self.parts.append(RunningArrivals(problem.arrivals, own, sequence, watch))
         self.packets: Any = None
         self.next_change, self.most = MAX_HORIZON, 0
         """`most` is the largest number of packets that one run has in the table."""

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from .._engine.block import BLOCK_RUNS, running
+from .._engine.block import BLOCK_RUNS
 from .._errors import InputError
+from .._guards.running import running
 from .._model.problem import Problem
 from .._settings import parsing
 from .._system.arrays import Integers

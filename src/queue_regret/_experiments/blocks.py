@@ -8,9 +8,10 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from .._engine.block import Setup, running, suspects
+from .._engine.block import Setup
 from .._engine.moments import sum_and_sum_of_squares
-from .._engine.randomness import UnseededWarning
+from .._guards.randomness import UnseededWarning
+from .._guards.running import running, suspects
 from .._results.result import checkpoints, decades
 from .._results.totals import Totals
 from .._user_code import pickling

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._engine import recording
-from .._engine.block import Setup, block_ranges, running
+from .._engine.block import Setup, block_ranges
 from .._engine.history import BACKLOG, IDLE
+from .._guards.running import running
 from .._model.problem import Problem, constant_problem
 from .._results.records import BusyPeriods, Choices, Trace
 from .._settings import parsing

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from .._engine.controller import Controller
-from .._engine.feedback import warn_of_miscounting, warn_of_needing_empty_slots
 from .._engine.history import BACKLOG, IDLE
 from .._engine.reports import LARGEST_COUNT, record_slot
 from .._errors import InputError
+from .._guards.feedback import warn_of_miscounting, warn_of_needing_empty_slots
+from .._guards.running import WatchOnHooks
 from .._settings import parsing
 from .._user_code import pickling
 from ..policies._registry import PolicyLike, label_of, make
+from . import old_schedulers
 
-PICKLE_VERSION = 2  # in which code says which Python it is for
+PICKLE_VERSION = 3
 
 
 class Scheduler:
@@ -32,7 +34,7 @@ class Scheduler:
     def __init__(self, policy: PolicyLike, servers: int, *, seed: int = 1) -> None:
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
         self._label = label_of(made)
-        self._controller = Controller(made, count, 1, parsing.seed(seed))
+        self._controller = Controller(made, count, 1, parsing.seed(seed), 0, WatchOnHooks())
         self._chosen: int | None = None
         self._offered: bool | None = None
 
@@ -95,7 +97,8 @@ class Scheduler:
     def __setstate__(self, saved: tuple[int, bytes]) -> None:
         if saved[0] > PICKLE_VERSION:
             raise InputError("This scheduler is from a later release. Upgrade queue-regret.")
-        vars(self).update(pickling.loads(saved[1]))
+        loads = pickling.loads if saved[0] == PICKLE_VERSION else old_schedulers.loads
+        vars(self).update(loads(saved[1]))
 
 
 def _is_true_or_false(value: object) -> bool:

@@ -7,12 +7,12 @@ from itertools import compress
 from typing import Any
 
 from .._engine.history import IDLE
-from .._engine.hooks import HOOKS, audited
+from .._engine.nesting import HOOKS, announcing
 from .._engine.policy import Policy
 from .._engine.state import State, history_of
 from .._errors import PolicyError
+from .._guards.pitfalls import warn_of_inverted_flags
 from .._user_code.copying import copies_of
-from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 
 
@@ -27,7 +27,7 @@ def _in_each_run(policy: "OneRunPolicy", hook: str, state: State, *outcomes: Any
     if hook == "observe" and history_of(state).withholds:
         calls = compress(calls, outcomes[0] != IDLE)  # type: ignore[assignment]
         if outcomes[0][0] == IDLE:
-            state._audit.excuse_the_slot()
+            state._nesting.hear_of_no_observation()
     answers = [getattr(own, hook)(*arguments) for own, *arguments in calls]
     states.expire()
     return gathered(answers) if hook == "choose" else None
@@ -78,5 +78,6 @@ class OneRunPolicy(Policy):
         for hook in HOOKS:
             member = inspect.getattr_static(cls, hook)
             if not hasattr(member, "needed"):  # else a parent has made it ready
-                setattr(cls, hook, audited(hook, _for_any_state(hook, _as_function(member)), True))
+                method = _for_any_state(hook, _as_function(member))
+                setattr(cls, hook, announcing(hook, method, needed=True))
         super().__init_subclass__(**keywords)

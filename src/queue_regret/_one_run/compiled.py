@@ -12,16 +12,16 @@ import numpy as np
 
 from .._engine import faults
 from .._engine.history import LAST_OFFERED, LAST_SERVER
-from .._engine.hooks import HOOKS
+from .._engine.nesting import HOOKS
 from .._engine.policy import Policy
 from .._engine.state import State, history_of
 from .._errors import PolicyError
+from .._guards.pitfalls import warn_of_inverted_flags
 from .._settings import parsing
 from .._system.arrays import Bools, Integers, Servers
 from .building import build
 from .functions import Function, OfFunctions, class_of
 from .loops import OBSERVING, SLOT, Loops, new_workspace
-from .pitfalls import warn_of_inverted_flags
 from .rehearsal import acts_alike, for_the_loop, plain_calls
 from .states import plain_rng
 from .translation import as_argument, place_of, plain

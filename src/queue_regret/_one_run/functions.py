@@ -11,10 +11,10 @@ import numpy as np
 from .._engine.policy import Policy
 from .._engine.state import State
 from .._errors import PolicyError
+from .._guards.pitfalls import warn_of_inverted_flags
 from .._system.arrays import Servers
 from .._user_code.arguments import StatedParameters
 from .._user_code.copying import copies_of
-from .pitfalls import warn_of_inverted_flags
 from .states import RunStates, gathered
 
 Function = Callable[..., Any]

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from .._engine.faults import BadChoice, as_servers
-from .._engine.hooks import Audit
+from .._engine.nesting import Nesting
 from .._engine.policy import Policy
 from .._engine.state import State, frozen
 from .._errors import PolicyError
@@ -76,9 +76,9 @@ class RunState:
         return self._columns.state
 
     @property
-    def _audit(self) -> Audit | None:
+    def _nesting(self) -> Nesting | None:
         """All runs have the same code, so it is enough to follow the hooks of the first."""
-        return self._block._audit if self._run == 0 else None
+        return self._block._nesting if self._run == 0 else None
 
     @property
     def _history(self) -> NoReturn:

@@ -9,20 +9,17 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
+from .._engine.watch import Clock
 from .._user_code.contents import reachable
 from .._user_code.origins import is_installed_file
 
 
 class UnseededWarning(UserWarning):
     """Some draws do not follow from the seed."""
-
-
-class Clock(Protocol):
-    t: int
 
 
 class Draws:

@@ -9,9 +9,9 @@ from types import FunctionType
 
 import numpy as np
 
+from .._engine.controller import Controller
+from .._engine.policy import Policy, held_by
 from .._errors import AssumptionWarning
-from .controller import Controller
-from .policy import Policy, held_by
 
 _AMPLE_SAMPLES = 100  # for each server
 
