@@ -1,19 +1,19 @@
 """Warnings for the ways in which the randomness of a policy, or of its problem, spoils a result."""
 
+import inspect
 import math
 import pickle
 import random
-import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from .._engine.watch import Clock
+from .._system import internals
 from .._user_code.contents import reachable
 from .._user_code.origins import is_installed_file
 
@@ -69,8 +69,8 @@ class WatchedGenerator(np.random.Generator):
 def _watched(method: Callable[..., Any]) -> Callable[..., Any]:
     def draw(self: WatchedGenerator, *arguments: Any, **keywords: Any) -> Any:
         drawn = method(self, *arguments, **keywords)
-        caller = sys._getframe(1)
-        if caller.f_code is not draw.__code__:  # else one method of NumPy's is using another
+        caller = getattr(inspect.currentframe(), "f_back", None)
+        if caller and caller.f_code is not draw.__code__:  # else one of NumPy's methods has called
             shuffled = arguments[0] if drawn is None and arguments else drawn
             shape = (len(shuffled),) if isinstance(shuffled, list) else np.shape(shuffled)
             self.draws.note((id(caller.f_code), caller.f_lasti), shape)
@@ -93,12 +93,8 @@ def warn_of_shared_draws(owner: object, mend: str) -> None:
 
 
 def _global_state() -> bytes:
-    # Compiled code has generators of its own, which Numba shows in no public way.
-    compiled = import_module("numba._helperlib")
-    pointers = compiled.rnd_get_np_state_ptr(), compiled.rnd_get_py_state_ptr()
-    states = [compiled.rnd_get_state(pointer) for pointer in pointers]
     numpy_state = np.random.get_state(legacy=False)  # noqa: NPY002
-    return pickle.dumps([numpy_state, random.getstate(), states])
+    return pickle.dumps([numpy_state, random.getstate(), internals.numbas_generators()])
 
 
 def warn_of_unseeded(who: str, source: str) -> None:
@@ -111,22 +107,13 @@ def warn_of_unseeded(who: str, source: str) -> None:
 @contextmanager
 def watching_unseeded_sources(who: str) -> Iterator[None]:
     """The global generators, and any new one that asks the operating system for its seed."""
-    seeding: Any = np.random.bit_generator
-    before, system_bits, requests = _global_state(), seeding.randbits, []
-
-    def noted_bits(count: int) -> int:
-        if not is_installed_file(sys._getframe(1).f_code.co_filename):  # copying one asks too
-            requests.append(count)
-        return int(system_bits(count))
-
-    seeding.randbits = noted_bits
-    try:
+    before = _global_state()
+    askers: set[str] = set()
+    with internals.hearing_of_system_seeds(askers.add):
         yield
-    finally:
-        seeding.randbits = system_bits
     if _global_state() != before:
         warn_of_unseeded(who, "np.random or random")
-    elif requests:
+    elif not all(map(is_installed_file, askers)):  # copying a generator asks too
         warn_of_unseeded(who, "a generator of its own")
 
 
@@ -140,7 +127,7 @@ def own_generators(owner: object, seed: int) -> set[bytes]:
             spawned = getattr(origin, "spawn_key", None) and np.array_equal(entropy, seed)
             if not (spawned or isinstance(entropy, np.ndarray)):  # the second: drawn for each run
                 states.add(pickle.dumps(item.state))
-        elif type(item) is random.Random and item is not random._inst:
+        elif type(item) is random.Random and not internals.is_a_global_generator(item):
             states.add(pickle.dumps(item.getstate()))
     return states
 

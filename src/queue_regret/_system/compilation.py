@@ -12,10 +12,10 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from llvmlite import binding
-from numba.core.caching import NullCache
 from numba.core.errors import NumbaError
 
 from .files import digest, files_of_the_library
+from .internals import stop_caching
 from .locks import locked, locks_work
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -95,7 +95,7 @@ def kernel(function: Function, **options: Any) -> Function:
             for file in folder.glob(f"*/*.{function.__name__}-*"):
                 with suppress(OSError):
                     file.unlink()
-            compiled._cache = NullCache()
+            stop_caching(compiled)
             return compile_unguarded(signature)
 
     compiled.compile = compile_in_turn

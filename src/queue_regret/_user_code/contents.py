@@ -7,7 +7,6 @@ import dis
 import functools
 import hashlib
 import os
-import random
 import re
 import sys
 from collections.abc import Iterator
@@ -19,13 +18,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._system import internals
 from .arguments import Remembering
 from .origins import is_installed_file, is_installed_name, is_users_module
 
 Opened = tuple[str, list[Any]]  # what kind of thing it is, and its parts
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
-_GLOBAL_GENERATORS = (np.random.mtrand._rand, random._inst)
 
 
 def _installed_name(value: object) -> str | None:
@@ -107,7 +106,7 @@ def _members(owner: object) -> list[Any]:
     members = {}
     for name, value in sorted(vars(owner).items()):
         is_code = isinstance(value, FunctionType | classmethod | staticmethod)
-        if is_code or not (name.startswith("__") or name == "_abc_impl"):
+        if is_code or not (name.startswith("__") or name == internals.ABC_CACHE):
             members[name] = value
     return [*members.items(), _files_among(list(members.values()))]
 
@@ -153,9 +152,9 @@ def _open_instance(value: Any) -> Opened:
         if len(parts) > 2 and isinstance(parts[2], dict):
             parts[2] = {key: parts[2][key] for key in parts[2] if key not in value._incidental}
         parts.append(_files_of(value))
-    elif type(value).__module__.startswith("scipy.") and hasattr(value, "_random_state"):
+    elif name := internals.generator_attribute(value):
         # Every law of SciPy holds NumPy's global generator, which differs between processes.
-        parts[2] = parts[2] | {"_random_state": _Aside(value._random_state)}
+        parts[2] = parts[2] | {name: _Aside(getattr(value, name))}
     return "instance", parts
 
 
@@ -171,7 +170,7 @@ def _open(value: Any) -> Opened:
         return f"array {value.dtype} {value.shape}", [*value.flat] if value.dtype.hasobject else []
     if isinstance(value, np.dtype | np.generic):
         return repr(value), []
-    if any(value is generator for generator in _GLOBAL_GENERATORS):
+    if internals.is_a_global_generator(value):
         return f"the global {kind.__name__}", []
     if isinstance(value, ModuleType):
         return ("module", _members(value)) if is_users_module(value) else (value.__name__, [])

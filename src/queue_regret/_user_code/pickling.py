@@ -14,6 +14,7 @@ from typing import Any
 import cloudpickle
 
 from .._errors import InputError
+from .._system import internals
 from .contents import importer_of
 from .importer import Importer
 from .origins import is_installed_file, is_users_module
@@ -81,11 +82,12 @@ def dumps_with_users_modules(value: object) -> bytes:
 
 def _is_laid_out_for_this_python(bytecode: bytes) -> bool:
     """Each instruction is followed by empty words, whose number differs between versions."""
-    table: Any = dis._inline_cache_entries  # type: ignore[attr-defined]
     operations, place = bytecode[::2], 0
     while place < len(operations):
         name = dis.opname[operations[place]]
-        gap = table.get(name, 0) if isinstance(table, dict) else table[operations[place]]
+        gap = internals.empty_words_after(operations[place])
+        if gap is None:  # then this Python is later than any that release 1.1 ran on
+            return False
         empty_words = operations[place + 1 : place + 1 + gap]
         if name == "CACHE" or name.startswith("<") or empty_words != bytes(gap):
             return False
