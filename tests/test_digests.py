@@ -1,6 +1,8 @@
 """The digests behind reruns and the cache of compiled code miss no file."""
 
-from queue_regret._system import files
+from support import copy_of
+
+from queue_regret._system import compilation, files
 
 
 def test_files_are_found_at_any_depth_and_caches_are_not(tmp_path, monkeypatch):
@@ -11,3 +13,28 @@ def test_files_are_found_at_any_depth_and_caches_are_not(tmp_path, monkeypatch):
         (tmp_path / name).touch()
     monkeypatch.setattr(files, "PACKAGE", tmp_path)
     assert files.files_of_the_library(files.all_rooms()) == [tmp_path / name for name in wanted]
+
+
+def test_an_edit_renews_the_caches_of_its_room_and_of_those_above(tmp_path, monkeypatch):
+    package = copy_of(tmp_path, "src") / "src/queue_regret"
+    monkeypatch.setattr(files, "PACKAGE", package)
+    rooms = ["_engine", "rules", "policies", "_limit"]
+
+    def renewed_by(name):
+        before = {room: compilation._cache_name(room) for room in rooms}
+        (package / name).write_text((package / name).read_text() + "# edited")
+        return [room for room in rooms if compilation._cache_name(room) != before[room]]
+
+    assert renewed_by("policies/_scout.py") == ["policies", "_limit"]
+    assert renewed_by("rules/_arithmetic.py") == ["rules", "policies", "_limit"]
+    assert renewed_by("_settings/parsing.py") == rooms
+
+
+def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
+    kept = [tmp_path / compilation._cache_name(room) for room in ("_engine", "policies", "_limit")]
+    kept.append(tmp_path / "notes")
+    for folder in (tmp_path / ("0" * 16), *kept):
+        folder.mkdir()
+    monkeypatch.setattr(compilation, "_cache_roots", lambda: [tmp_path])
+    assert compilation.prune_caches() == 1
+    assert set(tmp_path.iterdir()) == set(kept)

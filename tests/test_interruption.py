@@ -158,18 +158,6 @@ def test_a_damaged_or_full_cache_is_no_obstacle(tmp_path):
         assert file.stat().st_size > 0
 
 
-def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
-    from queue_regret._system import compilation
-
-    old, current, foreign = (tmp_path / name for name in ("0" * 16, "1" * 16, "notes"))
-    for folder in (old, current, foreign):
-        folder.mkdir()
-    monkeypatch.setattr(compilation, "_cache_roots", lambda: [tmp_path])
-    monkeypatch.setattr(compilation, "cache_folder", lambda: current)
-    assert compilation.prune_caches() == 1
-    assert sorted(tmp_path.iterdir()) == [current, foreign]
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("code", ["ENOLCK", "ENOSYS"])
 def test_a_file_system_without_locks(code, project):

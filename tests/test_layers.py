@@ -7,6 +7,7 @@ import pytest
 from support import ROOT
 
 import queue_regret as qr
+from queue_regret._system.compilation import ROOMS_BOTTOM_UP
 
 PACKAGE = ROOT / "src/queue_regret"
 
@@ -84,3 +85,9 @@ def test_what_shows_or_estimates_never_runs_an_experiment(room):
 )
 def test_every_way_to_import_is_seen_at_any_depth(line):
     assert rooms_imported(line, "queue_regret._reading.logs") == {"_results"}
+
+
+def test_the_cache_of_a_room_follows_every_room_that_it_may_import():
+    order = [room.removesuffix(".py") for room in ROOMS_BOTTOM_UP]
+    for place, room in enumerate(order):
+        assert below(room) <= set(order[:place])

@@ -164,6 +164,12 @@ def test_only_what_an_edit_touches_is_redone(project):
     (project / "mine.py").write_text(f"from helpers.rules import pick\n{own}")
     title = r"$(touch ran) `touch ran` $\bad{$ {x} 'q"
     extra = {"panels": {"small": {"title": title}}, "runs": 5_000}
+    extra["panels"]["plain"] = {
+        "arrival_rate": 0.4,
+        "service_rates": [0.5, 0.6],
+        "policies": ["ucb1"],
+    }
+    extra["only"] = ["small", "plain"]
     extra["policies"] = ["ucb1", {"policy": "mine.py:Greedy", "bonus": "0.5", "name": "mine"}]
     (project / "extra.yaml").write_text(yaml.safe_dump(extra))
     flags = ["--configfile", "extra.yaml"]
@@ -182,12 +188,15 @@ def test_only_what_an_edit_touches_is_redone(project):
         os.utime(file, ns=(dates.st_atime_ns, dates.st_mtime_ns))
         return jobs
 
-    assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 1}
+    assert after_editing("src/queue_regret/plots/_curves.py") == {"plot": 2}
+    reader = after_editing("src/queue_regret/_reading/cells.py")
+    assert reader == {"simulate": 1, "merge": 1, "plot": 2}  # a user's policy may read a table
     assert after_editing("unused.py") == {}
-    library = [f"src/queue_regret/{name}" for name in ("policies/_heuristics.py", "__init__.py")]
-    for name in (*library, "helpers/deeper.py", "weights.txt", "named.txt"):
+    for name in ("policies/_heuristics.py", "__init__.py"):
+        assert after_editing(f"src/queue_regret/{name}") == {"simulate": 2, "merge": 2, "plot": 2}
+    for name in ("helpers/deeper.py", "weights.txt", "named.txt"):
         assert after_editing(name) == {"simulate": 1, "merge": 1, "plot": 1}
-    assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 1
+    assert jobs_to_do(project, *flags, "--config", "runs=1e4", **source)["simulate"] == 2
     assert (
         jobs_to_do(
             project.rename(moved := project.with_name("moved")),

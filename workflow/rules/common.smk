@@ -75,7 +75,10 @@ def settings(name, /, **values):
 
 
 def simulation(experiment):
-    return experiment.settings | {"code": library_code("checks", "plots")}
+    unused = ["checks", "plots"]
+    if not experiment.files:  # with no table, log or code of the user's, nothing is read
+        unused.append("_reading")
+    return experiment.settings | {"code": library_code(*unused)}
 
 
 def megabytes(*names):
@@ -115,7 +118,7 @@ def notebook_settings(stem):
     """Its cells stand in for the file, so that new outputs alone rerun nothing."""
     try:
         book = json.loads((root / f"notebooks/{stem}.ipynb").read_bytes())
-        cells = digest("".join(cell["source"]) for cell in book["cells"])
+        cells = digest(json.dumps([cell["source"], cell["metadata"]]) for cell in book["cells"])
     except (OSError, ValueError, KeyError):
         cells = None  # the job will say what is wrong with it
     scales = {

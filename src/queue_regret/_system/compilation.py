@@ -4,7 +4,7 @@ import functools
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,20 +14,18 @@ import platformdirs
 from llvmlite import binding
 from numba.core.errors import NumbaError
 
-from .files import digest, files_of_the_library
+from .files import all_rooms, digest, files_of_the_library
 from .internals import stop_caching
 from .locks import locked, locks_work
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Numba misses an edit to a helper in another file, so the cache is named after them all.
-COMPILED_SOURCES = (
-    "_system/compilation.py",
-    "_engine",
-    "rules",
-    "policies",
-    "theory",
-    "_limit/walks.py",
+
+# Numba misses an edit to a helper or a constant in another file. So each room's cache is named
+# after that room and all before it in this list, which are all that it may import.
+ROOMS_BOTTOM_UP = (
+    *("_errors.py", "_settings", "_system", "_user_code", "_model"),
+    *("_engine", "rules", "theory", "_guards", "_one_run", "policies"),
 )
 
 
@@ -41,11 +39,18 @@ def _user() -> int:
     return os.getuid() if hasattr(os, "getuid") else 0
 
 
-@functools.cache
-def cache_folder() -> Path | None:
-    """A writable folder for this code on this processor, or None if there is none."""
+def _cache_name(room: str) -> str:
+    rooms: Sequence[str] = all_rooms()
+    if room in ROOMS_BOTTOM_UP:
+        rooms = ROOMS_BOTTOM_UP[: ROOMS_BOTTOM_UP.index(room) + 1]
     processor = binding.get_host_cpu_features().flatten()
-    name = digest([*files_of_the_library(COMPILED_SOURCES), numba.__version__, processor])
+    return digest([*files_of_the_library(rooms), numba.__version__, processor])
+
+
+@functools.cache
+def cache_folder(room: str) -> Path | None:
+    """A writable folder for a room's code on this processor, or None if there is none."""
+    name = _cache_name(room)
     for root in _cache_roots():
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -61,9 +66,9 @@ def cache_folder() -> Path | None:
 
 def prune_caches() -> int:
     """Delete the caches of other code and other processors, and count them."""
-    current = cache_folder()
+    current = set(map(_cache_name, all_rooms()))
     found = (folder for root in _cache_roots() for folder in root.glob("[0-9a-f]" * 16))
-    old = [folder for folder in found if folder != current and folder.stat().st_uid == _user()]
+    old = [f for f in found if f.name not in current and f.stat().st_uid == _user()]
     for folder in old:
         shutil.rmtree(folder, ignore_errors=True)
     return sum(not folder.exists() for folder in old)
@@ -73,7 +78,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile a function at its first call, and keep the result for later processes."""
     # NumPy's error model drops the test for division by zero, which would stop SIMD.
     compiled: Any = numba.njit(error_model="numpy", **options)(function)
-    folder = cache_folder()
+    folder = cache_folder(room=function.__module__.split(".")[1])
     if folder is None or numba.config.DISABLE_JIT:
         return cast(Function, compiled)
 
