@@ -16,6 +16,7 @@ myst_heading_anchors = 4
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_output_stderr = "show"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"  # the tag hide-input
 default_role = "code"
 autodoc_default_options = {"members": True, "undoc-members": True, "member-order": "bysource"}
 autodoc_typehints = "none"
