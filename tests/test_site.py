@@ -300,6 +300,19 @@ def test_a_watched_runs_counts_and_bars(page, scene, arrival_rate, rows, policie
             assert panel.locator("path[stroke='#c22']").get_attribute("d") == red
 
 
+def test_a_folded_cell_shows_its_output_and_one_click_shows_its_code(page, built):
+    page.goto((built / "site/notebooks/05-theorem4.html").as_uri())
+    assert page.locator(".cell_input", has_text="def pi3(").is_visible()
+    for words, output in (("plots.trace(", "img"), ('report.claim("Theorem 4",', ".stream")):
+        cell = page.locator(".cell", has_text=words)
+        code, prompt = cell.locator(".cell_input"), cell.locator("summary")
+        assert (code.is_visible(), prompt.inner_text().strip()) == (False, "Show the code")
+        assert cell.locator(f".cell_output {output}").is_visible()
+        prompt.click()
+        assert (code.is_visible(), prompt.inner_text().strip()) == (True, "Hide the code")
+        assert words in code.inner_text()
+
+
 def test_every_page_stands_alone_and_fits_a_phone(page, built):
     page.set_viewport_size({"width": 360, "height": 740})
     for file in sorted(built.glob("site/**/*.html")):
