@@ -74,7 +74,7 @@ class Recorded(BuiltIn, Arrivals):
         log is: `header`, `sheet`, `time_column`, `time_format`, `time_unit`, `count_column`,
         `slot_column` and `sort`. Print `summary` to see what was read.
         """
-        from .._reading.packets import read_packets  # which brings pandas
+        from .._reading.logs.packets import read_packets  # which brings pandas
 
         counts, summary = read_packets(path, slot_seconds, log_layout_from(layout))
         recorded = cls(counts)

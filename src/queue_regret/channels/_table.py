@@ -108,7 +108,7 @@ class Table(BuiltIn, Channels):
         `time_format`, `slot_column`, `rate_columns`, `percent` and `carry_forward`; and for a log,
         `server_column`, `outcome_column` and `row_length`. Print `summary` to see what was read.
         """
-        from .._reading.rates import read_rates  # which brings pandas
+        from .._reading.tables.rates import read_rates  # which brings pandas
 
         rates = read_rates(path, layout_from(layout))
         slots = 1

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from .._errors import InputError
-from .._model.arrivals import are_counts
-from .._settings.parsing import MAX_CELLS
-from .._system.arrays import Floats, Integers
-from . import log_doubts, log_warnings, lost_rows, names, times
-from .cells import may_be_thousands
-from .layout import NAMED_TWICE, LogLayout, is_named, says_none
+from ..._errors import InputError
+from ..._model.arrivals import are_counts
+from ..._settings.parsing import MAX_CELLS
+from ..._system.arrays import Floats, Integers
+from .. import names, times
+from ..cells import may_be_thousands
+from ..layout import NAMED_TWICE, LogLayout, is_named, says_none
+from ..opening.sources import open_sheet
+from ..sheet import Sheet, without_summaries
+from . import doubts, oddities
 from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
-from .sheet import Sheet, without_summaries
-from .sources import open_sheet
 
 
 def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
@@ -31,18 +32,18 @@ def _slots_by_time(
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
     if time == counts:
         raise InputError(NAMED_TWICE)
-    log_doubts.refuse_a_possible_header(sheet, time, layout)
+    doubts.refuse_a_possible_header(sheet, time, layout)
     moments, words = moments_in(sheet, time, layout)
     if layout.count_column is None:
-        log_doubts.refuse_possible_counts(sheet, time, log_doubts.are_in_steps(moments))
-    log_warnings.warn_of_a_stray_time(sheet, moments)
+        doubts.refuse_possible_counts(sheet, time, doubts.are_in_steps(moments))
+    oddities.warn_of_a_stray_time(sheet, moments)
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
     usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
-    if log_warnings.are_too_coarse(moments, length, usual_steps):
-        log_warnings.warn_of_coarse_times(sheet)
+    if oddities.are_too_coarse(moments, length, usual_steps):
+        oddities.warn_of_coarse_times(sheet)
     elif counts is not None:
-        log_warnings.warn_of_intervals_across_slots(sheet, moments, slots, length)
+        oddities.warn_of_intervals_across_slots(sheet, moments, slots, length)
     return slots, words
 
 
@@ -72,7 +73,7 @@ def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | N
     if says_none(layout.slot_column):
         return None
     if not named and counts is not None:
-        log_doubts.refuse_possible_slots(sheet, others)
+        doubts.refuse_possible_slots(sheet, others)
     return named[0] if named else None
 
 
@@ -84,15 +85,15 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
             f"{sheet.source} has no times, set count_column or slot_column instead."
         )
     if column is None:
-        log_warnings.warn_of_a_possible_header(sheet, layout)
-        lost_rows.warn_of_skipped_slots(sheet)
+        oddities.warn_of_a_possible_header(sheet, layout)
+        oddities.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
     if column == counts:
         raise InputError(NAMED_TWICE)
     numbers = _whole_numbers_in(sheet, column)
-    log_doubts.refuse_a_new_start(sheet, column, numbers, layout)
+    doubts.refuse_a_new_start(sheet, column, numbers, layout)
     if layout.count_column is None:
-        log_doubts.refuse_possible_counts(sheet, column, whatever_the_name=True)
+        doubts.refuse_possible_counts(sheet, column, whatever_the_name=True)
     slots = (numbers - numbers.min()).astype(np.int64)
     if slots.max() >= MAX_CELLS:
         fault = f"makes over {MAX_CELLS:,} slots. Mend it, or use a part of the log."
@@ -103,25 +104,25 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
 def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tuple[Floats, str]:
     """The packets in each slot, and a sentence that says what was read."""
     sheet, counts = open_sheet(source, layout), None
-    log_doubts.refuse_a_log_in_one_row(sheet)
-    log_warnings.warn_of_departures(sheet)
+    doubts.refuse_a_log_in_one_row(sheet)
+    oddities.warn_of_departures(sheet)
     if layout.has_counts:
         sheet, left_out = without_summaries(sheet)
-        lost_rows.warn_of_summaries(sheet, left_out)
+        oddities.warn_of_summaries(sheet, left_out)
         counts = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
         slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
-    log_warnings.warn_of_one_crowded_slot(sheet, slots)
+    oddities.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
     if counts is not None:
         of_each_row = _whole_numbers_in(sheet, counts)
-        log_warnings.warn_of_totals(sheet, counts, of_each_row)
+        oddities.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
-    log_warnings.warn_of_a_flood(sheet, packets)
+    oddities.warn_of_a_flood(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
-        log_warnings.warn_of_a_row_for_each_slot(sheet, packets)
+        oddities.warn_of_a_row_for_each_slot(sheet, packets)
         words += " Each row is one packet."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
     return packets, f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {words}"

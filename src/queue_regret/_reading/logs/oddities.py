@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._system.arrays import Floats, Integers
-from . import names
-from .layout import LogLayout
-from .log_doubts import may_start_with_a_header
-from .sheet import Sheet
-from .steps import interval_of, is_rising
+from ..._system.arrays import Floats, Integers
+from .. import names
+from ..layout import LogLayout
+from ..sheet import Sheet
+from ..times.steps import interval_of, is_rising
+from .doubts import may_start_with_a_header
 
 _MANY_ROWS = 20
 _MANY_REPEATS = 0.05  # of the distinct times
@@ -106,3 +106,21 @@ def warn_of_departures(sheet: Sheet) -> None:
     for column, cells in enumerate(sheet.columns):
         if any(names.DEPARTURE.fullmatch(str(cell)) for cell in cells[:1_000]):
             sheet.warn(f"{sheet.label(column)} names departures too. Keep only the arrivals.")
+
+
+def warn_of_skipped_slots(sheet: Sheet) -> None:
+    """For when each row is a slot."""
+    gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
+    if gaps.size:
+        row = sheet.rows[gaps[0]] + 1
+        mend = "Write 0 in it if it is a slot, or else delete it."
+        sheet.warn(f"row {row:,} has no count, and is left out. {mend}")
+
+
+def warn_of_summaries(sheet: Sheet, left_out: list[str]) -> None:
+    """A user may be called Max."""
+    if left_out:
+        sheet.warn(
+            f"all below row {sheet.rows[-1]:,} is left out, since {left_out[0]} seems to be a "
+            "summary. Delete it, or rename it if it is data."
+        )

@@ -8,8 +8,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .._settings.parsing import MAX_CELLS
+from ..._errors import InputError
+from ..._settings.parsing import MAX_CELLS
+from ..layout import Layout
+from ..sheet import Sheet
 from . import lost_rows
 from .headers import (
     COMMENT,
@@ -20,8 +22,6 @@ from .headers import (
     split_header_of_log,
     usual_width,
 )
-from .layout import Layout
-from .sheet import Sheet
 
 _TOP_ROWS = 200
 _DATE_AND_CLOCK = (

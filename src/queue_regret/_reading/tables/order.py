@@ -5,14 +5,14 @@ from itertools import islice, permutations
 
 import numpy as np
 
-from .._system.arrays import Floats, Integers
-from . import times
-from .cells import may_be_thousands
-from .clocks import day_in_doubt, is_clock, past_midnight
+from ..._system.arrays import Floats, Integers
+from .. import times
+from ..cells import may_be_thousands
+from ..layout import Layout
+from ..sheet import Sheet
+from ..times.clocks import day_in_doubt, is_clock, past_midnight
+from ..times.steps import is_even, is_monotonic
 from .doubts import log_in_doubt
-from .layout import Layout
-from .sheet import Sheet
-from .steps import is_even, is_monotonic
 
 _LONG_GAP = 2.5  # times the usual step
 

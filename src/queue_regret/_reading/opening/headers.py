@@ -5,8 +5,8 @@ from collections import Counter
 
 import numpy as np
 
-from .cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
-from .names import ARRIVAL_TIME, SUMMARY, TIME, has_another_unit, is_a_unit
+from ..cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
+from ..names import ARRIVAL_TIME, SUMMARY, TIME, has_another_unit, is_a_unit
 
 Row = list[str]
 

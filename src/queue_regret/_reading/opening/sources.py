@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .._settings import parsing
-from .._system.text import bytes_of, decoded, unpacked
-from .cells import Cells
+from ..._errors import InputError
+from ..._settings import parsing
+from ..._system.text import bytes_of, decoded, unpacked
+from ..cells import Cells
+from ..layout import Layout
+from ..sheet import Sheet
 from .delimited import sheet_from_text
-from .layout import Layout
-from .sheet import Sheet
 
 
 def _cells_of(series: pd.Series) -> Cells:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._system.arrays import Floats
+from ..._system.arrays import Floats
 
 _LATE_ROW = 0.01  # of a log's whole time, by which it may write a row after a later one
 _JITTER = 0.05  # of an interval

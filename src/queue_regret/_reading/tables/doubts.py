@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .._errors import InputError
-from .._settings.parsing import MAX_SERVERS
-from . import names
-from .cells import is_date_or_clock, is_value, is_word, number
-from .layout import Layout
-from .sheet import Sheet
+from ..._errors import InputError
+from ..._settings.parsing import MAX_SERVERS
+from .. import names
+from ..cells import is_date_or_clock, is_value, is_word, number
+from ..layout import Layout
+from ..sheet import Sheet
 
 
 def _seems_on_its_side(sheet: Sheet) -> bool:

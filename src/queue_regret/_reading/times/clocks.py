@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .._settings import parsing
-from .._system.arrays import Floats
-from .sheet import Sheet
+from ..._errors import InputError
+from ..._settings import parsing
+from ..._system.arrays import Floats
+from ..sheet import Sheet
 from .steps import is_even, is_monotonic, is_newest_first, is_rising
 
 DAY = 86_400

@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import InputError
-from .._settings import parsing
-from .._system.arrays import Floats
-from . import clocks, log_doubts, names, times
-from .cells import MONTH, is_value
-from .layout import LogLayout
-from .sheet import Sheet
-from .steps import is_monotonic
+from ..._errors import InputError
+from ..._settings import parsing
+from ..._system.arrays import Floats
+from .. import names
+from ..cells import MONTH, is_value
+from ..layout import LogLayout
+from ..sheet import Sheet
+from ..times import clocks
+from ..times import columns as times
+from ..times.steps import is_monotonic
+from . import doubts
 
 SECONDS_IN = {"ns": 1e-9, "us": 1e-6, "ms": 1e-3, "s": 1, "min": 60, "h": 3_600, "d": 86_400}
 _TOO_LATE = 1e11  # seconds since 1970, so such numbers are in a smaller unit
@@ -97,11 +100,11 @@ def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
 
 
 def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, str]:
-    log_doubts.refuse_marks_for_thousands(sheet, column)
+    doubts.refuse_marks_for_thousands(sheet, column)
     values = times.only_reading(sheet, column, None)
     _check_the_unit(sheet, column, unit)
     if unit is None:
-        log_doubts.refuse_what_may_not_be_seconds(sheet, column, values)
+        doubts.refuse_what_may_not_be_seconds(sheet, column, values)
     return values, f", in {unit or 'seconds'}"
 
 
@@ -131,5 +134,5 @@ def moments_in(sheet: Sheet, column: int, layout: LogLayout) -> tuple[Floats, st
         values, how = _clocks_in(sheet, column, form, bool(layout.sort))
     else:
         values, how = times.only_reading(sheet, column, form), ""
-    log_doubts.refuse_a_new_start(sheet, column, values, layout)
+    doubts.refuse_a_new_start(sheet, column, values, layout)
     return values, f"The times are in {sheet.label(column)}{how}."

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .._system.arrays import Floats
-from . import names
-from .layout import LogLayout
-from .sheet import Sheet
-from .steps import first_new_start, interval_of, is_even
+from ..._errors import InputError
+from ..._system.arrays import Floats
+from .. import names
+from ..layout import LogLayout
+from ..sheet import Sheet
+from ..times.steps import first_new_start, interval_of, is_even
 
 _SPREADSHEET_DAYS = 36_526, 54_789  # 2000 to 2050
 _NO_CHANCE = 8  # so many pairs of digits are all under 60 by chance in under 2% of logs

@@ -5,13 +5,14 @@ from enum import Enum, auto
 
 import numpy as np
 
-from .._errors import InputError
-from .._system.arrays import Floats
-from . import doubts, names
-from .cells import is_date_or_clock, is_word
-from .layout import Layout
-from .sheet import Sheet
-from .steps import is_even, is_monotonic
+from ..._errors import InputError
+from ..._system.arrays import Floats
+from .. import names
+from ..cells import is_date_or_clock, is_word
+from ..layout import Layout
+from ..sheet import Sheet
+from ..times.steps import is_even, is_monotonic
+from . import doubts
 
 _LONG = 8  # rows, from which rising rates are unlikely to be chance
 

@@ -2,10 +2,8 @@
 
 import re
 
-import numpy as np
-
+from ..sheet import Sheet
 from .headers import COMMENT
-from .sheet import Sheet
 
 
 def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
@@ -44,21 +42,3 @@ def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
                 mend = "Remove it if it is stray."
                 sheet.warn(f"row {row:,} has a quote that takes in the next rows. {mend}")
                 return
-
-
-def warn_of_skipped_slots(sheet: Sheet) -> None:
-    """For when each row is a slot."""
-    gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
-    if gaps.size:
-        row = sheet.rows[gaps[0]] + 1
-        mend = "Write 0 in it if it is a slot, or else delete it."
-        sheet.warn(f"row {row:,} has no count, and is left out. {mend}")
-
-
-def warn_of_summaries(sheet: Sheet, left_out: list[str]) -> None:
-    """A user may be called Max."""
-    if left_out:
-        sheet.warn(
-            f"all below row {sheet.rows[-1]:,} is left out, since {left_out[0]} seems to be a "
-            "summary. Delete it, or rename it if it is data."
-        )

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
-from .._settings.parsing import MAX_CELLS
-from .._system.arrays import Floats, Integers
-from . import cells, doubts, order, times
-from .layout import NAMED_TWICE, Layout
+from ..._errors import InputError
+from ..._settings.parsing import MAX_CELLS
+from ..._system.arrays import Floats, Integers
+from .. import cells, times
+from ..layout import NAMED_TWICE, Layout
+from ..opening.sources import open_sheet
+from ..sheet import Sheet, without_summaries
+from . import doubts, order
 from .roles import Role, roles_of
-from .sheet import Sheet, without_summaries
-from .sources import open_sheet
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""From a column of numbers, clock times or dates to times that can be ordered and subtracted."""
+"""Every way to read a column as times, and the stretches into which they fall."""
 
 import math
 import re
@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
-from .._errors import InputError
-from .._settings import parsing
-from .._settings.parsing import MAX_CELLS
-from .._system.arrays import Floats, Integers
+from ..._errors import InputError
+from ..._settings import parsing
+from ..._settings.parsing import MAX_CELLS
+from ..._system.arrays import Floats, Integers
+from ..cells import is_date_or_clock
+from ..sheet import Sheet
 from . import clocks
-from .cells import is_date_or_clock
-from .sheet import Sheet
 from .steps import first_new_start
 
 

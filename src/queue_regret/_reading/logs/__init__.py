@@ -1,0 +1,1 @@
+"""From a sheet of arrivals to the packets of each slot."""
