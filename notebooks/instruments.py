@@ -138,12 +138,7 @@ def pi3_limit(problem, schedule=2, **sizes):
         return qr.Estimate(np.nan, np.nan, 0)
 
 
-def independent_ratio(top, bottom):
-    """Of two estimates that share no runs, so that their relative errors add in squares."""
-    with np.errstate(all="ignore"):
-        ratio = np.divide(top.value, bottom.value)
-        stderr = np.hypot(top.stderr, ratio * bottom.stderr) / bottom.value
-    return qr.Estimate(float(ratio), float(stderr), min(top.runs, bottom.runs))
+independent_ratio = qr.Estimate.unpaired_ratio
 
 
 def mean_where(values, condition):

@@ -364,7 +364,7 @@ def test_each_regret_has_its_own_row():
 
 
 def test_a_ratio_from_a_table_adds_the_relative_errors_in_squares():
-    ratio = evidence.unpaired_ratio(qr.Estimate(10, 0.3, 16), qr.Estimate(5, 0.2, 16))
+    ratio = qr.Estimate(10, 0.3, 16).unpaired_ratio(qr.Estimate(5, 0.2, 16))
     assert (ratio.value, ratio.stderr) == pytest.approx((2, 2 * 0.05))
 
 

@@ -25,15 +25,6 @@ SUMMARY = [
 ]
 
 
-def unpaired_ratio(own: qr.Estimate, rival: qr.Estimate) -> qr.Estimate:
-    """For estimates from a table, whose single runs are gone. It takes them as independent."""
-    if rival.value == 0:
-        return qr.Estimate(math.nan, math.nan, own.runs)
-    ratio = own.value / rival.value
-    stderr = math.hypot(own.stderr, ratio * rival.stderr) / rival.value
-    return qr.Estimate(ratio, stderr, own.runs)
-
-
 def geometric_mean(ratios: Sequence[qr.Estimate], *, drawn: bool) -> qr.Estimate:
     """With its standard error, by the delta method.
 
@@ -149,7 +140,7 @@ def held_out_links(table: Path) -> Regrets:
 
 
 def links_summary(table: Path) -> list[Row]:
-    return summary(held_out_links(table), drawn=True, divide=unpaired_ratio)
+    return summary(held_out_links(table), drawn=True, divide=qr.Estimate.unpaired_ratio)
 
 
 def _cell(value: object, digits: int) -> object:

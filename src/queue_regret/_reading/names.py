@@ -5,6 +5,9 @@ import re
 _UNIT = r"( *[(\[].*|[ _](s|ms|us|ns|secs?|seconds|min|minutes|h|hours|utc|local))?"
 _AND_MORE = r"([ _.(\[].*)?"
 
+UNNAMED_IN_PANDAS = "0"
+"""What it calls a series that has no name, such as the result of groupby(...).size()."""
+
 TIME = re.compile(rf"(t|(?i:ts|time ?(stamp)?|date ?(time)?|elapsed|zeit|datum)){_UNIT}")
 PERHAPS_TIME = re.compile(
     r"(?i)(t|step|snapshot|tick|epoch|day|hours?|minutes?|min|seconds?|secs?"
@@ -43,9 +46,13 @@ def has_another_unit(name: str) -> bool:
     return any(_OTHER_UNIT.fullmatch(word.lower()) for word in words)
 
 
-def is_a_unit(word: str) -> bool:
+def is_another_unit(word: str) -> bool:
     """Whether it is one, such as ms, and no name in its own right, such as time_ms or slot."""
     return _OTHER_UNIT.fullmatch(word) is not None and not word.startswith(("time", "slot", "day"))
+
+
+def is_any_unit(word: str) -> bool:
+    return word == "s" or is_another_unit(word)
 
 
 def pattern_of(name: str) -> str:

@@ -3,7 +3,10 @@
 import math
 import re
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from .._errors import InputError
 from .._settings import parsing
@@ -42,6 +45,11 @@ class Sheet:
         """As an option names it."""
         return repr(self.name(column)) if self.name(column) else f"column {column + 1}"
 
+    def labels(self, columns: Sequence[int] | None = None) -> str:
+        """The first twenty of some columns, or of all, for a message to offer."""
+        listed = range(len(self.columns)) if columns is None else columns
+        return ", ".join(map(self.label, listed[:20]))
+
     def find(self, option: str, wanted: Column) -> int:
         """A column by its name, or as "column 3", counted from 1."""
         text, count = str(wanted).strip(), len(self.columns)
@@ -52,8 +60,7 @@ class Sheet:
         place = re.fullmatch(r"(?i)column *(\d+)", text)
         if place and 1 <= int(place[1]) <= count:
             return int(place[1]) - 1
-        known = ", ".join(self.label(n) for n in range(min(count, 20)))
-        mend = f"Give one of {known}; or its place, as in 'column 1'."
+        mend = f"Give one of {self.labels()}; or its place, as in 'column 1'."
         raise parsing.refuse(option, wanted, mend)
 
     def refuse(self, row: int, column: int, fault: str) -> InputError:
@@ -73,3 +80,9 @@ def without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:
     columns = [column[:count] for column in sheet.columns]
     left_out = [f"the row {str(word).strip()!r}" for word in first[count:]]
     return replace(sheet, columns=columns, rows=sheet.rows[:count]), left_out
+
+
+def first_row_left_out(rows: Integers) -> int | None:
+    """The number of the first that is missing between these."""
+    gaps = np.flatnonzero(np.diff(rows) > 1)
+    return int(rows[gaps[0]]) + 1 if gaps.size else None

@@ -47,6 +47,13 @@ class Estimate:
         reach = student_factor(self.runs, parsing.rate("confidence", confidence)) * self.stderr
         return self.value - reach, self.value + reach
 
+    def unpaired_ratio(self, other: Estimate) -> Estimate:
+        """The ratio to an estimate that shares no runs with it. Relative errors add in squares."""
+        with np.errstate(all="ignore"):
+            ratio = np.divide(self.value, other.value)
+            stderr = np.hypot(self.stderr, ratio * other.stderr) / abs(other.value)
+        return Estimate(float(ratio), float(stderr), min(self.runs, other.runs))
+
     def __str__(self) -> str:
         value, stderr = rounded(self.value, self.stderr)
         return value if math.isnan(self.stderr) else f"{value} ± {stderr}"

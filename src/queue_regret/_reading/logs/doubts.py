@@ -38,8 +38,8 @@ def _has_amounts(sheet: Sheet, column: int) -> bool:
 
 def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> None:
     for column in (n for n in range(len(sheet.columns)) if n != time):
-        # As pandas leaves the result of groupby(...).size().
-        has_no_name = column > 0 and sheet.names is not None and sheet.name(column) in ("", "0")
+        is_unnamed = sheet.name(column) in ("", names.UNNAMED_IN_PANDAS)
+        has_no_name = column > 0 and sheet.names is not None and is_unnamed
         may_be = whatever_the_name or has_no_name or names.COUNT.fullmatch(sheet.name(column))
         if may_be and _has_amounts(sheet, column):
             mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
@@ -49,7 +49,7 @@ def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> 
 def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
     """Any column beside the counts may say when they came, unless it only counts the rows."""
     if not all(_counts_the_rows(sheet.numbers(column)) for column in columns):
-        labels = ", ".join(sheet.label(column) for column in columns[:20])
+        labels = sheet.labels(columns)
         raise InputError(
             f"Which slot is each row of {sheet.source}? If a column says so, set slot_column to "
             f"it: {labels}. If each row is the next slot, set it to none. If the rows have times, "
@@ -58,9 +58,8 @@ def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
 
 
 def may_start_with_a_header(sheet: Sheet, column: int, layout: LogLayout) -> bool:
-    """pandas calls a column that has no name 0."""
     unsaid = sheet.names is None and layout.header is None
-    return unsaid and str(sheet.columns[column][0]).strip() == "0"
+    return unsaid and str(sheet.columns[column][0]).strip() == names.UNNAMED_IN_PANDAS
 
 
 def refuse_a_possible_header(sheet: Sheet, column: int, layout: LogLayout) -> None:

@@ -47,7 +47,7 @@ def time_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int:
         return sheet.find("time_column", layout.time_column)
     found = [n for n in range(len(sheet.columns)) if n != counts and is_surely_time(sheet, n)]
     if len(found) != 1:
-        known = ", ".join(sheet.label(n) for n in range(min(len(sheet.columns), 20)))
+        known = sheet.labels()
         raise InputError(
             f"Which column of {sheet.source} has the times of arrival, and not the gaps between "
             f"them? Set time_column to one of {known}. If it has a row for each slot, set "

@@ -5,7 +5,7 @@ import numpy as np
 from ..._system.arrays import Floats, Integers
 from .. import names
 from ..layout import LogLayout
-from ..sheet import Sheet
+from ..sheet import Sheet, first_row_left_out
 from ..times.steps import interval_of, is_rising
 from .doubts import may_start_with_a_header
 
@@ -110,9 +110,7 @@ def warn_of_departures(sheet: Sheet) -> None:
 
 def warn_of_skipped_slots(sheet: Sheet) -> None:
     """For when each row is a slot."""
-    gaps = np.flatnonzero(np.diff(sheet.rows) > 1)
-    if gaps.size:
-        row = sheet.rows[gaps[0]] + 1
+    if (row := first_row_left_out(sheet.rows)) is not None:
         mend = "Write 0 in it if it is a slot, or else delete it."
         sheet.warn(f"row {row:,} has no count, and is left out. {mend}")
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._errors import InputError
 from ..._settings.parsing import MAX_CELLS
 from ..layout import Layout
-from ..sheet import Sheet
+from ..sheet import Sheet, first_row_left_out
 from . import lost_rows
 from .headers import (
     COMMENT,
@@ -158,9 +158,9 @@ def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     columns = [frame[column].to_numpy() for column in range(len(names))]
     mark = re.escape(separator)
     empty_row = rf'\n["{mark} ]*{mark}[" ]*\n\s*[^\s"{mark}]'
-    skips_rows = len(frame) and frame.index[-1] - frame.index[0] >= len(frame)
-    has_empty_rows = bool(skips_rows and re.search(empty_row, text[starts[first] :]))
     rows = np.asarray(frame.index)
+    skips_rows = first_row_left_out(rows) is not None
+    has_empty_rows = bool(skips_rows and re.search(empty_row, text[starts[first] :]))
     sheet = Sheet(source, names if header else None, columns, rows, has_empty_rows, separator)
     lost_rows.warn_of_data_in_comments(sheet, text)
     lost_rows.warn_of_rows_in_a_cell(sheet, text)

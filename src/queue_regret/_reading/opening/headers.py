@@ -6,7 +6,15 @@ from collections import Counter
 import numpy as np
 
 from ..cells import MONTH, is_date_or_clock, is_rate, is_value, is_word, number
-from ..names import ARRIVAL_TIME, SUMMARY, TIME, has_another_unit, is_a_unit
+from ..names import (
+    ARRIVAL_TIME,
+    SUMMARY,
+    TIME,
+    UNNAMED_IN_PANDAS,
+    has_another_unit,
+    is_another_unit,
+    is_any_unit,
+)
 
 Row = list[str]
 
@@ -116,7 +124,7 @@ def _whole_names(row: Row, width: int) -> Row:
     for cell in row:
         if len(names) > 1 and names[-1] == "in" and has_another_unit(cell):
             names[-2:] = [f"{names[-2]} in {cell}"]
-        elif names and (cell.startswith(("(", "[")) or is_a_unit(cell)):
+        elif names and (cell.startswith(("(", "[")) or is_another_unit(cell)):
             names[-1] += f" {cell}"
         else:
             names.append(cell)
@@ -124,8 +132,10 @@ def _whole_names(row: Row, width: int) -> Row:
 
 
 def _starts_with_a_pandas_header(rows: list[Row]) -> bool:
-    """pandas calls a series that has no name 0, and writes the name of its index before that."""
-    if len(rows) < 2 or rows[0][-1] != "0" or any(map(_is_number_or_date, rows[0][:-1])):
+    """Of a series that has no name. The name of its index comes first."""
+    if len(rows) < 2 or rows[0][-1] != UNNAMED_IN_PANDAS:
+        return False
+    if any(map(_is_number_or_date, rows[0][:-1])):
         return False
     index = [row[0] for row in rows[1:] if not SUMMARY.fullmatch(row[0])]
     return not rows[0][0] or all(map(_is_number_or_date, index))
@@ -141,7 +151,7 @@ def _has_lost_its_time(row: Row, above: Row) -> bool:
         return False
     pairs = zip(above, row, strict=True)
     times = [cell.strip(" ()[]") for name, cell in pairs if _names_a_time(name.strip())]
-    return bool(times) and not (_names_a_time(times[0]) or times[0] == "s" or is_a_unit(times[0]))
+    return bool(times) and not (_names_a_time(times[0]) or is_any_unit(times[0]))
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:

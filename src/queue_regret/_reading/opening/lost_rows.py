@@ -34,7 +34,9 @@ def _holds_rows(cell: str, sheet: Sheet, column: int) -> bool:
 
 def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
     """A stray quote takes in everything up to the next."""
-    if len(sheet.columns) < 2 or text.rstrip().count("\n") < sheet.rows.max(initial=0):
+    if len(sheet.columns) < 2 or '"' not in text:
+        return
+    if text.rstrip().count("\n") < sheet.rows.max(initial=0):
         return  # no cell spans lines
     for column, cells in enumerate(sheet.columns):
         for row, cell in zip(sheet.rows, cells, strict=True):

@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._system.arrays import Floats
 from .. import names
 from ..cells import is_date_or_clock, is_word
-from ..layout import Layout
+from ..layout import NAMED_TWICE, Layout
 from ..sheet import Sheet
 from ..times.steps import is_even, is_monotonic
 from . import doubts
@@ -119,7 +119,7 @@ def _stated_roles(sheet: Sheet, layout: Layout) -> dict[int, Role]:
         stated.append((sheet.find("slot_column", layout.slot_column), Role.SLOT))
     stated += [(sheet.find("rate_columns", name), Role.RATES) for name in layout.rate_columns or ()]
     if len(dict(stated)) < len(stated):
-        raise InputError("One column is named twice in the options. Give each column one part.")
+        raise InputError(NAMED_TWICE)
     return dict(stated)
 
 

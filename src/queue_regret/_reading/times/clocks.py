@@ -20,8 +20,12 @@ _CYCLES = {"hour": 24, "min": 60, "sec": 60}
 _SMALL_STEP, _SHORT_STRETCH, _HALF = 1 / 8, 1 / 4, 1 / 2
 
 
+def _first_clock(sheet: Sheet, column: int) -> re.Match[str] | None:
+    return re.fullmatch(_CLOCK, str(sheet.columns[column][0]).strip())
+
+
 def is_clock(sheet: Sheet, column: int) -> bool:
-    return re.fullmatch(_CLOCK, str(sheet.columns[column][0]).strip()) is not None
+    return _first_clock(sheet, column) is not None
 
 
 def seconds_on_the_clock(texts: pd.Series) -> Floats:
@@ -83,7 +87,7 @@ def _has_twelve_hours(times: Floats) -> bool:
 def _may_lack_am_or_pm(sheet: Sheet, column: int, form: str | None) -> bool:
     if form is not None:
         return has_no_day(sheet, column, form) and _lacks("HpX", form)
-    first = re.fullmatch(_CLOCK, str(sheet.columns[column][0]).strip())
+    first = _first_clock(sheet, column)
     return first is not None and first[4] is None
 
 

@@ -47,7 +47,7 @@ def interval_of(values: Floats) -> float | None:
         return median  # whatever an odd row does, such as a short last one
     multiples = steps / steps.min()
     is_on_a_grid = np.allclose(multiples, np.rint(multiples), rtol=0, atol=_JITTER)
-    interval = float(steps.min() if is_on_a_grid else np.median(steps))
+    interval = float(steps.min() if is_on_a_grid else median)
     usual = np.isclose(steps, interval, rtol=_JITTER, atol=0)
     if is_on_a_grid and usual.sum() >= 3 and usual.mean() >= _SPARSE:
         return interval
