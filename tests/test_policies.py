@@ -142,3 +142,14 @@ def test_the_heuristics_can_fall_back_on_thompson_sampling():
     assert abs(z_score(result.at(), 114, 3)) < 4  # from a separate simulator
     with pytest.raises(qr.InputError, match="Did you mean 'thompson'"):
         UCBWE(fallback="tompson")
+
+
+@pytest.mark.parametrize("kind", [Pi2, Pi3])
+@pytest.mark.parametrize("edited", [lambda _, state: 2 * state.period, lambda _, state: 5])
+def test_an_edit_to_the_time_out_in_the_source_takes_effect(kind, edited, monkeypatch):
+    def regrets(policy):
+        return qr.simulate(TWO, policy, horizon=200, runs=50).run_regrets().tolist()
+
+    usual, overridden = regrets(kind), regrets(type("Own", (kind,), {"time_out": edited}))
+    monkeypatch.setattr("queue_regret.policies._theorems._OneSamplePerPeriod.time_out", edited)
+    assert regrets(kind) == overridden != usual

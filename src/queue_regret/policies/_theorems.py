@@ -1,7 +1,9 @@
 """π1, π2 and π3: the policies that prove Theorems 2, 3 and 4 (Section IV)."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from types import SimpleNamespace
+from typing import Any
 
 from .. import Policy, State
 from .._engine.policy import Choice
@@ -22,16 +24,25 @@ class _OneSamplePerPeriod(Policy):
         """How many slots π2 and π3 give the leader: p in period p. Override it to experiment."""
         return state.period
 
-    def _has_the_usual_time_out(self) -> bool:
-        return getattr(self.time_out, "__func__", None) is _OneSamplePerPeriod.time_out
+    def _overrides_the_time_out(self) -> bool:
+        return getattr(self.time_out, "__func__", None) is not _OneSamplePerPeriod.time_out
+
+
+def _hands_back_the_period(time_out: Callable[[Any], object]) -> bool:
+    """Asked on a state that has nothing else, and whose period allows no arithmetic."""
+    stand_in = SimpleNamespace(period=object())
+    try:
+        return time_out(stand_in) is stand_in.period
+    except Exception:
+        return False
 
 
 class _WithTimeOut(_OneSamplePerPeriod):
     def start(self, state: State) -> None:
         super().start(state)
+        is_p = not self._overrides_the_time_out() and _hands_back_the_period(self.time_out)
         # To the rules, None also means p, and saves them a copy of it in every slot.
-        # So the method above is called only through an override: editing it changes nothing.
-        self._time_out = None if self._has_the_usual_time_out() else self.time_out
+        self._time_out = None if is_p else self.time_out
 
 
 @built_in("pi1")
@@ -43,7 +54,7 @@ class Pi1(_OneSamplePerPeriod):
 
     def start(self, state: State) -> None:
         super().start(state)
-        if not self._has_the_usual_time_out() and type(self).choose is Pi1.choose:
+        if self._overrides_the_time_out() and type(self).choose is Pi1.choose:
             warnings.warn("Pi1 never times out. For a time_out, subclass Pi2 or Pi3.", stacklevel=1)
 
     def choose(self, state: State) -> Servers:
