@@ -7,10 +7,18 @@ RUN := .venv/bin/python -P -m
 READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
 SITE_READY := .venv/.site-tools
 
-.PHONY: all test test-all lint lab site studies links bench notebooks prune requirements
+.PHONY: all quick pin test test-all lint lab site studies links bench notebooks prune requirements
 
 all: $(READY)
 	$(RUN) snakemake --cores $(CORES)
+
+# For after a change to a policy. Users' compiled functions are not cached, so they are left out.
+quick: $(READY)
+	$(RUN) pytest -n 2 -q -m "not slow" -k "not compiled" tests/policies tests/rules tests/_engine
+
+# Gives a new policy its column in the table of exact regrets.
+pin: $(READY)
+	PYTHONPATH=tests .venv/bin/python tests/policies/test_pinned.py
 
 test: lint
 	$(RUN) pytest -n 2 -m "not slow"

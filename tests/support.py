@@ -13,6 +13,8 @@ import numpy as np
 import psutil
 
 import queue_regret as qr
+from queue_regret._workflow.config import read_config
+from queue_regret._workflow.plan import Plan
 
 ROOT = Path(__file__).parent.parent
 FIGURE_10A = qr.Problem(0.4, (0.1, 0.3, 0.5, 0.7))
@@ -143,3 +145,32 @@ def replay(scheduler, path, slots):
         chosen.append(scheduler.choose(path.backlog[t]))
         scheduler.report(path.offered[t])
     return chosen
+
+
+class StaysOnSuccess(qr.Policy):
+    def start(self, state):
+        self.next = np.zeros(state.runs, int)
+
+    def choose(self, state):
+        return self.next
+
+    def observe(self, state, server, offered):
+        self.next = np.where(offered, server, (server + 1) % state.servers)
+
+
+def without(hook):
+    return type("Forgetful", (Wrapper,), {hook: getattr(qr.Policy, hook)})
+
+
+class Swallows(Wrapper):
+    def observe(self, state, server, offered):
+        pass
+
+
+def plan_from(content, folder):
+    file = folder / "config.yaml"
+    file.write_bytes(content.encode() if isinstance(content, str) else content)
+    config = read_config([file], {}, ROOT / "workflow/schemas/config.schema.yaml")
+    plan = Plan(config, taken=("claims", "theorem1"))
+    plan.selected(list(plan.figures))
+    return plan

@@ -1,7 +1,7 @@
 """Each seed keeps its numbers: exact regrets of every policy and form, on every kind of problem.
 
-Release 1.2 wrote the table. Never change a cell. For a new policy, `python tests/test_pinned.py`
-adds a column and leaves the others as they are.
+Release 1.2 wrote the table. Never change a cell. For a new policy, `make pin` adds a column
+and leaves the others as they are.
 """
 
 import csv
@@ -129,7 +129,7 @@ def column_of(name):
 def test_the_regrets_are_the_pinned_ones(name):
     rows = rows_of(TABLE)
     assert [(row["arrivals"], row["channels"], row["feedback"]) for row in rows] == KINDS
-    assert name in rows[0], "Pin the new policy with: python tests/test_pinned.py"
+    assert name in rows[0], "Pin the new policy with: make pin"
     assert column_of(name) == [int(row[name]) for row in rows]
 
 

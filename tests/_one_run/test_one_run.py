@@ -282,7 +282,7 @@ def hidden_division(state):
 
 
 def marked_line(function):
-    lines = (ROOT / "tests/test_one_run.py").read_text().splitlines()
+    lines = (ROOT / "tests/_one_run/test_one_run.py").read_text().splitlines()
     first = function.__code__.co_firstlineno
     return next(number for number in range(first, first + 5) if "# here" in lines[number - 1])
 

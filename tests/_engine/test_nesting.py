@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import binom
-from support import TWO, Always, Wrapper, z_score
+from support import TWO, Always, StaysOnSuccess, Swallows, Wrapper, without, z_score
 from transcriptions import RULES, Run
 
 import queue_regret as qr
@@ -23,17 +23,6 @@ problems = st.builds(
 def regrets(policy, problem=BUSY, **sizes):
     sizes = {"horizon": 300, "runs": 40, "warmup": 4} | sizes
     return qr.simulate(problem, policy, **sizes).run_regrets().tolist()
-
-
-class StaysOnSuccess(qr.Policy):
-    def start(self, state):
-        self.next = np.zeros(state.runs, int)
-
-    def choose(self, state):
-        return self.next
-
-    def observe(self, state, server, offered):
-        self.next = np.where(offered, server, (server + 1) % state.servers)
 
 
 class Mixture(qr.Policy):
@@ -129,15 +118,6 @@ def test_a_subclass_need_not_call_its_parents_observe(name):
             self.last = server
 
     assert regrets(Curious) == regrets(name)
-
-
-def without(hook):
-    return type("Forgetful", (Wrapper,), {hook: getattr(qr.Policy, hook)})
-
-
-class Swallows(Wrapper):
-    def observe(self, state, server, offered):
-        pass
 
 
 class Mixin:

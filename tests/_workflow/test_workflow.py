@@ -65,7 +65,7 @@ def assert_tables_say_what_was_simulated(results, config):
 
 
 def assert_pictures_show_their_tables(out, config):
-    """test_shown_figures.py reads what these calls draw. Here the files must be those drawings."""
+    """plots/test_figures.py reads what these calls draw. Here the files must be those drawings."""
     figures, table = illustrations(seed=1)
     assert (out / "results/traces.csv").read_text("utf-8") == table
     baselines, tables = config["figures"]["baselines"], {}

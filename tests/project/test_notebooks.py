@@ -1,6 +1,7 @@
 """The notebooks at full size: with broken policies, and on other problems."""
 
 import json
+import os
 import sys
 
 import matplotlib.pyplot as plt
@@ -82,7 +83,8 @@ def test_a_bug_in_the_source_is_noticed(name, tmp_path):
     assert text.count(right) == 1
     (source / "queue_regret" / file).write_text(text.replace(right, wrong))
     script = f"import test_notebooks; test_notebooks.claims_of({notebook!r}, until=[{claim!r}])"
-    env = {"PYTHONPATH": str(source), "MPLBACKEND": "agg", "NUMBA_CACHE_DIR": str(tmp_path)}
+    path = os.pathsep.join(map(str, [source, ROOT / "tests/project"]))
+    env = {"PYTHONPATH": path, "MPLBACKEND": "agg", "NUMBA_CACHE_DIR": str(tmp_path)}
     printed = run([sys.executable, "-c", script], cwd=ROOT / "tests", env=env)
     assert f"Claim, {claim}. It FAILS." in printed
 

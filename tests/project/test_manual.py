@@ -1,4 +1,4 @@
-"""The repository as a whole: its layers, its manual and its committed output."""
+"""The repository as a whole: its manual and its committed output."""
 
 import json
 import re

@@ -3,11 +3,21 @@ import pickle
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import FIGURE_10A, GREEDY, Always, Wrapper, replay, run
-from test_composition import StaysOnSuccess, Swallows, without
+from support import (
+    FIGURE_10A,
+    GREEDY,
+    Always,
+    StaysOnSuccess,
+    Swallows,
+    Wrapper,
+    replay,
+    run,
+    without,
+)
 
 import queue_regret as qr
 
@@ -92,3 +102,10 @@ def test_calls_out_of_turn_and_bad_values_lose_nothing():
 def test_a_faulty_policy_is_named(policy, message):
     with pytest.raises(qr.InputError, match=message):
         replay(qr.Scheduler(policy, 4), qr.trace(FIGURE_10A, "ucb1", horizon=110), range(110))
+
+
+def test_a_scheduler_takes_numpy_and_refuses_what_is_missing():
+    scheduler = qr.Scheduler("ucb1", 2)
+    assert scheduler.choose(np.float32(2)) == 0
+    with pytest.raises(qr.InputError, match="offered cannot be <NA>"):
+        scheduler.report(pd.NA)

@@ -14,6 +14,7 @@ from support import FIGURE_10A, ROOT, TWO, rows_of
 import queue_regret as qr
 from queue_regret._results.result import checkpoints
 from queue_regret._system.files import write_atomically
+from queue_regret.channels import Table
 
 
 @pytest.fixture(scope="module")
@@ -231,3 +232,18 @@ def test_a_comparison_and_a_sweep_of_format_version_1_open():
         stored = qr.load(ROOT / f"tests/data/{kind}-v1.npz")
         assert type(stored) is type(results)
         assert stored.to_pandas().equals(results.to_pandas())
+
+
+@pytest.mark.parametrize("rates", [[0.3, 0.5], Table([[0.3, 0.5]])])
+def test_a_delay_that_grows_with_the_horizon_is_warned_of(rates):
+    with pytest.warns(qr.AssumptionWarning, match="even the genie cannot keep up"):
+        qr.simulate(qr.Problem(0.7, rates), "ucb1", horizon=500, runs=50).at(measure="mean_delay")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*genie")
+        qr.simulate(qr.Problem(0.45, rates), "ucb1", horizon=500, runs=50).curve("mean_backlog")
+
+
+def test_an_estimate_without_single_runs_says_so():
+    result = qr.simulate(TWO, "ucb1", horizon=1_000, runs=5)
+    with pytest.raises(qr.InputError, match="no single runs to pair"):
+        result.at(500) - result.at(200)
