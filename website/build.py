@@ -13,7 +13,8 @@ from pathlib import Path
 from sphinx.cmd.build import build_main
 
 HERE = Path(__file__).resolve().parent
-SOURCES = ["README.md", "LICENSE", "CITATION.cff", "docs/**/*.md", "notebooks/*.*"]
+SOURCES = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "LICENSE", "CITATION.cff"]
+SOURCES += ["docs/**/*.md", "notebooks/*.*", "src/queue_regret/**/*.py"]
 SOURCES += ["figures/README.md", "figures/**/*.png", "figures/**/*.pdf"]
 
 

@@ -9,7 +9,7 @@ from support import ACTIVATED, PROJECT, ROOT, copy_of, run
 
 import queue_regret as qr
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def test_scripts_and_notebooks_use_only_public_names():
@@ -65,3 +65,12 @@ def test_committed_notebooks_are_executed_and_clean(file):
     assert not re.search(r"site-packages|ipykernel_\d|/(home|tmp|Users)/\w+/", text)
     verdict = "".join(cells[-1]["outputs"][-1]["data"]["text/markdown"])
     assert len(re.findall(r": (\d+) of \1\.", verdict)) == 2
+
+
+def test_the_paper_map_quotes_the_lines_that_hold_the_equations():
+    page = (ROOT / "docs/paper-map.md").read_text()
+    rows = re.findall(r"(?m)^\| \([12]\).*? \| `(.+?)` \| `(.+?)` \| `(.+?)` \|$", page)
+    assert len(rows) == 4
+    for file, function, line in rows:
+        source = (ROOT / "src/queue_regret" / file).read_text()
+        assert line in source.split(f"def {function}(")[1].split("def ")[0]

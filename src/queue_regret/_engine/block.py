@@ -94,7 +94,7 @@ class Block:
         (own, genie), runs = self.areas(), self.history.runs
         offers = self.history.counts[SUCCESSES, :, :runs].sum(axis=0, dtype=np.int32)
         totals: dict[str, Counts | Integers] = {
-            "regret": own - genie,
+            "regret": own - genie,  # Σ Q(t) - Q*(t) over t < T, whose mean is equation (2)
             "area": own.copy(),
             "excess": self.history.row(BACKLOG) - self.genie_backlog,
             "missed": self._hidden[GENIE_OFFERS, :runs] - offers,

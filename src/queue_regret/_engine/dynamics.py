@@ -109,6 +109,41 @@ def _next_backlog(backlog: np.int32, offered: np.int32, arrived: np.int32) -> np
     return np.int32(max(np.int32(backlog - offered), np.int32(0)) + arrived)
 
 
+@inlined
+def _move_the_genies_queue(
+    runs: int, thresholds: Bits, packets: Counts | None, row: int, hidden: Counts, queue: Counts
+) -> None:
+    """The same pass adds Q(t) and Q*(t) to the two sums of equation (2)."""
+    best = len(thresholds) + BEST
+    for run in range(runs):
+        before = hidden[GENIE_BACKLOG, run]
+        uniform = top_bits(np.uint32(hidden[DRAWS, run]))
+        offered = np.int32(uniform < _threshold(thresholds, best, run))
+        hidden[RECENT_AREA, run] += queue[BACKLOG, run]
+        hidden[RECENT_GENIE_AREA, run] += before
+        hidden[GENIE_OFFERS, run] += offered
+        arrived = _arrived(hidden, packets, row, run)
+        hidden[GENIE_BACKLOG, run] = _next_backlog(before, offered, arrived)
+
+
+@inlined
+def _move_the_queue(
+    runs: int, packets: Counts | None, row: int, hidden: Counts, queue: Counts
+) -> None:
+    for run in range(runs):
+        arrived = _arrived(hidden, packets, row, run)
+        after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
+        record_backlog(queue, run, after, arrived)
+
+
+@inlined
+def _any_timed_out(runs: int, queue: Counts) -> np.int32:
+    late, period = np.int32(0), queue[PERIOD]
+    for run in range(runs):
+        late = np.int32(late | is_late(queue, period, run))
+    return late
+
+
 @lean_kernel
 def advance(
     server: Servers,
@@ -129,23 +164,7 @@ def advance(
     _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
     if withholds:
         _withhold(server, hidden, queue, counts)
-    best, row = len(thresholds) + BEST, _row_of(packets, t)
-    for run in range(server.size):
-        before = hidden[GENIE_BACKLOG, run]
-        offered = np.int32(
-            top_bits(np.uint32(hidden[DRAWS, run])) < _threshold(thresholds, best, run)
-        )
-        hidden[RECENT_AREA, run] += queue[BACKLOG, run]
-        hidden[RECENT_GENIE_AREA, run] += before
-        hidden[GENIE_OFFERS, run] += offered
-        hidden[GENIE_BACKLOG, run] = _next_backlog(
-            before, offered, _arrived(hidden, packets, row, run)
-        )
-    for run in range(server.size):
-        arrived = _arrived(hidden, packets, row, run)
-        after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
-        record_backlog(queue, run, after, arrived)
-    late, period = np.int32(0), queue[PERIOD]
-    for run in range(server.size):
-        late = np.int32(late | is_late(queue, period, run))
-    return int(late)
+    row = _row_of(packets, t)
+    _move_the_genies_queue(server.size, thresholds, packets, row, hidden, queue)
+    _move_the_queue(server.size, packets, row, hidden, queue)
+    return int(_any_timed_out(server.size, queue))
