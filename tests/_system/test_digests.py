@@ -5,6 +5,10 @@ from support import copy_of
 from queue_regret._system import compilation, files
 
 
+def cache_name(room):
+    return compilation._cache_name(room, compilation._digests_of_the_rooms())
+
+
 def test_files_are_found_at_any_depth_and_caches_are_not(tmp_path, monkeypatch):
     wanted = ["room/deep/deeper/a.py", "room/look.mplstyle", "top.py"]
     unwanted = ["room/__pycache__/a.pyc", "room/.a.py.swp", "room/a.py~", "_project/Snakefile"]
@@ -21,17 +25,18 @@ def test_an_edit_renews_the_caches_of_its_room_and_of_those_above(tmp_path, monk
     rooms = ["_engine", "rules", "policies", "_limit"]
 
     def renewed_by(name):
-        before = {room: compilation._cache_name(room) for room in rooms}
+        before = {room: cache_name(room) for room in rooms}
         (package / name).write_text((package / name).read_text() + "# edited")
-        return [room for room in rooms if compilation._cache_name(room) != before[room]]
+        return [room for room in rooms if cache_name(room) != before[room]]
 
     assert renewed_by("policies/_scout.py") == ["policies", "_limit"]
+    assert compilation.cache_folder.__wrapped__("policies") is None  # in this process
     assert renewed_by("rules/_arithmetic.py") == ["rules", "policies", "_limit"]
     assert renewed_by("_settings/parsing.py") == rooms
 
 
 def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
-    kept = [tmp_path / compilation._cache_name(room) for room in ("_engine", "policies", "_limit")]
+    kept = [tmp_path / cache_name(room) for room in ("_engine", "policies", "_limit")]
     kept.append(tmp_path / "notes")
     for folder in (tmp_path / ("0" * 16), *kept):
         folder.mkdir()

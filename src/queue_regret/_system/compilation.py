@@ -24,7 +24,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Numba misses an edit to a helper or a constant in another file. So each room's cache is named
 # after that room and all before it in this list, which are all that it may import.
 ROOMS_BOTTOM_UP = (
-    *("_errors.py", "_settings", "_system", "_user_code", "_model"),
+    *("_former_names.py", "_errors.py", "_settings", "_system", "_user_code", "_model"),
     *("_engine", "rules", "theory", "_guards", "_one_run", "policies"),
 )
 
@@ -39,18 +39,27 @@ def _user() -> int:
     return os.getuid() if hasattr(os, "getuid") else 0
 
 
-def _cache_name(room: str) -> str:
-    rooms: Sequence[str] = all_rooms()
+def _digests_of_the_rooms() -> dict[str, str]:
+    return {room: digest(files_of_the_library([room])) for room in all_rooms()}
+
+
+_DIGESTS_AT_IMPORT = _digests_of_the_rooms()
+
+
+def _cache_name(room: str, digests: dict[str, str]) -> str:
+    rooms: Sequence[str] = list(digests)
     if room in ROOMS_BOTTOM_UP:
         rooms = ROOMS_BOTTOM_UP[: ROOMS_BOTTOM_UP.index(room) + 1]
     processor = binding.get_host_cpu_features().flatten()
-    return digest([*files_of_the_library(rooms), numba.__version__, processor])
+    return digest([*(digests[name] for name in rooms), numba.__version__, processor])
 
 
 @functools.cache
 def cache_folder(room: str) -> Path | None:
     """A writable folder for a room's code on this processor, or None if there is none."""
-    name = _cache_name(room)
+    name = _cache_name(room, _DIGESTS_AT_IMPORT)
+    if name != _cache_name(room, _digests_of_the_rooms()):
+        return None  # after an edit, this process may hold a mix of old code and new
     for root in _cache_roots():
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -66,7 +75,7 @@ def cache_folder(room: str) -> Path | None:
 
 def prune_caches() -> int:
     """Delete the caches of other code and other processors, and count them."""
-    current = set(map(_cache_name, all_rooms()))
+    current = {_cache_name(room, _DIGESTS_AT_IMPORT) for room in all_rooms()}
     found = (folder for root in _cache_roots() for folder in root.glob("[0-9a-f]" * 16))
     old = [f for f in found if f.name not in current and f.stat().st_uid == _user()]
     for folder in old:
