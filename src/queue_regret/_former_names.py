@@ -1,5 +1,5 @@
 """Modules that have moved since a release. Users' pickles, and their copies of the workflow, still
-import them by their former names.
+import them by their former names, and the fingerprints in saved results were taken with those.
 """
 
 import sys
@@ -10,17 +10,28 @@ from types import ModuleType
 # For each former module, those that now have its contents.
 HOMES: dict[str, list[str]] = {
     "_base": [],
+    "_base.arguments": ["_user_code.arguments"],
     "_base.arrivals": ["_model.arrivals"],
+    "_base.built_in": ["_model.built_in"],
     "_base.channels": ["_model.channels"],
     "_base.errors": ["_errors"],
     "_base.files": ["_system.files"],
     "_base.importer": ["_user_code.importer"],
     "_base.pickling": ["_user_code.pickling"],
     "_base.problem": ["_model.problem"],
+    "_base.sources": ["_model.sources"],
     "_engine.hooks": ["_guards.hooks"],
     "arrivals._kinds": ["arrivals._drawn"],
     "channels._kinds": ["channels._drawn", "channels._table", "channels._saving"],
 }
+
+
+def first_name_of(module: str) -> str:
+    """The name that a module had before it moved, or else its own."""
+    for former, homes in HOMES.items():
+        if homes and module == f"queue_regret.{homes[0]}":
+            return f"queue_regret.{former}"
+    return module
 
 
 class _FormerModule(ModuleType):

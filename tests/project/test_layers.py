@@ -17,7 +17,7 @@ RESTS_ON = {
     "_errors": [],
     "_settings": ["_errors"],
     "_system": ["_errors"],
-    "_user_code": ["_system"],
+    "_user_code": ["_system", "_former_names"],
     "_model": ["_settings", "_user_code"],
     "_engine": ["_model"],
     "rules": ["_engine"],

@@ -1,6 +1,7 @@
 """What users stored with a release opens in this one. Never regenerate the files in data/."""
 
 import pickle
+import runpy
 import sys
 
 import pytest
@@ -65,3 +66,14 @@ def test_schedulers_of_a_users_own_policies_resume(name, slot):
     chosen = replay(scheduler, path, range(slot, 70))
     chosen += replay(pickle.loads(pickle.dumps(scheduler)), path, range(70, 200))
     assert chosen == path.server[slot:].tolist()
+
+
+@pytest.mark.skipif(
+    sys.version_info[:2] != (3, 11), reason="code has a fingerprint for each Python"
+)
+@pytest.mark.filterwarnings("ignore:Twice brought")
+def test_a_result_on_a_users_own_sources_can_stand_beside_a_new_one():
+    problem = runpy.run_path(DATA / "own_sources.py")["PROBLEM"]
+    old = qr.load(DATA / "own-sources-of-1.2.npz")
+    both = qr.Comparison({"old": old, "new": qr.simulate(problem, "ucb1", horizon=20, runs=3)})
+    assert both.difference("old", "new").value == 0

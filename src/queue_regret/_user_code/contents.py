@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._former_names import first_name_of
 from .._system import internals
 from .arguments import Remembering
 from .origins import is_installed_file, is_installed_name, is_users_module
@@ -37,7 +38,7 @@ def _installed_name(value: object) -> str | None:
         return None
     for part in name.split("."):
         home = getattr(home, part, None)
-    return f"{module}.{name}" if home is value else None
+    return f"{first_name_of(str(module))}.{name}" if home is value else None
 
 
 @functools.lru_cache(maxsize=1_000)
@@ -83,7 +84,8 @@ def _open_function(function: FunctionType) -> Opened:
     code, scope = function.__code__, function.__globals__
     parts: list[Any] = [function.__defaults__, function.__kwdefaults__, *closed_over(function)]
     if is_installed_file(code.co_filename):
-        return f"function {scope.get('__name__')}.{code.co_qualname}", parts
+        module = first_name_of(str(scope.get("__name__")))
+        return f"function {module}.{code.co_qualname}", parts
     variables, imports = _names_read(code)
     read = {name: scope[name] for name in variables if name in scope}
     named = [value for name, value in read.items() if name not in _opened_to_write(code)]
