@@ -2,7 +2,7 @@
 
 import pytest
 from own_objects import alone
-from support import TWO, Wrapper
+from support import TWO, StaysOnSuccess, Wrapper, replay
 
 import queue_regret as qr
 
@@ -43,3 +43,14 @@ def test_observations_that_are_not_used_are_warned_of(policy):
 @pytest.mark.filterwarnings("error:.*does not use them")
 def test_a_faithful_wrapper_is_not():
     assert alone(TWO, Wrapper(Wrapper("rover"))) == alone(TWO, "rover")
+
+
+def test_a_lost_observation_is_an_error_even_if_the_policy_is_never_asked_again():
+    class Commits(Wrapper):
+        observe = qr.Policy.observe
+
+        def choose(self, state):
+            return self.inner.choose(state) if state.t == 2 else state.leader
+
+    with pytest.raises(qr.PolicyError, match="has not called its observe"):
+        replay(qr.Scheduler(Commits(StaysOnSuccess), 2), qr.trace(TWO, "ucb1", horizon=9), range(9))

@@ -138,12 +138,17 @@ class Block:
         self.controller.observe(timed_out > 0)
 
     def play_until(self, stop: int) -> None:
-        """For slots that nobody records. A compiled policy plays most of them in stretches."""
+        """For slots that nobody records."""
+        if getattr(self.controller.policy, "_plays_stretches", False):
+            self._play_in_stretches(stop)
+            return
+        for _ in range(self.history.t, stop):
+            self.serve(self.choose())
+
+    def _play_in_stretches(self, stop: int) -> None:
+        """A compiled policy plays many slots in one call."""
         history = self.history
         policy: Any = self.controller.policy
-        if not getattr(policy, "_plays_stretches", False):
-            for _ in range(history.t, stop):
-                self.serve(self.choose())
         while (t := history.t) < stop:
             if t >= policy._next_single_slot:
                 self.serve(self.choose())

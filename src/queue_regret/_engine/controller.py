@@ -46,7 +46,7 @@ class Controller:
                 server = self._choose(self.state)
             if not (type(server) is np.ndarray and server.dtype is INT32 and server.shape == shape):
                 server = faults.as_servers(server, shape, "returned")
-            if history.followers_behind:
+            if history.followers_behind:  # memories that the policy has not used in this slot
                 history.update_followers()
         except (Exception, SystemExit) as error:
             self._blame(error)
@@ -59,7 +59,7 @@ class Controller:
         history.any_timed_out, history.followers_behind = any_timed_out, len(history.followers)
         if history.t == history.servers:
             history.queue_after_opening = history.queue.copy()
-        if history.splits:
+        if history.splits:  # which only a trace keeps
             history.splits = []
         if self._observes:
             server = frozen(history.row(LAST_SERVER).astype(np.int64))
@@ -67,6 +67,7 @@ class Controller:
                 self.policy.observe(self.state, server, frozen(history.row(LAST_OFFERED) != 0))
             except (Exception, SystemExit) as error:
                 self._blame(error)
+        self.state._nesting.hear_of_a_new_slot(history.t)
 
     def play(self, stop: int, world: tuple[Any, ...]) -> None:
         """Let a compiled policy play one or more of the slots before `stop`."""

@@ -2,6 +2,9 @@
 
 The engine calls only the outermost one. So every hook announces its calls to the state's `Nesting`,
 which learns from them whether there is an opening round, and whose memories have been replaced.
+
+A pickle of a user's class holds these wrappers as its release had them, so the names that they
+use must stay. tests/project/test_releases.py shows if one is gone.
 """
 
 from __future__ import annotations
@@ -80,6 +83,9 @@ class Nesting:
     def hear(self, hook: str, policy: object, method: Method, arguments: Any, named: Any) -> None:
         """Of a call to `choose` or `observe`. The engine needs neither, but a guard may listen."""
 
+    def hear_of_a_new_slot(self, t: int) -> None:
+        """The outermost policy has been told of the one before."""
+
     def hear_of_no_observation(self) -> None:
         """A policy for one run was told nothing of a slot."""
 
@@ -106,10 +112,13 @@ def announcing(hook: str, method: Method, needed: bool) -> Method:
     return call
 
 
+_ANNOUNCING_CODE = announcing("choose", print, needed=False).__code__  # the same in every wrapper
+
+
 def unannounced(method: Any) -> Method:
     """A bound hook without its announcement, for the engine's own call in every slot."""
     plain = getattr(method, "__func__", None)
-    if getattr(plain, "__code__", None) is not announcing("", print, False).__code__:
+    if getattr(plain, "__code__", None) is not _ANNOUNCING_CODE:
         return cast(Method, method)
     return MethodType(plain.__wrapped__, method.__self__)  # type: ignore[union-attr]
 

@@ -112,5 +112,7 @@ class State:
         return frozen(self.means.argmax(axis=0))
 
 
+State._audit = State._nesting  # type: ignore[attr-defined,misc]  # as in pickles of 1.1 and 1.2
+
 history_of: Callable[[State], History] = attrgetter("_history")
 """The engine's own arrays, for compiled code to read without a copy."""

@@ -14,9 +14,8 @@ from .._guards.running import WatchOnHooks
 from .._settings import parsing
 from .._user_code import pickling
 from ..policies._registry import PolicyLike, label_of, make
-from . import old_schedulers
 
-PICKLE_VERSION = 3
+PICKLE_VERSION = 3  # earlier ones open through their former names
 
 
 class Scheduler:
@@ -97,8 +96,7 @@ class Scheduler:
     def __setstate__(self, saved: tuple[int, bytes]) -> None:
         if saved[0] > PICKLE_VERSION:
             raise InputError("This scheduler is from a later release. Upgrade queue-regret.")
-        loads = pickling.loads if saved[0] == PICKLE_VERSION else old_schedulers.loads
-        vars(self).update(loads(saved[1]))
+        vars(self).update(pickling.loads(saved[1]))
 
 
 def _is_true_or_false(value: object) -> bool:

@@ -75,9 +75,11 @@ class Audit(Nesting):
         for calls in self.unobserved:
             calls.first_choice = (calls.first_choice or 0) + 1
 
-    def choose(self, policy: object, t: int) -> None:
+    def hear_of_a_new_slot(self, t: int) -> None:
         if self.unobserved:
             self._require_observations(t, self._patience)
+
+    def choose(self, policy: object, t: int) -> None:
         calls = self.member(policy)
         if calls.first_choice is not None:
             return
@@ -124,4 +126,4 @@ class Audit(Nesting):
             f"called its {hook}. Forward {hook}({arguments}) to it from your own {hook}."
         )
 
-    calls_to = Nesting.member  # the name that users' pickled classes of releases 1.1 and 1.2 call
+    calls_to = Nesting.member  # as pickles of releases 1.1 and 1.2 call it

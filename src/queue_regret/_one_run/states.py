@@ -80,6 +80,8 @@ class RunState:
         """All runs have the same code, so it is enough to follow the hooks of the first."""
         return self._block._nesting if self._run == 0 else None
 
+    _audit = _nesting  # as in pickles of release 1.2
+
     @property
     def _history(self) -> NoReturn:
         raise PolicyError(

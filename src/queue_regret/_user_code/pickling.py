@@ -6,7 +6,6 @@ import marshal
 import pickle
 import pickletools
 import sys
-from collections.abc import Mapping
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any
@@ -105,14 +104,10 @@ def _checked_code(*fields: Any) -> CodeType:
 class _Unpickler(pickle.Unpickler):
     """Release 1.1 stored code as cloudpickle does, with no word of the Python that it is for."""
 
-    def __init__(self, pickled: bytes, replacements: Mapping[Any, type]) -> None:
-        super().__init__(io.BytesIO(pickled))
-        self._replacements = replacements
-
     def find_class(self, module: str, name: str) -> Any:
         found = super().find_class(module, name)
         if name != "_builtin_type":
-            return self._replacements.get(found, found) if isinstance(found, type) else found
+            return found
         return lambda kind: _checked_code if kind == "CodeType" else found(kind)
 
 
@@ -122,10 +117,9 @@ def _users_folders(pickled: bytes) -> list[str]:
     return sorted({str(file.parent) for file in files if "queue_regret" not in file.parts})
 
 
-def loads(pickled: bytes, replacements: Mapping[Any, type] | None = None) -> Any:
-    """`replacements` has the classes to take in place of some that the pickle names."""
+def loads(pickled: bytes) -> Any:
     try:
-        return _Unpickler(pickled, replacements or {}).load()
+        return _Unpickler(io.BytesIO(pickled)).load()
     except ModuleNotFoundError as error:
         folders = " or ".join(map(repr, _users_folders(pickled)))
         where = f"its folder, which was {folders}," if folders else "its folder"

@@ -29,7 +29,7 @@ class _OneSamplePerPeriod(Policy):
 
 
 def _hands_back_the_period(time_out: Callable[[Any], object]) -> bool:
-    """Asked on a state that has nothing else, and whose period allows no arithmetic."""
+    """So that an edit to `time_out` takes effect. Anything but `state.period` fails this."""
     stand_in = SimpleNamespace(period=object())
     try:
         return time_out(stand_in) is stand_in.period
