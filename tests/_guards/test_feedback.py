@@ -11,6 +11,8 @@ import queue_regret as qr
 from queue_regret.arrivals import Poisson
 
 BUSY = qr.Problem(Poisson(0.3), (0.3, 0.8, 0.6), feedback="busy")
+LEARN_WHILE_BUSY = ["ucb1", "ucb-le", "ucb-ue", "ucb-we", "thompson", "kl-ucb", "q-ucb", "q-ths"]
+LEARN_WHILE_BUSY += ["scout", "fixed", "d-thompson", "d-ucb", "rover"]
 SIZES = {"horizon": 150, "runs": 40}
 
 
@@ -135,7 +137,7 @@ def test_a_policy_that_does_not_suit_is_warned_of(policy, message):
         qr.simulate(BUSY, policy, horizon=1_000, runs=30)
 
 
-@pytest.mark.parametrize("name", [name for name in qr.policies.names() if name[:2] != "pi"])
+@pytest.mark.parametrize("name", LEARN_WHILE_BUSY)
 def test_the_others_are_not(name):
     with warnings.catch_warnings():
         warnings.simplefilter("error", qr.AssumptionWarning)
