@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
-# For each former module, those that now have its contents.
+# For each former module, those that now have its contents. The first is what it was renamed to.
 HOMES: dict[str, list[str]] = {
     "_base": [],
     "_base.arguments": ["_user_code.arguments"],

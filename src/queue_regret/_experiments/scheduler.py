@@ -15,7 +15,7 @@ from .._settings import parsing
 from .._user_code import pickling
 from ..policies._registry import PolicyLike, label_of, make
 
-PICKLE_VERSION = 3  # earlier ones open through their former names
+PICKLE_VERSION = 3  # earlier ones open through _former_names.py and State._audit
 
 
 class Scheduler:
