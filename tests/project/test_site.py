@@ -25,6 +25,7 @@ QUIET = ["--disable-quic", "--disable-background-networking", "--disable-compone
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     pages = ("README.md", "LICENSE", "CITATION.cff", "docs", "figures", "website")
+    pages += ("CHANGELOG.md", "CONTRIBUTING.md", "src")
     folder = copy_of(tmp_path_factory.mktemp("site"), *PROJECT, *pages)
     run([*SNAKEMAKE, "explorer", "--config", "runs=200", "horizon=500"], cwd=folder)
     run(BUILD, cwd=folder)
