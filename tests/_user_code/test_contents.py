@@ -8,7 +8,7 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from own_objects import HIDEOUTS, SIZES, TWO_BLOCKS, Bold, Hidden, alone, regrets
-from support import ROOT, TWO, run
+from support import GREEDY, ROOT, TWO, run
 
 import queue_regret as qr
 from queue_regret._user_code.contents import fingerprint
@@ -155,3 +155,14 @@ def test_what_cannot_be_looked_into_is_never_taken_for_the_same():
 def test_parts_that_an_earlier_release_saved_still_merge():
     saved = [qr.load(ROOT / f"tests/data/part-{n}-of-1.1.npz") for n in (1, 2)]
     assert regrets(qr.merge(saved)) == regrets(saved[0]) + regrets(saved[1])
+
+
+@pytest.mark.filterwarnings("error:.*one job")
+def test_a_slice_that_two_methods_share_is_the_same_in_a_worker(tmp_path):
+    """From Python 3.14 on it is one constant, which a worker gets twice."""
+    (tmp_path / "mine.py").write_text(
+        GREEDY.replace("state.means +", "state.means[:, :] +")
+        + "\n    def start(self, state):\n        self.first = state.means[:, :]\n"
+    )
+    policy = f"{tmp_path}/mine.py:Greedy"
+    assert alone(TWO, policy, jobs=2, **TWO_BLOCKS) == alone(TWO, policy, **TWO_BLOCKS)

@@ -221,7 +221,7 @@ def _walk(root: object, *, with_asides: bool = False) -> Iterator[tuple[object, 
             yield value, None
             continue
         # It matters whether two equal lists are one list, but not for what cannot change.
-        if not isinstance(value, tuple | frozenset | CodeType | np.dtype | np.generic):
+        if not isinstance(value, tuple | frozenset | slice | CodeType | np.dtype | np.generic):
             seen[id(value)] = len(seen), value
         yield value, f"{label} of {len(parts)}"
         waiting += reversed(parts)
