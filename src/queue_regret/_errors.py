@@ -1,5 +1,8 @@
 """The errors and warnings that users meet."""
 
+import inspect
+import warnings
+
 
 class InputError(ValueError):
     """A setting or a file cannot be used. The message names the cause and the mend."""
@@ -15,3 +18,15 @@ class AssumptionWarning(UserWarning):
 
 class HeavyTailWarning(UserWarning):
     """A few runs carry so much of a mean that its interval is not to be trusted."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the user's own line: the nearest one outside this library."""
+    frame, level = inspect.currentframe(), 1
+    while frame and _is_ours(frame.f_globals.get("__name__")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def _is_ours(module: object) -> bool:
+    return str(module).partition(".")[0] in ("queue_regret", "contextlib")
