@@ -6,6 +6,7 @@ one building. Each generation draws new problems.
 """
 
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -77,6 +78,7 @@ def problems_of(generation: int, links: list[NDArray[np.float64]]) -> Problems:
 
 def loss(policy: Any, problems: Problems, seed: int) -> float:
     """The mean log regret of each kind. The offset spares problems that cost next to nothing."""
+    warnings.simplefilter("ignore", qr.HeavyTailWarning)  # few runs of each problem are meant
     total = 0.0
     for kind, (cases, runs) in problems.items():
         regrets = qr.batch_regrets(cases, policy, horizon=HORIZON, runs=runs, seed=seed)

@@ -84,7 +84,8 @@ def test_rare_runs_are_warned_of_once():
         warnings.simplefilter("always")
         qr.sweep(FIGURE_10A, "scout", {"load": [0.5, 0.6, 0.7]}, horizon=300, runs=60)
     (warning,) = caught
-    assert "scout at load = 0.5 (and 2 more" in str(warning.message)
+    assert str(warning.message).startswith("scout at load = 0.5: the worst 5 of 60")
+    assert "That holds for 3 rows of the table" in str(warning.message)
 
 
 def test_a_list_for_a_number_points_to_sweeps(tmp_path):

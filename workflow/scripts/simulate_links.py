@@ -2,12 +2,15 @@
 
 import csv
 import io
+import warnings
 
 import numpy as np
 import tutornet
 from job import job, write
 
 import queue_regret as qr
+
+warnings.simplefilter("ignore", qr.HeavyTailWarning)  # the study's error comes from its many links
 
 with job("links", "table") as (files, settings):
     with np.load(files.links) as links:

@@ -2,13 +2,12 @@
 
 import argparse
 import re
-import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
 from .. import __version__
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._settings import parsing
 from .._system.exits import exit_code
 
@@ -29,7 +28,7 @@ class _Once(argparse.Action):
             message = f"{flag} is given twice, and only the last counts."
             if "rate" in self.dest:
                 message += " To try several values, use 'queue-regret sweep'."
-            warnings.warn(message, stacklevel=1)
+            warn(message)
         given.add(self.dest)
         setattr(options, self.dest, values)
 

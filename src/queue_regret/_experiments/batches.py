@@ -8,6 +8,7 @@ from .._engine.block import BLOCK_RUNS
 from .._errors import InputError
 from .._guards.running import running
 from .._model.problem import Problem
+from .._results.heavy_tails import warn_of_heavy_tails
 from .._settings import parsing
 from .._system.arrays import Integers
 from ..policies._registry import PolicyLike
@@ -47,4 +48,7 @@ def batch_regrets(
         with running(setup, own, group) as block:
             block.play_until(setup.horizon)
         regrets.append(block.totals()["regret"])
-    return np.concatenate(regrets, dtype=np.int64).reshape(len(listed), each)
+    rows = np.concatenate(regrets, dtype=np.int64).reshape(len(listed), each)
+    names = [f"problem {number}" for number in range(len(listed))]
+    warn_of_heavy_tails(zip(names, rows, strict=True), f"of the {len(listed):,} problems")
+    return rows

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._engine.block import Setup
 from .._engine.moments import sum_and_sum_of_squares
+from .._errors import warn
 from .._guards.randomness import UnseededWarning
 from .._guards.running import running, suspects
 from .._results.result import checkpoints, decades
@@ -85,7 +86,7 @@ def _run_in_workers(
     outcomes = in_workers(_run_copy, calls, jobs, lambda number: on_slots(slots[number]))
     for _, given in outcomes:
         for message, category in given:
-            warnings.warn(message, category, stacklevel=1)
+            warn(message, category)
     return [totals for totals, _ in outcomes]
 
 
@@ -95,10 +96,9 @@ def _run_here(setup: Setup, blocks: Sequence[range], on_slots: Progress) -> list
     if fingerprint(setup) != before:
         who = suspects(setup)
         place = "self, in a OneRunPolicy" if setup.policy._for_one_run else "self"
-        warnings.warn(
+        warn(
             f"{who} changes a class, a module or a file as it runs, or a variable outside its "
-            f"code. If it reads that back, runs depend on each other. Keep its memory on {place}.",
-            stacklevel=1,
+            f"code. If it reads that back, runs depend on each other. Keep its memory on {place}."
         )
     return parts
 
@@ -113,7 +113,7 @@ def run_blocks(
         try:
             return _run_in_workers(setups, blocks, workers, on_slots)
         except _NotTheSame as reason:
-            warnings.warn(f"A policy or its problem {reason}, so one job is used.", stacklevel=1)
+            warn(f"A policy or its problem {reason}, so one job is used.")
     parts = []
     for setup in setups:
         parts += _run_here(setup, blocks, on_slots)

@@ -1,6 +1,5 @@
 """From what a sweep varies, to the problem and the policies at each of its points."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -8,7 +7,7 @@ from math import prod
 from typing import Any
 
 from .._engine.policy import Policy
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._model.problem import Problem, checked_problem
 from .._results.tables import CURVE_COLUMNS
 from .._settings import parsing
@@ -66,7 +65,7 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
     owners = _owners_of(key, bases, policies)
     if key in ("arrivals", "feedback") and len(owners) == 2:  # as release 1.1 took it
         message = f"{key} is varied in the {owners[1]}. To vary the problem's, write problem.{key}."
-        warnings.warn(message, stacklevel=1)
+        warn(message)
         owners.remove("problem")
     if len(owners) > 1:
         ways = " or ".join(f"{owner}.{key}" for owner in owners)

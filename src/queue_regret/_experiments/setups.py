@@ -1,12 +1,11 @@
 """From a user's arguments to a checked setup."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from .._engine.block import Setup
 from .._engine.policy import Policy
-from .._errors import AssumptionWarning, InputError
+from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
 from .._model.problem import Problem, checked_problem, sources_of
 from .._settings import parsing
@@ -53,7 +52,7 @@ def prepare(
     )
     for breach in breaches(setup.policy, problem):
         message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
-        warnings.warn(message, AssumptionWarning, stacklevel=3)
+        warn(message, AssumptionWarning)
     return setup
 
 

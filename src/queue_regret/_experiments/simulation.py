@@ -12,7 +12,8 @@ from .. import __version__
 from .._engine.block import BLOCK_RUNS, Setup, block_ranges
 from .._model.problem import Problem, sources_of
 from .._results.comparison import Comparison
-from .._results.result import UNKNOWN, Result, checkpoints, warn_of_heavy_tail
+from .._results.heavy_tails import warn_of_heavy_tails
+from .._results.result import UNKNOWN, Result, checkpoints
 from .._results.totals import joined
 from .._settings import parsing
 from .._user_code.arguments import remember
@@ -102,7 +103,7 @@ def simulate(
     setup = prepare(problem, policy, horizon, seed, warmup)
     setups = [(label_of(setup.policy), setup)]
     (result,) = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
-    warn_of_heavy_tail(result, stacklevel=2)
+    warn_of_heavy_tails([(result.policy, result.run_regrets())], "policies")
     return result
 
 
@@ -123,6 +124,5 @@ def compare(
     for name, policy in named_policies(policies).items():
         setups.append((name, prepare(problem, policy.made, horizon, seed, warmup)))
     results = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
-    for result in results:
-        warn_of_heavy_tail(result, stacklevel=2)
+    warn_of_heavy_tails([(result.policy, result.run_regrets()) for result in results], "policies")
     return Comparison(results)

@@ -1,14 +1,13 @@
 """Regret against a setting."""
 
-import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from .._engine.block import Setup
+from .._errors import warn
 from .._model.problem import Problem
 from .._results.comparison import Comparison
-from .._results.result import warn_of_heavy_tail
+from .._results.heavy_tails import warn_of_heavy_tails
 from .._results.sweep import Sweep
 from .._results.tables import shown
 from .._settings import parsing
@@ -84,17 +83,13 @@ def _warn_of_unused_parameters(swept: Sweep, points: list[GridPoint]) -> None:
         if len(tried) > 1 and len(made) == 1:
             varied = " and ".join(points[0].parameters[number])
             message = f"{name} is the same at every value of {varied}. Its __init__ drops that."
-            warnings.warn(message, stacklevel=3)
+            warn(message)
 
 
 def _warn_of_heavy_tails(swept: Sweep) -> None:
-    heavy = []
+    named_regrets = []
     for values, comparison in swept:
-        heavy += [(values, result) for result in comparison.values() if result.heavy_tailed]
-    if not heavy:
-        return
-    values, result = heavy[0]
-    place = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
-    if len(heavy) > 1:
-        place += f" (and {len(heavy) - 1} more; see the column heavy_tailed)"
-    warn_of_heavy_tail(replace(result, policy=f"{result.policy} at {place}"), stacklevel=3)
+        place = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
+        for name, result in comparison.items():
+            named_regrets.append((f"{name} at {place}", result.run_regrets()))
+    warn_of_heavy_tails(named_regrets, "rows of the table, marked in its column heavy_tailed")

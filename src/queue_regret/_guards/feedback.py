@@ -2,7 +2,6 @@
 
 import dis
 import inspect
-import warnings
 from collections.abc import Iterator
 from itertools import pairwise
 from types import FunctionType
@@ -11,7 +10,7 @@ import numpy as np
 
 from .._engine.controller import Controller
 from .._engine.policy import Policy, held_by
-from .._errors import AssumptionWarning
+from .._errors import AssumptionWarning, warn
 
 _AMPLE_SAMPLES = 100  # for each server
 
@@ -21,11 +20,10 @@ def warn_of_needing_empty_slots(controller: Controller) -> bool:
     followers = controller.history.followers
     if not any(getattr(follower, "_needs_empty_slots", False) for follower in followers):
         return False
-    warnings.warn(
+    warn(
         f"{type(controller.policy).__name__} finds its leader from the samples of empty slots, "
         "and gets none. It cannot learn that way; try thompson.",
         AssumptionWarning,
-        stacklevel=1,
     )
     return True
 
@@ -38,11 +36,10 @@ def warn_of_not_learning(controller: Controller) -> None:
     had_time = samples.sum(axis=0) >= _AMPLE_SAMPLES * len(samples)
     tried_one = np.count_nonzero(samples, axis=0) == 1
     if np.mean(had_time & tried_one) > 0.25:
-        warnings.warn(
+        warn(
             f"In over a quarter of its runs, {type(controller.policy).__name__} never sampled a "
             "second server. Empty slots give no sample here, so it must explore in busy ones.",
             AssumptionWarning,
-            stacklevel=1,
         )
 
 
@@ -108,9 +105,8 @@ def warn_of_miscounting(controller: Controller) -> None:
         if not isinstance(policy, Policy) or policy._for_one_run:
             continue
         if any(map(_counts_without_looking, _own_observes(policy))):
-            warnings.warn(
+            warn(
                 f"{type(policy).__name__}.observe does not look for IDLE. That is the server of a "
                 "run without a sample, whose offered is False. Do not count it as a failure.",
                 AssumptionWarning,
-                stacklevel=1,
             )

@@ -1,7 +1,6 @@
 """Listens to the calls of every policy's hooks, so that a wrapper cannot lose one unnoticed."""
 
 import inspect
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +11,7 @@ from .._engine.history import LAST_OFFERED, LAST_SERVER, Follower
 from .._engine.nesting import Member, Method, Nesting, state_among
 from .._engine.policy import Policy, observes
 from .._engine.state import history_of
-from .._errors import PolicyError
+from .._errors import PolicyError, warn
 
 _PATIENCE = 100  # slots, for a wrapper that passes observations on late, or only some of them
 _EMPTY_OBSERVE = inspect.unwrap(Policy.observe)
@@ -36,10 +35,9 @@ def _defines(policy: object, hook: str) -> bool:
 def _warn_of_unused(calls: Calls, what: str) -> None:
     if not calls.warned:
         calls.warned = True
-        warnings.warn(
+        warn(
             f"A {calls.name} is given {what}, but does not use them: it learns each true outcome "
-            "from the engine, at once. To try that, write a policy that counts in its own observe.",
-            stacklevel=1,
+            "from the engine, at once. To try that, write a policy that counts in its own observe."
         )
 
 

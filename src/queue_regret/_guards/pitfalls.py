@@ -1,10 +1,10 @@
 """An idiom of arrays that means something else for one run, and raises no error."""
 
 import dis
-import warnings
 from itertools import pairwise
 from types import CodeType
 
+from .._errors import warn
 from .._user_code.contents import reachable
 
 _FLAGS = ("empty", "timed_out", "offered")
@@ -18,8 +18,7 @@ def warn_of_inverted_flags(policy: object) -> None:
             if step.opname == "STORE_FAST" and load.argval in flags:
                 flags.append(step.argval)
             if step.opname == "UNARY_INVERT" and load.argval in flags:
-                warnings.warn(
+                warn(
                     f"{code.co_name} has ~{load.argval}. For one run that is -1 or -2 in plain "
-                    f"Python, and so always true. Write not {load.argval}.",
-                    stacklevel=1,
+                    f"Python, and so always true. Write not {load.argval}."
                 )

@@ -4,7 +4,6 @@ import inspect
 import math
 import pickle
 import random
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._engine.watch import Clock
+from .._errors import warn
 from .._system import internals
 from .._user_code.contents import reachable
 from .._user_code.origins import is_installed_file
@@ -85,10 +85,9 @@ for _name, _method in vars(np.random.Generator).items():
 
 
 def warn_of_shared_draws(owner: object, mend: str) -> None:
-    warnings.warn(
+    warn(
         f"{type(owner).__name__} draws numbers that are not one for each run. If the runs share "
-        f"them, the intervals are too narrow. Draw for each run, as with {mend}.",
-        stacklevel=1,
+        f"them, the intervals are too narrow. Draw for each run, as with {mend}."
     )
 
 
@@ -99,9 +98,7 @@ def _global_state() -> bytes:
 
 def warn_of_unseeded(who: str, source: str) -> None:
     message = f"{who} uses {source}, which the seed does not fix."
-    warnings.warn(
-        f"{message} Use state.rng, or in channels and arrivals start's rng.", UnseededWarning, 1
-    )
+    warn(f"{message} Use state.rng, or in channels and arrivals start's rng.", UnseededWarning)
 
 
 @contextmanager

@@ -1,9 +1,8 @@
 """Warnings for users' own channels and arrivals, at the end of a block."""
 
-import warnings
-
 from .._engine.sources import RunningSource
 from .._engine.traffic import RunningArrivals
+from .._errors import warn
 from .randomness import Draws, warn_of_shared_draws
 
 
@@ -20,8 +19,7 @@ def warn_of_a_misstated_mean(part: RunningArrivals) -> None:
         return
     means = part.came / slots
     if abs(means.mean() - stated) > max(0.1 * stated, 6 * means.std() / runs**0.5):
-        warnings.warn(
+        warn(
             f"{type(part.source).__name__} brought {means.mean():.2g} packets a slot, but its "
-            f"mean is {stated:g}. arrival_rate shows that mean, so check it.",
-            stacklevel=1,
+            f"mean is {stated:g}. arrival_rate shows that mean, so check it."
         )

@@ -1,11 +1,10 @@
 """The estimate, from as many batches of busy periods as its precision needs."""
 
 import math
-import warnings
 
 import numpy as np
 
-from .._errors import HeavyTailWarning, InputError
+from .._errors import HeavyTailWarning, InputError, warn
 from .._model.problem import Problem, papers_problem
 from .._results.estimate import Estimate, mean
 from .._settings import parsing
@@ -84,7 +83,5 @@ def estimate_pi3_limit(
     costs = np.concatenate(parts)
     if count < _BATCH or np.sort(costs)[-5:].sum() > 0.1 * costs.sum():
         message = f"π3's limit from {count:,} runs may miss the rare ones that carry its mean"
-        warnings.warn(
-            f"{message}, so its error is not to be trusted. Use more.", HeavyTailWarning, 2
-        )
+        warn(f"{message}, so its error is not to be trusted. Use more.", HeavyTailWarning)
     return mean(costs)

@@ -3,7 +3,6 @@
 import copy
 import inspect
 import time
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, ClassVar, NoReturn
@@ -15,7 +14,7 @@ from .._engine.history import LAST_OFFERED, LAST_SERVER
 from .._engine.nesting import HOOKS
 from .._engine.policy import Policy
 from .._engine.state import State, history_of
-from .._errors import PolicyError
+from .._errors import PolicyError, warn
 from .._guards.pitfalls import warn_of_inverted_flags
 from .._settings import parsing
 from .._system.arrays import Bools, Integers, Servers
@@ -102,12 +101,11 @@ class Compiled(OfFunctions):
         forms = self._plain(hook), getattr(self._compiled_loops(state), hook)
         if not acts_alike(*forms, self._values[hook], state, self._space, outcomes):
             self._next_rehearsal[hook] = parsing.MAX_HORIZON
-            warnings.warn(
+            warn(
                 f"In slot {state.t}, {self._functions[hook].__name__} does not act compiled as it "
                 "does in plain Python. Look for an integer that passes 64 bits or has a negative "
                 "power, a list that became an array, a tie in a sort, or a draw that is not from "
-                "state.rng.",
-                stacklevel=1,
+                "state.rng."
             )
 
     def _locate(self, error: Exception, hook: str, state: State, outcomes: Any) -> NoReturn:

@@ -2,13 +2,12 @@
 
 import math
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from . import cells
@@ -69,7 +68,7 @@ class Sheet:
         return InputError(f"In {self.source}, {place}, {fault}")
 
     def warn(self, fault: str) -> None:
-        warnings.warn(f"In {self.source}, {fault}", stacklevel=1)
+        warn(f"In {self.source}, {fault}")
 
 
 def without_summaries(sheet: Sheet) -> tuple[Sheet, list[str]]:

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
-from .._errors import AssumptionWarning, HeavyTailWarning, InputError
+from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import to_saved
 from .._model.problem import Problem, sources_of
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from .._system.files import FilePath, write_atomically, write_text
-from . import delays, storage, tables
+from . import delays, heavy_tails, storage, tables
 from .estimate import Estimate, mean
 from .measures import MEASURES, Measure, measure_named
 from .totals import Totals
@@ -23,7 +22,6 @@ from .totals import Totals
 if TYPE_CHECKING:
     import pandas
 
-_FEW_RUNS = 5
 UNKNOWN = "unknown"  # starts the fingerprint of what could not be looked into
 
 
@@ -136,11 +134,10 @@ class Result:
     def _asked_for(self, measure: str) -> Measure:
         kind = measure_named(measure)
         if kind.total == "area" and kind.total in self._totals and self._genie_falls_behind():
-            warnings.warn(
+            warn(
                 f"On {self.problem} even the genie cannot keep up, so {kind.name} grows with the "
                 "horizon. Compare the regret, or lower the arrival rate.",
                 AssumptionWarning,
-                stacklevel=1,
             )
         return kind
 
@@ -194,10 +191,7 @@ class Result:
 
     def share_of_worst(self, runs: int = 1) -> float:
         """The part of the total regret that the costliest runs carry."""
-        ranked = np.sort(self.run_regrets())
-        return float(
-            ranked[-parsing.runs(runs) :].sum(dtype=float) / max(self._totals["regret"].sums[-1], 1)
-        )
+        return heavy_tails.share_of_worst(self.run_regrets(), parsing.runs(runs))
 
     @property
     def heavy_tailed(self) -> bool:
@@ -205,9 +199,7 @@ class Result:
 
         Too great is by Cochran's rule, that a normal interval needs over 25 skewness² runs.
         """
-        deviations = self.run_regrets() - self._totals["regret"].sums[-1] / self.runs
-        skewed = 25 * np.sum(deviations**3) ** 2 > np.sum(deviations**2) ** 3
-        return bool(skewed and self.share_of_worst(_FEW_RUNS) > 0.1)
+        return heavy_tails.is_heavy(self.run_regrets())
 
     def _rows(self) -> list[list[object]]:
         """A row of `tables.CURVE_COLUMNS` for each checkpoint. A missing measure is NaN."""
@@ -267,17 +259,6 @@ def _saved_problem(problem: Problem) -> dict[str, Any]:
     if problem.feedback != "always":
         saved["feedback"] = problem.feedback
     return saved
-
-
-def warn_of_heavy_tail(result: Result, stacklevel: int) -> None:
-    if result.heavy_tailed:
-        warnings.warn(
-            f"{result.policy}: the worst {_FEW_RUNS} of {result.runs:,} runs carry "
-            f"{result.share_of_worst(_FEW_RUNS):.0%} of the regret, so its interval is not to be "
-            "trusted. Use more runs, or compare quantiles.",
-            HeavyTailWarning,
-            stacklevel=stacklevel + 1,
-        )
 
 
 def settings_of(result: Result) -> dict[str, object]:

@@ -2,10 +2,10 @@
 
 import math
 import textwrap
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from .._errors import warn
 from .._results import tables
 from .._system.exits import plain_warnings
 from .._system.files import FilePath, write_atomically
@@ -100,7 +100,7 @@ class Report:
         noted = self.claims if wanted == HOLDS else self.controls
         if name in noted and noted[name].verdict != check.verdict:
             message = f"{name!r} replaces a check whose verdict was {noted[name].verdict!r}."
-            warnings.warn(f"{message} To keep both, give each its own name.", stacklevel=3)
+            warn(f"{message} To keep both, give each its own name.")
         noted[name] = check
         self._statements[name] = says
         kind = "Claim" if wanted == HOLDS else "Control"

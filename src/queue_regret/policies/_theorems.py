@@ -1,12 +1,12 @@
 """π1, π2 and π3: the policies that prove Theorems 2, 3 and 4 (Section IV)."""
 
-import warnings
 from collections.abc import Callable, Iterable
 from types import SimpleNamespace
 from typing import Any
 
 from .. import Policy, State
 from .._engine.policy import Choice
+from .._errors import warn
 from .._settings import parsing
 from .._system.arrays import Servers
 from ..rules import Learner, Probes, by_period
@@ -55,7 +55,7 @@ class Pi1(_OneSamplePerPeriod):
     def start(self, state: State) -> None:
         super().start(state)
         if self._overrides_the_time_out() and type(self).choose is Pi1.choose:
-            warnings.warn("Pi1 never times out. For a time_out, subclass Pi2 or Pi3.", stacklevel=1)
+            warn("Pi1 never times out. For a time_out, subclass Pi2 or Pi3.")
 
     def choose(self, state: State) -> Servers:
         return by_period(state, empty=self._probes.probe, busy=self._probes.leader)
