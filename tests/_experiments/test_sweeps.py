@@ -166,3 +166,34 @@ def test_parts_are_saved_loaded_and_merged_into_the_whole(experiment, tmp_path):
     ):
         with pytest.raises(qr.InputError, match=message):
             qr.merge([first, other])
+
+
+@pytest.mark.parametrize("fixed", [qr.policies.DUCB(discount=0.999), qr.policies.DUCB(0.999)])
+def test_a_baseline_that_is_varied_too_is_warned_of(fixed):
+    with pytest.warns(UserWarning, match="fixed was given its own discount.*'TS.discount'"):
+        qr.sweep(TWO, {"TS": "d-thompson", "fixed": fixed}, {"discount": [0.8, 0.9]}, **SIZES)
+
+
+@pytest.mark.filterwarnings("error:.*its own discount")
+@pytest.mark.parametrize("fixed", [qr.policies.DUCB(discount=0.9), "d-ucb(0.9)"])
+def test_one_policy_alone_can_be_varied(fixed):
+    swept = qr.sweep(
+        TWO, {"TS": "d-thompson", "fixed": fixed}, {"TS.discount": [0.5, 0.7]}, **SIZES
+    )
+    for values, point in swept:
+        alone = {"TS": f"d-thompson({values['TS.discount']})", "fixed": fixed}
+        assert point == qr.compare(TWO, alone, **SIZES)
+    qr.sweep(TWO, [qr.policies.DUCB(0.9), "ucb1"], {"discount": [0.5]}, **SIZES)
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({"d-tompson.discount": [0.5]}, "Did you mean 'd-thompson'"),
+        ({"ucb1.discount": [0.5]}, "ucb1 has no such parameter"),
+        ({"D_UCB.discount": [0.5], "discount": [0.6]}, "varied twice in d-ucb"),
+    ],
+)
+def test_a_mistake_in_naming_the_policy(vary, message):
+    with pytest.raises(qr.InputError, match=message):
+        qr.sweep(TWO, ["d-thompson", "d-ucb", "ucb1"], vary, **SIZES)

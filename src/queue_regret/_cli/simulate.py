@@ -9,7 +9,7 @@ from typing import Any
 from .. import channels
 from .._errors import InputError
 from .._experiments.grid import OF_THE_PROBLEM, grid
-from .._experiments.setups import horizon_for
+from .._experiments.setups import horizon_for, named_policies
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._model.problem import Problem, sources_of
@@ -116,9 +116,10 @@ def run(options: Namespace) -> None:
     seed, warmup = parsing.seed(options.seed), parsing.warmup(options.warmup)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV
         policies = _policies(options)
-        points = (
-            [point.problem for point in grid(problem, policies, varied)] if varied else [problem]
-        )
+        points = [problem]
+        if varied:
+            named = {name: given.source for name, given in named_policies(policies).items()}
+            points = [point.problem for point in grid(problem, named, varied)]
         _say_what_was_read([problem, *points])
         _check_outputs(options, [problem, *points])
         slots = len(policies) * runs * sum(horizon_for(point, options.horizon) for point in points)

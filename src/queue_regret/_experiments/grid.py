@@ -37,6 +37,8 @@ class _Axis:
     owner: str
     name: str
     levels: list[Level]
+    policy: str | None = None
+    """The one policy that it is for, if its key names one."""
 
 
 def _of_the_arrivals(problem: Problem) -> list[str]:
@@ -100,7 +102,18 @@ def _takes(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
     return True
 
 
-def _axes(problem: Problem, policies: Sequence[Policy], vary: Mapping[Any, Any]) -> list[_Axis]:
+def _policy_named_in(key: str, policies: Mapping[str, Policy]) -> str | None:
+    """As in "TS.discount"."""
+    prefix = key.rpartition(".")[0]
+    if not prefix or prefix in _OWNERS:
+        return None
+    name = prefix if prefix in policies else parsing.spelt_as(prefix, policies)
+    if name is None:
+        raise parsing.refuse("The policy to vary", prefix, parsing.suggestion(prefix, policies))
+    return name
+
+
+def _axes(problem: Problem, policies: Mapping[str, Policy], vary: Mapping[Any, Any]) -> list[_Axis]:
     given = {parsing.spelt_as(str(key), OF_THE_PROBLEM) or str(key): vary[key] for key in vary}
     bases, problems = [problem], {}
     for key in given.keys() & {"problem", "problem.problem"}:
@@ -108,10 +121,13 @@ def _axes(problem: Problem, policies: Sequence[Policy], vary: Mapping[Any, Any])
         bases = [checked_problem(level.value) for level in problems[key]]
     axes = []
     for key, values in given.items():
-        owner, name = _meaning(key, bases, policies)
+        policy = _policy_named_in(key, policies)
+        owner, name = "policy", key.rpartition(".")[2]
+        if policy is None:
+            owner, name = _meaning(key, bases, list(policies.values()))
         levels = problems.get(key) or levels_of(name, values, of_the_problem=owner == "problem")
-        axes.append(_Axis(key, owner, name, levels))
-    meanings = {(axis.owner, axis.name) for axis in axes}
+        axes.append(_Axis(key, owner, name, levels, policy))
+    meanings = {(axis.owner, axis.name, axis.policy) for axis in axes}
     if len(meanings) < len(vary):
         raise InputError("A setting is varied twice, under two spellings. Give it once.")
     whole = [axis for axis in axes if axis.owner == "problem" and axis.name in _SET_THE_MEAN]
@@ -122,44 +138,48 @@ def _axes(problem: Problem, policies: Sequence[Policy], vary: Mapping[Any, Any])
     return axes
 
 
-def _takers(
-    axes: Sequence[_Axis], made: Sequence[Policy], sources: Sequence[PolicyLike]
-) -> list[list[str]]:
-    """For each policy, the names of the varied parameters that it takes."""
-    takers: list[list[str]] = [[] for _ in made]
+def _axes_of_each(
+    axes: Sequence[_Axis], made: Mapping[str, Policy], sources: Mapping[str, PolicyLike]
+) -> list[list[_Axis]]:
+    """For each policy, the axes whose parameter it takes."""
+    taken: dict[str, list[_Axis]] = {name: [] for name in made}
     for axis in (axis for axis in axes if axis.owner == "policy"):
-        for names, policy, source in zip(takers, made, sources, strict=True):
-            if _takes(policy, source, axis):
-                names.append(axis.name)
-        if not any(axis.name in names for names in takers):
-            raise parsing.refuse("A setting to vary", axis.key, "No policy has that parameter.")
-    return takers
+        names = list(made) if axis.policy is None else [axis.policy]
+        takers = [name for name in names if _takes(made[name], sources[name], axis)]
+        if not takers:
+            mend = f"{axis.policy} has no such" if axis.policy else "No policy has that"
+            raise parsing.refuse("A setting to vary", axis.key, f"{mend} parameter.")
+        for name in takers:
+            if any(other.name == axis.name for other in taken[name]):
+                raise InputError(f"{axis.name} is varied twice in {name}. Give it once.")
+            taken[name].append(axis)
+    return list(taken.values())
 
 
-def grid(problem: Problem, policies: Sequence[PolicyLike], vary: object) -> list[GridPoint]:
+def grid(problem: Problem, policies: Mapping[str, PolicyLike], vary: object) -> list[GridPoint]:
     """Every combination of the values. The first setting changes fastest."""
     if not isinstance(vary, Mapping) or not vary:
         mend = "Give settings with values, such as {'load': [0.3, 0.5]}."
         raise parsing.refuse("vary", vary, mend)
-    made = [make(policy) for policy in policies]
+    made = {name: make(policy) for name, policy in policies.items()}
     axes = _axes(checked_problem(problem), made, vary)
-    takers = _takers(axes, made, policies)
+    axes_of_each = _axes_of_each(axes, made, policies)
     count = prod(len(axis.levels) for axis in axes)
     if count > MAX_POINTS:
         raise InputError(f"The sweep has {count:,} points. Keep it to {MAX_POINTS:,}.")
     points = []
     problems: dict[tuple[int, ...], Problem] = {}
     for backwards in product(*(axis.levels for axis in reversed(axes))):
-        labels, places = {}, []
+        labels, places, by_key = {}, [], {}
         values: dict[str, dict[str, Any]] = {owner: {} for owner in _OWNERS}
         for axis, level in zip(axes, reversed(backwards), strict=True):
-            labels[axis.key] = level.label
+            labels[axis.key], by_key[axis.key] = level
             values[axis.owner][axis.name] = level.value
             if axis.owner != "policy":
                 places.append(id(level))
         if tuple(places) not in problems:
             base = values["problem"].pop("problem", problem)
             problems[tuple(places)] = varied_problem(base, values)
-        parameters = [{name: values["policy"][name] for name in names} for names in takers]
+        parameters = [{axis.name: by_key[axis.key] for axis in own} for own in axes_of_each]
         points.append(GridPoint(labels, problems[tuple(places)], parameters))
     return points

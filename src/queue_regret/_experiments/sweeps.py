@@ -11,6 +11,7 @@ from .._results.heavy_tails import warn_of_heavy_tails
 from .._results.sweep import Sweep
 from .._results.tables import shown
 from .._settings import parsing
+from .._user_code.arguments import signature_of
 from ..policies._registry import PolicyLike, label_of, make
 from .grid import GridPoint, grid
 from .setups import Given, named_policies, prepare, require_distinct
@@ -34,13 +35,14 @@ def sweep(
 
     A key is "arrival_rate", "load" (λ/μ*), "service_rates", "gap" (between neighbouring
     servers), "arrivals", "feedback", "problem", or an argument of the arrivals, of the channels
-    or of a policy. Other policies do not change with that. If a name could mean two things, put
-    "problem.", "arrivals.", "channels." or "policy." before it.
+    or of the policies that have it. If a name could mean two things, put "problem.", "arrivals.",
+    "channels." or "policy." before it. To vary one policy alone, put its name there.
     """
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         policies = [policies]
     named = named_policies(policies)
-    points = grid(problem, [policy.source for policy in named.values()], vary)
+    points = grid(problem, {name: policy.source for name, policy in named.items()}, vary)
+    _warn_of_varied_baselines(named, points[0], vary)
     if not isinstance(policies, Mapping):
         named = _named_without_what_varies(named, points[0])
 
@@ -66,6 +68,31 @@ def sweep(
     _warn_of_unused_parameters(swept, points)
     _warn_of_heavy_tails(swept)
     return swept
+
+
+def _parameters_set_in(policy: Given) -> set[str]:
+    """Those that the user gave, also if they equal the defaults."""
+    arguments = policy.made._arguments()
+    by_place = list(signature_of(type(policy.made)).parameters)[: len(arguments.positional)]
+    return {*by_place, *arguments.keywords}
+
+
+def _warn_of_varied_baselines(
+    named: dict[str, Given], point: GridPoint, vary: Mapping[str, Any]
+) -> None:
+    """A policy whose parameter was set, beside another that takes it, may be meant to stay."""
+    varied = dict(zip(named, point.parameters, strict=True))
+    for key in vary:
+        parameter = str(key).removeprefix("policy.")
+        takers = [name for name in named if parameter in varied[name]]
+        fixed = [name for name in takers if parameter in _parameters_set_in(named[name])]
+        if not fixed or len(takers) == 1:
+            continue
+        other = next(name for name in takers if name != fixed[0])
+        warn(
+            f"{fixed[0]} was given its own {parameter}, and that is varied too. To vary one policy "
+            f"alone, name it, as in '{other}.{parameter}'."
+        )
 
 
 def _named_without_what_varies(named: dict[str, Given], point: GridPoint) -> dict[str, Given]:

@@ -21,7 +21,10 @@ class Entry(NamedTuple):
 
     def made(self, **varied: Any) -> Policy:
         if twice := self.parameters.keys() & varied.keys():
-            raise InputError(f"{min(twice)} is both set and varied. Leave one of them out.")
+            raise InputError(
+                f"{min(twice)} is both set and varied. Leave one of them out, or vary it in one "
+                f"policy, as in NAME.{min(twice)}."
+            )
         return make(self.text, **self.parameters, **varied)
 
 

@@ -127,7 +127,7 @@ class Plan:
         vary = typed(entry.get("vary"))
         points = [GridPoint({}, problem, [{}] * len(policies))]
         if vary:
-            points = grid(problem, [policy.made() for policy in policies.values()], vary)
+            points = grid(problem, {name: policy.made() for name, policy in policies.items()}, vary)
         sizes: dict[str, Any] = {"seed": self.seed}
         sizes["warmup"] = parsing.warmup(entry.get("warmup", 0))
         sizes["horizon"] = self._horizon(entry, points)
