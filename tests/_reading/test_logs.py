@@ -579,3 +579,17 @@ def test_times_on_the_edges_of_slots_give_their_counts_back(middle, start, rando
     random.shuffle(tenths)
     rows = [f"{start + tenth // 10}.{tenth % 10}" for tenth in tenths]
     assert read(lines("time\n", "{}", rows), 0.1, sort=True) == counts
+
+
+@pytest.mark.parametrize("times", [("0.15", "1.42", "2.77"), ("09:00:00", "09:00:01", "09:00:02")])
+def test_a_header_that_is_one_cell_short_is_asked_about(times):
+    log = "time,size\n{},48,1\n{},100,1\n{},300,0\n".format(*times)
+    with pytest.raises(qr.InputError, match="one cell short. Set row_names"):
+        read(log, 1)
+    assert read(log, 1, row_names=False, count_column="none") == [1, 1, 1]
+
+
+def test_the_row_names_of_r_are_a_count_or_words_or_else_are_stated():
+    log = "time,user\n{},0,7\n{},0.5,9\n{},2.2,3\n".format
+    assert read(log(1, 2, 3), 1) == read(log("a", "b", "c"), 1) == [2, 0, 1]
+    assert read(log(3, 7, 8), 1, row_names=True) == [2, 0, 1]

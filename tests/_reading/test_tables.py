@@ -410,3 +410,11 @@ def test_a_header_in_a_comment_below_a_title_is_no_lost_row():
 def test_slots_with_three_decimals_are_no_thousands():
     table = Table.read(io.StringIO("slot;a;b\n 0.000;.1;.2\n 5.000;.3;.4\n"))
     assert table.starts.tolist() == [0, 5]
+
+
+def test_a_short_header_does_not_shift_a_table():
+    text = "time,a,b\n10,0.2,0.8,1\n20,0.9,0.1,0\n"
+    with pytest.raises(qr.InputError, match="one cell short"):
+        Table.read(io.StringIO(text))
+    table = Table.read(io.StringIO(text), row_names=False, rate_columns="a,b")
+    assert table.rows.tolist() == [[0.2, 0.8], [0.9, 0.1]]

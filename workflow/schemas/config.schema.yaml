@@ -40,6 +40,7 @@ properties:
         server_column: {$ref: "#/$defs/text"}
         outcome_column: {$ref: "#/$defs/text"}
         row_length: {$ref: "#/$defs/text"}
+        row_names: {$ref: "#/$defs/switch"}
         carry_forward: {$ref: "#/$defs/switch"}
         percent: {$ref: "#/$defs/switch"}
         bad_rates: {$ref: "#/$defs/numbers"}
@@ -93,6 +94,7 @@ properties:
         server_column: {$ref: "#/$defs/text"}
         outcome_column: {$ref: "#/$defs/text"}
         row_length: {$ref: "#/$defs/text"}
+        row_names: {$ref: "#/$defs/switch"}
         carry_forward: {$ref: "#/$defs/switch"}
         percent: {$ref: "#/$defs/switch"}
         bad_rates: {$ref: "#/$defs/numbers"}

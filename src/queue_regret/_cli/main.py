@@ -96,6 +96,7 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what the file of --channels is").add_argument
     switch: dict[str, Any] = {"nargs": "?", "const": "true", "metavar": "true|false"}
     add("--header", **switch, help="whether it has a row of names")
+    add("--row-names", **switch, help="whether a header that is one cell short lacks the first")
     add("--transposed", **switch, help="whether it has a row for each server")
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
     add("--time-column", metavar="NAME", help="a name, a place as in 'column 1', or none")

@@ -25,6 +25,7 @@ class Layout:
     """None is for what the user has not said."""
 
     header: bool | None = None
+    row_names: bool | None = None
     transposed: bool | None = None
     sheet: str | None = None
     time_column: Column | None = None
@@ -76,6 +77,7 @@ class LogLayout(Layout):
 
 LOG_OPTIONS = (
     "header",
+    "row_names",
     "sheet",
     "time_column",
     "time_format",
@@ -85,7 +87,7 @@ LOG_OPTIONS = (
     "sort",
 )
 OPTIONS = tuple(field.name for field in fields(Layout))
-SWITCHES = ("header", "transposed", "carry_forward", "percent")
+SWITCHES = ("header", "row_names", "transposed", "carry_forward", "percent")
 _EXCLUSIVE = [
     ("slot_column", "time_column"),
     ("slot_column", "time_format"),

@@ -71,8 +71,8 @@ class Recorded(BuiltIn, Arrivals):
         """From a log with a row for each arrival. Slot 0 starts at the earliest time or slot.
 
         It takes the files and objects that `channels.Table.read` does. The options say what the
-        log is: `header`, `sheet`, `time_column`, `time_format`, `time_unit`, `count_column`,
-        `slot_column` and `sort`. Print `summary` to see what was read.
+        log is: `header`, `row_names`, `sheet`, `time_column`, `time_format`, `time_unit`,
+        `count_column`, `slot_column` and `sort`. Print `summary` to see what was read.
         """
         from .._reading.logs.packets import read_packets  # which brings pandas
 

@@ -104,9 +104,10 @@ class Table(BuiltIn, Channels):
     def read(cls, path: Any, slots_per_row: int | None = None, **layout: Any) -> Table:
         """From a CSV, .xlsx or .npy file, an open file, an array or a data frame.
 
-        The options say what the table is: `header`, `transposed`, `sheet`, `time_column`,
-        `time_format`, `slot_column`, `rate_columns`, `percent` and `carry_forward`; and for a log,
-        `server_column`, `outcome_column` and `row_length`. Print `summary` to see what was read.
+        The options say what the table is: `header`, `row_names`, `transposed`, `sheet`,
+        `time_column`, `time_format`, `slot_column`, `rate_columns`, `percent` and `carry_forward`;
+        and for a log, `server_column`, `outcome_column` and `row_length`. Print `summary` to see
+        what was read.
         """
         from .._reading.tables.rates import read_rates  # which brings pandas
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._settings.parsing import MAX_CELLS
+from ..cells import is_date_or_clock, numbers
 from ..layout import Layout
 from ..sheet import Sheet, first_row_left_out
 from . import lost_rows
@@ -123,6 +124,24 @@ def _is_empty(column: pd.Series) -> bool:
     return not any(cell.strip() for cell in column.to_numpy())
 
 
+def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout) -> bool:
+    """For a header that is one cell short. R writes a count or words as the names of its rows."""
+    if layout.row_names is not None:
+        return layout.row_names
+    last_is_remark = pd.to_numeric(frame[width - 1].str[:1], errors="coerce").isna().all()
+    if last_is_remark:
+        return False
+    first = frame[0].to_numpy()
+    values = numbers(first)
+    is_a_count = values[0] in (0, 1) and (np.diff(values) == 1).all()
+    if is_a_count or (np.isnan(values).all() and not is_date_or_clock(first[0])):
+        return True
+    raise InputError(
+        f"In {source}, the header is one cell short. Set row_names to true if the first column "
+        "has no name, or to false if the last has none."
+    )
+
+
 def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     no_data = InputError(layout.if_empty.format(source))
     if layout.of_arrivals and ",%f" in (layout.time_format or ""):  # as Python's logging has it
@@ -150,8 +169,7 @@ def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
 
     names = [name.strip() for name in header or ()]
     if header and len(names) < width and not _is_empty(frame[width - 1]):
-        last_is_remark = pd.to_numeric(frame[width - 1].str[:1], errors="coerce").isna().all()
-        names = [*names, ""] if last_is_remark else ["", *names]
+        names = ["", *names] if _has_row_names(source, frame, width, layout) else [*names, ""]
     names += [""] * (width - len(names))
     while not names[-1] and _is_empty(frame[len(names) - 1]):  # from separators that end a line
         names.pop()
