@@ -593,3 +593,12 @@ def test_the_row_names_of_r_are_a_count_or_words_or_else_are_stated():
     log = "time,user\n{},0,7\n{},0.5,9\n{},2.2,3\n".format
     assert read(log(1, 2, 3), 1) == read(log("a", "b", "c"), 1) == [2, 0, 1]
     assert read(log(3, 7, 8), 1, row_names=True) == [2, 0, 1]
+
+
+def test_milliseconds_that_are_taken_for_seconds_are_warned_of(recwarn):
+    log = "timestamp,size\n0,9\n40,7\n1310,5\n2954,6\n"
+    assert read(log, 1, time_unit="ms") == [2, 1, 1]
+    assert len(read(log, 1, time_unit="s")) == 2_955
+    assert not recwarn
+    with pytest.warns(UserWarning, match=r"only 0\.0014 packets on average.*Set time_unit"):
+        read(log, 1)

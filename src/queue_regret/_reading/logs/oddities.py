@@ -12,6 +12,7 @@ from .doubts import may_start_with_a_header
 _MANY_ROWS = 20
 _MANY_REPEATS = 0.05  # of the distinct times
 _FLOOD = 5  # packets in a slot; a smaller overload may well be meant
+_TRICKLE = 0.01  # packets in a slot; milliseconds taken for seconds give fewer than this
 _UNEVEN = 1.1  # the factor by which rounding may bunch packets with no warning
 
 
@@ -69,6 +70,15 @@ def warn_of_a_flood(sheet: Sheet, packets: Floats) -> None:
         sheet.warn(
             f"a slot has {packets.mean():,.0f} packets on average, and a server takes at most one. "
             "Check the length of a slot, and the units of the log."
+        )
+
+
+def warn_of_a_trickle(sheet: Sheet, packets: Floats) -> None:
+    """Times in a smaller unit than was assumed leave nearly all slots empty."""
+    if packets.mean() < _TRICKLE:
+        sheet.warn(
+            f"a slot has only {packets.mean():.2g} packets on average, if the times are seconds. "
+            "Set time_unit: to s if they are, or else to ms or another unit."
         )
 
 

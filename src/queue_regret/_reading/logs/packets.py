@@ -26,7 +26,8 @@ def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
 
 def _slots_by_time(
     sheet: Sheet, slot_seconds: object, layout: LogLayout, counts: int | None
-) -> tuple[Integers, str]:
+) -> tuple[Integers, str, bool]:
+    """Also whether the unit of the times was assumed."""
     if layout.has_no_time or is_named(layout.slot_column):
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
@@ -39,12 +40,13 @@ def _slots_by_time(
     oddities.warn_of_a_stray_time(sheet, moments)
     length /= SECONDS_IN[layout.time_unit or "s"]
     slots = times.bins_of(moments, length, "slot_seconds")
-    usual_steps = [1] if times.are_numbers(sheet, time, layout.time_format) else [1, 60, 86_400]
+    are_numbers = times.are_numbers(sheet, time, layout.time_format)
+    usual_steps = [1] if are_numbers else [1, 60, 86_400]
     if oddities.are_too_coarse(moments, length, usual_steps):
         oddities.warn_of_coarse_times(sheet)
     elif counts is not None:
         oddities.warn_of_intervals_across_slots(sheet, moments, slots, length)
-    return slots, words
+    return slots, words, are_numbers and layout.time_unit is None
 
 
 def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
@@ -110,10 +112,11 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         sheet, left_out = without_summaries(sheet)
         oddities.warn_of_summaries(sheet, left_out)
         counts = sheet.find("count_column", str(layout.count_column))
+    unit_is_assumed = False
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
-        slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
+        slots, words, unit_is_assumed = _slots_by_time(sheet, slot_seconds, layout, counts)
     oddities.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
     if counts is not None:
@@ -121,6 +124,8 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         oddities.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
     oddities.warn_of_a_flood(sheet, packets)
+    if unit_is_assumed:
+        oddities.warn_of_a_trickle(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
         oddities.warn_of_a_row_for_each_slot(sheet, packets)
         words += " Each row is one packet."
