@@ -602,3 +602,29 @@ def test_milliseconds_that_are_taken_for_seconds_are_warned_of(recwarn):
     assert not recwarn
     with pytest.warns(UserWarning, match=r"only 0\.0014 packets on average.*Set time_unit"):
         read(log, 1)
+
+
+@pytest.mark.parametrize(
+    ("times", "options"),
+    [
+        (SECONDS, {}),
+        ([1_772_000_000_000 + 1_000 * second for second in SECONDS], {"time_unit": "ms"}),
+        ([f'"{date.isoformat()}"' for date in DATES], {}),
+    ],
+)
+def test_json_lines_are_read(times, options):
+    form = '{{"ids": [1, 2], "timestamp": {}, "note": null, "to": {{"host": "a, b"}}}}\r\n'
+    assert read(lines("", form, times), **options) == COUNTS
+
+
+@pytest.mark.parametrize(
+    ("log", "message"),
+    [
+        ('{"time": 0}\n\n{"time": 1', "line 3 is no JSON object"),
+        ('[{"time": 0}, {"time": 1}]', "line 1 is no JSON object. Give JSON Lines"),
+        ('{"time": 0}\n\n{"size": 1}\n{"time": 2}', "row 3, .*cannot be read as times"),
+    ],
+)
+def test_a_fault_in_json_lines_is_named(log, message):
+    with pytest.raises(qr.InputError, match=message):
+        read(log)

@@ -418,3 +418,11 @@ def test_a_short_header_does_not_shift_a_table():
         Table.read(io.StringIO(text))
     table = Table.read(io.StringIO(text), row_names=False, rate_columns="a,b")
     assert table.rows.tolist() == [[0.2, 0.8], [0.9, 0.1]]
+
+
+def test_json_lines_hold_a_table_or_a_log_too():
+    table = Table.read(io.StringIO('{"a": 0.2, "b": 0.8}\n{"b": 0.1, "a": 0.9}\n'))
+    assert table.rows.tolist() == [[0.2, 0.8], [0.9, 0.1]]
+    log = '{"ch": 11, "ack": true}\n{"ch": 26, "ack": false}\n{"ch": 11, "ack": false}\n'
+    roles = {"time_column": "none", "server_column": "ch", "outcome_column": "ack"}
+    assert Table.read(io.StringIO(log), **roles).rows.tolist() == [[0.5, 0]]

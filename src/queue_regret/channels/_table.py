@@ -102,7 +102,7 @@ class Table(BuiltIn, Channels):
 
     @classmethod
     def read(cls, path: Any, slots_per_row: int | None = None, **layout: Any) -> Table:
-        """From a CSV, .xlsx or .npy file, an open file, an array or a data frame.
+        """From a CSV, JSON Lines, .xlsx or .npy file, an open file, an array or a data frame.
 
         The options say what the table is: `header`, `row_names`, `transposed`, `sheet`,
         `time_column`, `time_format`, `slot_column`, `rate_columns`, `percent` and `carry_forward`;

@@ -1,7 +1,10 @@
 """Opens a path, an open file, a workbook, an array or a data frame as a sheet."""
 
 import io
+import json
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +84,22 @@ def _text_of_workbook(source: str, content: bytes, wanted: str | None) -> str:
     return str(frame.to_csv(header=False, index=False))
 
 
+def _from_json_lines(source: str, text: str, layout: Layout) -> Sheet:
+    """An object on each line. Its values stay as they are written, as the cells of a CSV do."""
+    records, line_numbers = [], []
+    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+        if not line.strip():
+            continue
+        try:
+            records.append(dict(json.loads(line, parse_int=str, parse_float=str).items()))
+        except (ValueError, AttributeError):
+            mend = "Give JSON Lines, with one whole object on each line."
+            raise InputError(f"In {source}, line {number:,} is no JSON object. {mend}") from None
+        line_numbers.append(number)
+    sheet = _from_frame(source, pd.DataFrame(records, dtype=object), layout)
+    return sheet if layout.transposed else replace(sheet, rows=np.array(line_numbers))
+
+
 def _from_content(source: str, content: bytes | str, layout: Layout) -> Sheet:
     is_workbook = isinstance(content, bytes) and content.startswith(b"PK\x03\x04")
     if layout.sheet is not None and not is_workbook:
@@ -97,6 +116,8 @@ def _from_content(source: str, content: bytes | str, layout: Layout) -> Sheet:
         return _from_array(source, array, layout)
     else:
         text = decoded(content, source, otherwise="cp1252")
+    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+        return _from_json_lines(source, text, layout)
     return sheet_from_text(source, text, layout)
 
 
