@@ -202,11 +202,6 @@ def test_a_compiled_function_follows_the_variables_that_it_reads():
     assert regrets(fast, TWO) == regrets("fixed(1)", TWO)
 
 
-def renames_a_flag(state):
-    idle = state.empty
-    return state.leader if ~idle else 0
-
-
 def test_a_function_cannot_read_a_state_that_it_kept():
     def keeps(state, past=[]):  # noqa: B006
         past.append(state)
@@ -221,8 +216,6 @@ def test_a_function_cannot_read_a_state_that_it_kept():
     [
         (qr.compiled(lambda state: int(state.t**-1 > 0.001)), "does not act compiled as it does"),
         (qr.compiled(lambda state, order=[0, 1]: (order + order)[1]), "a list that became"),
-        (lambda state: 1 if ~state.timed_out else 0, "Write not timed_out"),
-        (renames_a_flag, "Write not idle"),
     ],
 )
 def test_what_means_something_else_for_one_run_gets_a_warning(policy, words):

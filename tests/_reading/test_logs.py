@@ -584,7 +584,7 @@ def test_times_on_the_edges_of_slots_give_their_counts_back(middle, start, rando
 @pytest.mark.parametrize("times", [("0.15", "1.42", "2.77"), ("09:00:00", "09:00:01", "09:00:02")])
 def test_a_header_that_is_one_cell_short_is_asked_about(times):
     log = "time,size\n{},48,1\n{},100,1\n{},300,0\n".format(*times)
-    with pytest.raises(qr.InputError, match="one cell short. Set row_names"):
+    with pytest.raises(qr.InputError, match=r"one cell short\. Set row_names"):
         read(log, 1)
     assert read(log, 1, row_names=False, count_column="none") == [1, 1, 1]
 

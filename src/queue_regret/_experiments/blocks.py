@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._engine.block import Setup
 from .._engine.moments import sum_and_sum_of_squares
 from .._errors import warn
+from .._guards.pitfalls import show_pythons_own_warning
 from .._guards.randomness import UnseededWarning
 from .._guards.running import running, suspects
 from .._results.result import checkpoints, decades
@@ -84,6 +85,7 @@ def _run_in_workers(
         calls += [(pickled, expected, runs) for runs in blocks]
         slots += [len(runs) * setup.horizon for runs in blocks]
     outcomes = in_workers(_run_copy, calls, jobs, lambda number: on_slots(slots[number]))
+    show_pythons_own_warning()
     for _, given in outcomes:
         for message, category in given:
             warn(message, category)
