@@ -1,5 +1,8 @@
 """Draws that the runs share, or that the seed does not fix."""
 
+import random
+import time
+
 import numpy as np
 import pytest
 from own_objects import TWO_BLOCKS, Bold, alone
@@ -83,3 +86,36 @@ def test_any_global_bit_generator_will_do():
         assert alone(TWO, "ucb1")
     finally:
         np.random.set_bit_generator(usual)
+
+
+def seeding(base, make):
+    class Seeding(base):
+        def start(self, state):
+            self.rng = make(state.rng)
+
+        def choose(self, state):
+            draws = [int(2 * self.rng.random()) for _ in range(state.runs)]
+            return draws[0] if base is qr.OneRunPolicy else np.array(draws)
+
+    return Seeding
+
+
+@pytest.mark.filterwarnings("error:.*(for each run|seed)")
+@pytest.mark.parametrize("base", [qr.Policy, qr.OneRunPolicy])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng: np.random.default_rng(rng.integers(2**32)),
+        lambda rng: random.Random(rng.random()),
+    ],
+)
+def test_a_generator_that_is_seeded_from_the_states_is_not(base, make):
+    policy = seeding(base, make)
+    assert alone(TWO, policy) == alone(TWO, policy) != alone(TWO, policy, seed=2)
+
+
+@pytest.mark.parametrize("base", [qr.Policy, qr.OneRunPolicy])
+@pytest.mark.parametrize("seed", [lambda: 7, time.time_ns])
+def test_one_that_is_seeded_otherwise_is(base, seed):
+    with pytest.warns(UserWarning, match="a generator of its own"):
+        alone(TWO, seeding(base, lambda _: np.random.default_rng(seed())))

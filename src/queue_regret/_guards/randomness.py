@@ -29,7 +29,7 @@ class Draws:
         self._clock, self._runs, self._servers = clock, runs, servers
         self._latest: dict[object, tuple[int, int, int]] = {}  # a line's slot, calls and numbers
         self._earlier: dict[object, set[tuple[int, int]]] = defaultdict(set)
-        self.any = False
+        self.any = self.seeded_a_generator = False
 
     def note(self, line: object, shape: tuple[int, ...]) -> None:
         self.any, size = True, math.prod(shape)
@@ -46,13 +46,15 @@ class Draws:
 
         A loop over some of the runs cannot be told from one over something else, so it counts.
         """
+        shared = []
         for line, (_, last_calls, last_numbers) in self._latest.items():
             amounts = self._earlier[line] | {(last_calls, last_numbers)}
             for_each_run = any(calls >= self._runs for calls, _ in amounts)
             draws_arrays = any(numbers > calls for calls, numbers in amounts)
             if not (for_each_run or (draws_arrays and len(amounts) > 1)):
-                return True
-        return False
+                shared.append(line)
+        is_one_draw = len(shared) == 1 and not self._earlier[shared[0]]
+        return bool(shared) and not (is_one_draw and self.seeded_a_generator)
 
 
 class WatchedGenerator(np.random.Generator):
@@ -114,19 +116,25 @@ def watching_unseeded_sources(who: str) -> Iterator[None]:
         warn_of_unseeded(who, "a generator of its own")
 
 
-def own_generators(owner: object, seed: int) -> set[bytes]:
-    """The states of the generators that it holds, apart from those that come from the seed."""
-    states = set()
+def _own_generators(owner: object, seed: int) -> Iterator[tuple[object, object]]:
+    """The origin and the state of each that it holds, unless it plainly comes from the seed."""
     for item in reachable(owner):
         if isinstance(item, np.random.BitGenerator):
             origin: Any = item.seed_seq
             entropy = getattr(origin, "entropy", -1)
             spawned = getattr(origin, "spawn_key", None) and np.array_equal(entropy, seed)
             if not (spawned or isinstance(entropy, np.ndarray)):  # the second: drawn for each run
-                states.add(pickle.dumps(item.state))
+                yield item.state if origin is None else entropy, item.state
         elif type(item) is random.Random and not internals.is_a_global_generator(item):
-            states.add(pickle.dumps(item.getstate()))
-    return states
+            yield item.getstate(), item.getstate()
+
+
+def own_generators(owner: object, seed: int) -> set[bytes]:
+    return {pickle.dumps(state) for _, state in _own_generators(owner, seed)}
+
+
+def origins_of_own_generators(owner: object, seed: int) -> set[bytes]:
+    return {pickle.dumps(origin) for origin, _ in _own_generators(owner, seed)}
 
 
 def global_bits() -> object:

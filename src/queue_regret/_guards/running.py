@@ -1,7 +1,9 @@
 """Sets every guard on a block of runs."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import numpy as np
 from .._engine.block import Block, Setup
 from .._engine.policy import Policy
 from .._engine.watch import Clock, Watch
+from .._errors import InputError
 from .._model.problem import Problem, sources_of
 from . import feedback, randomness, sources
 from .hooks import Audit
@@ -37,6 +40,29 @@ def suspects(setup: Setup) -> str:
     return f"{who}, or its {roles}," if roles else who
 
 
+def _owners(block: Block) -> list[tuple[Clock, object]]:
+    """The policy and the sources at work in it, each with the clock of its draws."""
+    parts = [*block.environment.parts, *block.traffic.parts]
+    return [(block.history, block.controller.policy), *((part, part.source) for part in parts)]
+
+
+def _generators_follow_the_seed(setup: Setup, problems: Sequence[Problem], owner: int) -> bool:
+    """Whether, in a few slots, they come out alike for one seed and all different for another."""
+
+    def origins(seed: int) -> set[bytes]:
+        runs = range(2 * max(len(problems), 1))
+        block = Block(replace(setup, seed=seed), runs, Watch(), problems)
+        block.play_until(min(setup.problem.servers + 2, setup.horizon))
+        return randomness.origins_of_own_generators(_owners(block)[owner][1], seed)
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first, again, other = origins(1), origins(1), origins(2)
+    except InputError:  # it may count on its number of runs
+        return False
+    return bool(first) and first == again and not first & other
+
+
 @contextmanager
 def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
     """A block whose policy and sources are watched, to the end, for what spoils a result."""
@@ -50,16 +76,19 @@ def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iter
             feedback.warn_of_miscounting(block.controller)
         yield block
 
-    policy, parts = block.controller.policy, [*block.environment.parts, *block.traffic.parts]
     watch.audit.finish(block.history.t)
     if block.history.withholds:
         feedback.warn_of_not_learning(block.controller)
-    for owner in (policy, *(part.source for part in parts)):
-        if randomness.own_generators(owner, setup.seed) - unused:
+    for number, (clock, owner) in enumerate(_owners(block)):
+        if not randomness.own_generators(owner, setup.seed) - unused:
+            continue
+        if _generators_follow_the_seed(setup, problems, number):
+            watch.draws[clock].seeded_a_generator = True
+        else:
             randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
     if watch.draws[block.history].are_shared():
-        randomness.warn_of_shared_draws(policy, "size=state.runs")
-    for part in parts:
+        randomness.warn_of_shared_draws(block.controller.policy, "size=state.runs")
+    for part in [*block.environment.parts, *block.traffic.parts]:
         sources.warn_of_shared_luck(part, watch.draws[part])
     for part in block.traffic.parts:
         sources.warn_of_a_misstated_mean(part)
