@@ -125,7 +125,8 @@ def glr_klucb(state, horizon=10_000, exploration=1.0, optimism=1.0):
     """Besson, Kaufmann, Maillard and Seznec (2022), with restarts of all servers at once.
 
     `exploration`, `optimism` and `threshold` multiply the share of slots that go round the
-    servers, KL-UCB's level, and the test's limit.
+    servers, KL-UCB's level, and the test's limit. A server is tested at every tenth of its
+    samples, where the authors' code tests in every tenth slot.
     """
     memory, servers = state.memory, state.servers
     episodes = memory[servers, EPISODE] + 1

@@ -182,3 +182,21 @@ def test_the_state_counts_arrivals_and_busy_slots():
     path = qr.trace(TWO, Watcher, horizon=200)
     arrived = path.backlog[1:] - np.maximum(path.backlog - path.offered, 0)[:-1]
     assert seen[:-1] == list(zip(arrived.cumsum(), (path.backlog > 0).cumsum(), strict=False))
+
+
+@pytest.mark.parametrize("base", [qr.Policy, qr.OneRunPolicy])
+def test_an_observe_that_needs_a_choice_is_told_of_the_opening(base):
+    class Exp3(base):
+        def choose(self, state):
+            self.p = 0.5
+            return state.leader
+
+        def observe(self, state, server, offered):
+            self.gain = offered / self.p
+
+    with pytest.raises(
+        qr.PolicyError, match=r"no attribute 'p'.*samples_each_server_first = False"
+    ):
+        qr.simulate(TWO, Exp3, horizon=9, runs=2)
+    Exp3.samples_each_server_first = False
+    assert qr.simulate(TWO, Exp3, horizon=9, runs=2).runs == 2

@@ -389,3 +389,15 @@ def test_ctrl_c_stops_a_compiled_loop(launch, project):
     wait_for(lambda: psutil.Process(process.pid).cpu_times().user > 10)
     process.send_signal(signal.SIGINT)
     assert process.wait(timeout=5) == 130
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda state: state.rng.choice(state.servers, p=state.samples / state.t),
+        lambda state: state.rng.beta(state.successes + 1, state.samples + 1).argmax(),
+    ],
+)
+def test_a_draw_that_numba_lacks_points_to_its_loop(choose):
+    with pytest.raises(qr.PolicyError, match="the reference shows a loop for each"):
+        regrets(qr.compiled(choose))

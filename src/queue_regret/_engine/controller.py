@@ -66,7 +66,7 @@ class Controller:
             try:
                 self.policy.observe(self.state, server, frozen(history.row(LAST_OFFERED) != 0))
             except (Exception, SystemExit) as error:
-                self._blame(error)
+                self._blame(error, before_any_choice=history.t <= self._opening_slots)
         self.state._nesting.hear_of_a_new_slot(history.t)
 
     def play(self, stop: int, world: tuple[Any, ...]) -> None:
@@ -87,8 +87,8 @@ class Controller:
     def refuse(self, server: Servers) -> NoReturn:
         self._blame(faults.unknown_server(server, self.history.servers))
 
-    def _blame(self, error: BaseException) -> NoReturn:
-        faults.blame(self.policy, self.history.t, error)
+    def _blame(self, error: BaseException, before_any_choice: bool = False) -> NoReturn:
+        faults.blame(self.policy, self.history.t, error, before_any_choice)
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_choose": None}  # else the method's code would be stored

@@ -16,6 +16,10 @@ from .policy import Choice, Policy
 _FOR_ONE_RUN = (
     "If it is written for one run, subclass queue_regret.OneRunPolicy, or give a plain function."
 )
+_OPENING_HINT = (
+    "The first N slots try each server, and call observe but not choose. If observe needs what "
+    "choose sets, set samples_each_server_first = False in the class."
+)
 
 
 class BadChoice(Exception):
@@ -73,7 +77,7 @@ def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
     return ""
 
 
-def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
+def crash(error: BaseException, policy: Policy, t: int, hint: str) -> PolicyError:
     message, cause = str(error), describe(error)
     if "read-only" in message or ("State' object" in message and "setter" in message):
         mend = "Work on a .copy(), and keep your own data on self."
@@ -87,15 +91,17 @@ def crash(error: BaseException, policy: Policy, t: int) -> PolicyError:
         return fault(
             policy, t, f"used an array in if, and, or or not{place}. {mend} {_FOR_ONE_RUN}"
         )
-    mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or "Mend its code."
+    mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or hint
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
     return fault(policy, t, f"raised {cause}. {mend}")
 
 
-def blame(policy: Policy, t: int, error: BaseException) -> NoReturn:
+def blame(policy: Policy, t: int, error: BaseException, before_any_choice: bool) -> NoReturn:
     if isinstance(error, InputError):
         raise error
     if isinstance(error, BadChoice):
         raise fault(policy, t, str(error)) from None
-    raise crash(error, policy, t) from error
+    raise crash(
+        error, policy, t, _OPENING_HINT if before_any_choice else "Mend its code."
+    ) from error

@@ -139,6 +139,8 @@ def refusal(error: Exception, function: FunctionType) -> str:
         cause = f"it knows no {call[1]}"
     if "GeneratorType_integers" in cause:
         cause = "its rng.integers needs both ends, as in integers(0, state.servers)"
+    elif "GeneratorType" in cause:
+        cause = "its rng has no choice, and takes no arrays; the reference shows a loop for each"
     if "setitem(readonly" in cause:
         cause = "it writes to an array that is read-only; only state.memory and a .copy() are not"
     cause = re.sub(r"CompiledState\(.*", "the state", cause).rstrip(". :")
