@@ -20,7 +20,7 @@ from pictures import (
     title_of,
 )
 from replay import reach, replay, stderr
-from support import ROOT
+from support import ROOT, TWO
 
 import queue_regret as qr
 from queue_regret import plots
@@ -337,3 +337,19 @@ def test_a_map_shows_small_values_and_says_if_its_horizons_differ(tmp_path):
     figure = plots.sweep(tmp_path / "a.csv")
     assert texts_of(figure.axes[0].texts) == ["0.003", "0"]
     assert "$T$ = 200 to 1,000, by point" in figure.get_suptitle()
+
+
+def test_another_spelling_of_a_policy_has_its_look_and_keeps_its_label():
+    for name, policy in {"UCB-LE": "ucb-le", "π3": "pi3", "Scout": "scout"}.items():
+        assert plots.line_style(name) == plots.line_style(policy) | {"label": name}
+    both = qr.compare(TWO, {"ucb1": "ucb1", "UCB1": "ucb-le"}, horizon=9, runs=2)
+    assert len({line.get_color() for line in plots.regret(both).lines}) == 2
+
+
+@pytest.mark.parametrize(("servers", "is_whole"), [(4, True), (10, True), (100, False)])
+def test_a_default_title_keeps_its_end(servers, is_whole):
+    problem = qr.Problem(qr.arrivals.Poisson(0.4), [0.625] * servers, feedback="busy")
+    figure = plots.panels({str(problem): qr.compare(problem, ["fixed"], horizon=9, runs=2)})
+    title = figure.axes[0].get_title()
+    assert title.endswith("\nfeedback only when busy")
+    assert (title.replace("\n", " ") == str(problem)) == is_whole

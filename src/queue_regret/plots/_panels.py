@@ -18,7 +18,7 @@ from .._system.files import FilePath
 from ._curves import curve_of, draw_curves
 from ._style import add_legend, line_styles, literal, new_figure, styled
 
-_COLUMNS = 3
+_COLUMNS, _TITLE_LETTERS, _TITLE_LINES = 3, 36, 6
 _PAGE_WIDTH, _COLUMN_WIDTH = 7.16, 3.5  # inches, as in IEEE journals
 
 
@@ -31,6 +31,15 @@ def _draw_close_up(
     if measure in ("regret", "bandit_regret") and len(heights) > 2 and heights[-2] > 0:
         ax.set_ylim(0, 1.12 * heights[-2])
         ax.set_title("close-up", fontsize=8, color="0.35")
+
+
+def _wrapped(title: str) -> str:
+    """One with very many rates loses its middle, since its end says what else is special."""
+    parts = title.replace(", feedback", ",\nfeedback").splitlines()
+    lines = [line for part in parts for line in textwrap.wrap(part, _TITLE_LETTERS)]
+    if len(lines) > _TITLE_LINES:
+        lines[_TITLE_LINES - 2 : -1] = ["[...]"]
+    return "\n".join(lines)
 
 
 def _curves(source: Mapping[str, Result] | FilePath, measure: str) -> list[Curve]:
@@ -79,8 +88,7 @@ def panels(
             styles = [style_of[curve.policy] for curve in curves]
             draw_curves(axes[0], curves, styles, scale, measure)
             heading = title.replace(", μ", ",\nμ") if columns == _COLUMNS else title
-            wrapped = [textwrap.fill(part, 36, max_lines=2) for part in heading.splitlines()]
-            axes[0].set_title(literal("\n".join(wrapped)))
+            axes[0].set_title(literal(_wrapped(heading)))
             if stack == 2:
                 axes[0].locator_params(axis="x", nbins=3)
                 _draw_close_up(axes[1], curves, styles, measure)

@@ -65,6 +65,13 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def _known_as(name: str) -> str | None:
+    """The policy that a name spells, also as a legend has it."""
+    keys = {label: key for key, (label, *_) in _POLICIES.items()} | {key: key for key in _POLICIES}
+    spelt = parsing.spelt_as(name, keys)
+    return None if spelt is None else keys[spelt]
+
+
 def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
     """Other policies get a spare style by their name, or the next free one in a clash."""
     styles = []
@@ -73,15 +80,19 @@ def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
     for policy in policies:
         count = len(_SPARE_COLOURS)
         spare = zlib.crc32(policy.encode()) % count
-        known = policy in _POLICIES and policy not in seen
-        seen.add(policy)
-        if not known:
+        known = _known_as(policy)
+        if known is None or known in seen:
+            known = None
             free = [k % count for k in range(spare, spare + count) if k % count not in taken]
             spare = free[0] if free else len(taken)
             taken.add(spare)
         colour = _SPARE_COLOURS[spare % count]
         dashes = _SPARE_DASHES[spare % len(_SPARE_DASHES)]
-        label, colour, dashes = _POLICIES[policy] if known else (literal(policy), colour, dashes)
+        label = literal(policy)
+        if known:
+            seen.add(known)
+            usual_label, colour, dashes = _POLICIES[known]
+            label = usual_label if policy == known else label
         # Matplotlib leaves labels that start with an underscore out of the legend.
         shown = f" {label}" if label.startswith("_") else label
         styles.append({"label": shown, "color": colour, "linestyle": dashes})
