@@ -67,6 +67,8 @@ def assert_comparison(cells, measure):
     header, *rows = cells
     title = "R(70)" if measure == "regret" else f"{measure}(70)"
     spread = ["median", "90%", "99%", "max"]
+    if measure.startswith("mean_"):  # a bare 99% would pass for that of single packets
+        spread = ["median run", "90% of runs", "99% of runs", "worst run"]
     assert header == ["policy", title, "± 95%", *spread, "minus ucb1", "± 95%"]
     assert [row[0] for row in rows] == POLICIES
     assert len({row[1] for row in rows}) == len(rows)

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas
 
 _QUANTILES = ["median", "90%", "99%", "max"]
+# Else they could be taken for quantiles of single packets' delays, or of single slots' backlogs.
+_QUANTILES_OF_MEANS = ["median run", "90% of runs", "99% of runs", "worst run"]
 
 
 def with_interval(estimate: Estimate) -> tuple[str, str]:
@@ -101,9 +103,10 @@ class Comparison(Mapping[str, Result]):
     def _table(self, measure: str = "regret") -> tuple[list[str], list[list[str]]]:
         (first, *others), kind = self, measure_named(measure)
         horizon = self[first].horizon
-        digits = 2 if kind.total == "area" else 0
+        is_a_mean = kind.total == "area"
+        digits = 2 if is_a_mean else 0
         title = f"R({horizon:,})" if kind.name == "regret" else f"{kind.name}({horizon:,})"
-        header = ["policy", title, "± 95%", *_QUANTILES]
+        header = ["policy", title, "± 95%", *(_QUANTILES_OF_MEANS if is_a_mean else _QUANTILES)]
         rows = [
             [
                 name,
