@@ -247,3 +247,20 @@ def test_an_estimate_without_single_runs_says_so():
     result = qr.simulate(TWO, "ucb1", horizon=1_000, runs=5)
     with pytest.raises(qr.InputError, match="no single runs to pair"):
         result.at(500) - result.at(200)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [np.log, np.log2, np.log10, np.exp, np.sqrt, lambda x: x**-0.5, lambda x: 2**x, lambda x: x**x],
+)
+def test_a_function_of_an_estimate_has_the_spread_that_it_claims(function):
+    samples = np.random.default_rng(1).normal(3, 0.5, (2_000, 100))
+    found = function(qr.mean(samples[0]))
+    assert found.value == pytest.approx(function(samples[0].mean()))
+    claimed = np.mean([function(qr.mean(row)).stderr for row in samples[:200]])
+    assert claimed == pytest.approx(function(samples.mean(axis=1)).std(), rel=0.07)
+    assert (found - found).stderr == 0  # it is still paired with its runs
+
+
+def test_an_estimate_without_single_runs_has_a_logarithm_too():
+    assert np.log(qr.Estimate(10, 0.5, 9)).stderr == pytest.approx(0.05)

@@ -34,7 +34,8 @@ class Estimate:
     """A simulated number. It prints as value ± one standard error.
 
     Estimates from `mean` can be added, subtracted, multiplied and divided. Run r of one is
-    paired with run r of the other, and the standard error follows by the delta method.
+    paired with run r of the other, and the standard error follows by the delta method. So it
+    does through `**`, and NumPy's `log`, `log2`, `log10`, `exp` and `sqrt`.
     """
 
     value: float
@@ -129,6 +130,42 @@ class Estimate:
 
     def __abs__(self) -> Estimate:
         return -self if self.value < 0 else self
+
+    def __pow__(self, power: Estimate | float) -> Estimate:
+        if isinstance(power, Estimate):
+            return (self.log() * power).exp()
+        with np.errstate(all="ignore"):
+            value = np.float64(self.value)
+            return self._through(value**power, slope=power * value ** (power - 1))
+
+    def __rpow__(self, base: float) -> Estimate:
+        value = np.float64(base) ** self.value
+        return self._through(value, slope=value * np.log(base))
+
+    # NumPy's functions of these names call them.
+    def log(self) -> Estimate:
+        with np.errstate(all="ignore"):
+            return self._through(np.log(self.value), slope=1 / np.float64(self.value))
+
+    def log10(self) -> Estimate:
+        return self.log()._scaled(1 / math.log(10))
+
+    def log2(self) -> Estimate:
+        return self.log()._scaled(1 / math.log(2))
+
+    def exp(self) -> Estimate:
+        return self._through(np.exp(self.value), slope=np.exp(self.value))
+
+    def sqrt(self) -> Estimate:
+        return self**0.5
+
+    def _scaled(self, factor: float) -> Estimate:
+        return self._through(self.value * factor, slope=factor)
+
+    def _through(self, value: float, slope: float) -> Estimate:
+        """A function of it, by the delta method: the error grows by the function's slope."""
+        influence = None if self._influence is None else slope * self._influence
+        return Estimate(float(value), float(abs(slope) * self.stderr), self.runs, influence)
 
     __radd__ = __add__
     __rmul__ = __mul__
