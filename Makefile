@@ -5,6 +5,8 @@ CORES ?= all
 RUN := .venv/bin/python -P -m
 # Named after the checkout's path, since a moved environment has to be made anew.
 READY := .venv/.ready-$(firstword $(shell pwd -P | cksum))
+# The setup has said so if this Python is untested, and the library need not repeat it.
+export QUEUE_REGRET_PYTHON_CHECKED := 1
 SITE_READY := .venv/.site-tools
 
 .PHONY: all quick pin test test-all lint lab site studies links bench notebooks prune requirements
@@ -85,7 +87,7 @@ $(SITE_READY): $(READY) website/requirements.txt
 	touch $@
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -I -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12")'
+	@$(PYTHON) -I .ci/check_python.py
 	$(PYTHON) -P -m venv $(if $(filter-out $@,$(wildcard .venv/.ready-*)),--clear) .venv
 	$(RUN) pip install --quiet --requirement requirements.txt
 	$(RUN) pip install --quiet --no-deps --editable .

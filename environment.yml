@@ -4,7 +4,7 @@ channels:
   - bioconda
   - nodefaults
 dependencies:
-  - python >=3.11,<3.14
+  - python >=3.11,<3.16
   - cloudpickle >=3.0
   - filelock >=3.15
   - ipykernel >=6.29

@@ -24,6 +24,7 @@ from support import (
 
 from queue_regret import __version__
 from queue_regret._cli.main import main
+from queue_regret._system.pythons import NEWEST_TESTED
 from queue_regret._workflow.publisher import _OUTDATED, Publisher, files_in
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
@@ -36,7 +37,7 @@ def test_conda_specs_parse_and_agree_with_the_package():
     conda = {
         s.name.normalized.removesuffix("-base"): set((s.version or "").split(",")) for s in specs
     }
-    assert conda.pop("python") == {PROJECT["requires-python"], "<3.14"}
+    assert conda.pop("python") == {PROJECT["requires-python"], f"<3.{NEWEST_TESTED[1] + 1}"}
     assert conda.pop("pip") == {""}
     needed = map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])
     assert conda == {r.name: set(map(str, r.specifier)) for r in needed}
@@ -181,7 +182,8 @@ def without_privileges():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("kind", "version"), [("wheel", "3.13"), ("sdist", "3.12"), ("git", "3.11")]
+    ("kind", "version"),
+    [("git", "3.11"), ("sdist", "3.12"), ("wheel", "3.13"), ("wheel", "3.14"), ("wheel", "3.15")],
 )
 def test_a_read_only_installation_reproduces(kind, version, distributions, tmp_path, launch):
     if not (python := shutil.which(f"python{version}")):

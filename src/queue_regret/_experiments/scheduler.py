@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._guards.feedback import warn_of_miscounting, warn_of_needing_empty_slots
 from .._guards.running import WatchOnHooks
 from .._settings import parsing
+from .._system.pythons import warn_once_if_untested
 from .._user_code import pickling
 from ..policies._registry import PolicyLike, label_of, make
 
@@ -31,6 +32,7 @@ class Scheduler:
     _missed_a_slot = _missed_an_empty_slot = False
 
     def __init__(self, policy: PolicyLike, servers: int, *, seed: int = 1) -> None:
+        warn_once_if_untested()
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
         self._label = label_of(made)
         self._controller = Controller(made, count, 1, parsing.seed(seed), 0, WatchOnHooks())

@@ -9,6 +9,7 @@ from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
 from .._model.problem import Problem, checked_problem, sources_of
 from .._settings import parsing
+from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches
 from ..policies._registry import PolicyLike, label_of, make
 
@@ -33,6 +34,7 @@ def horizon_for(problem: Problem, horizon: object) -> int:
 
 
 def fit_to_simulate(problem: object) -> Problem:
+    warn_once_if_untested()
     checked = checked_problem(problem)
     for source in sources_of(checked).values():
         check_any_edits(source)
