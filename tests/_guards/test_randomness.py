@@ -89,7 +89,7 @@ def test_any_global_bit_generator_will_do():
 
 
 def seeding(base, make):
-    class Seeding(base):
+    class Drawing(base):
         def start(self, state):
             self.rng = make(state.rng)
 
@@ -97,7 +97,7 @@ def seeding(base, make):
             draws = [int(2 * self.rng.random()) for _ in range(state.runs)]
             return draws[0] if base is qr.OneRunPolicy else np.array(draws)
 
-    return Seeding
+    return Drawing
 
 
 @pytest.mark.filterwarnings("error:.*(for each run|seed)")
