@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import time
 
 import numpy as np
 import pandas as pd
@@ -150,7 +151,6 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         (lines("", "{}:30", [*range(24)] * 2), {"sort": True}, "day cannot be told"),
         ("2026-03-02 09:00\n", {"time_format": "%Y-%m-%d %H:%m"}, "%M is minutes"),
         ("09:00:00 09\n", {"time_format": "%X %H"}, "cannot be read as times"),
-        ("time\n2/3/2026\n", {"time_format": "%-d/%-m/%Y"}, "cannot be read as times"),
         ("2026-03-02 09:00\n", {"time_format": 5}, "Give a text"),
         ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
@@ -376,6 +376,21 @@ def test_dates_with_no_year_do_not_pass_new_year_backwards():
     log = "time,a\nDec 30,x\nDec 31,x\nJan 01,x\n"
     with pytest.raises(qr.InputError, match="starts over"):
         read(log, "1d", time_format="%b %d")
+
+
+def test_dates_with_no_year_are_read_on_every_python():
+    assert read("time,a\nDec 28,x\nDec 28,x\nDec 30,x\n", "1d", time_format="%b %d") == [2, 0, 1]
+
+
+def test_a_format_without_padding_is_read_where_python_knows_it():
+    log, options = "time\n2/3/2026\n4/3/2026\n", {"time_format": "%-d/%-m/%Y"}
+    try:
+        time.strptime("2/3/2026", options["time_format"])
+    except ValueError:
+        with pytest.raises(qr.InputError, match="cannot be read as times"):
+            read(log, "1d", **options)
+    else:
+        assert read(log, "1d", **options) == [1, 0, 1]
 
 
 def test_a_column_of_slots_is_followed():

@@ -34,9 +34,14 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if "```python" in p.read_text()], ids=lambda p: p.name
-)
+def with_examples():
+    for page in PAGES:
+        if "```python" in page.read_text():
+            marks = [pytest.mark.slow] * ("@qr.compiled" in page.read_text())
+            yield pytest.param(page, id=page.name, marks=marks)
+
+
+@pytest.mark.parametrize("page", [*with_examples()])
 def test_the_examples_run(page, tmp_path):
     """A block whose first line names a file is saved as it. `console` blocks are run."""
     folder = copy_of(tmp_path, *PROJECT)

@@ -7,14 +7,14 @@ steps aside, and simulations go on.
 import dis
 import inspect
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
-_GONE = (AttributeError, ImportError, TypeError)
+_GONE = (AttributeError, ImportError, LookupError, TypeError)
 
 ABC_CACHE = "_abc_impl"
 """The attribute in which Python keeps its own notes on an abstract class."""
@@ -72,7 +72,7 @@ def empty_words_after(operation: int) -> int | None:
     with suppress(*_GONE):
         table: Any = dis._inline_cache_entries  # type: ignore[attr-defined]
         name = dis.opname[operation]
-        return int(table.get(name, 0) if isinstance(table, dict) else table[operation])
+        return int(table.get(name, 0) if isinstance(table, Mapping) else table[operation])
     return None
 
 

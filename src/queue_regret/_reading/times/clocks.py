@@ -48,6 +48,10 @@ def has_no_year(sheet: Sheet, column: int, form: str | None) -> bool:
     return is_clock(sheet, column) if form is None else _lacks(_YEAR_DIRECTIVES, form)
 
 
+def has_a_day_but_no_year(form: str) -> bool:
+    return "%d" in form and _lacks(_YEAR_DIRECTIVES, form)
+
+
 def check_the_format(form: str) -> None:
     directives = re.findall("%([A-Za-z])", form.replace("%%", ""))
     if len(set(directives)) < len(directives):

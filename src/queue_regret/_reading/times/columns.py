@@ -20,12 +20,18 @@ from . import clocks
 from .steps import first_new_start
 
 
+def _as_dates(texts: pd.Series, form: str) -> pd.Series:
+    if clocks.has_a_day_but_no_year(form):  # Python 3.15 no longer takes 1900 by itself
+        texts, form = "1900 " + texts, f"%Y {form}"
+    return pd.to_datetime(texts, format=form, utc=True)
+
+
 def _seconds_of_dates(spellings: list[pd.Series], formats: list[str]) -> list[Floats]:
     """For each spelling of a column, and each format that fits all its cells."""
     found: list[Floats] = []
     for texts, form in product(spellings, formats):
         with suppress(ValueError, OverflowError, re.error):
-            dates = pd.to_datetime(texts, format=form, utc=True)
+            dates = _as_dates(texts, form)
             seconds = np.asarray((dates - dates.min()).dt.total_seconds())
             if not any(np.array_equal(seconds, known) for known in found):
                 found.append(seconds)
