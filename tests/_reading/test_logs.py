@@ -636,6 +636,7 @@ def test_json_lines_are_read(times, options):
     ("log", "message"),
     [
         ('{"time": 0}\n\n{"time": 1', "line 3 is no JSON object"),
+        ('# made today\n{"time": 0}', "line 1 is no JSON object"),
         ('[{"time": 0}, {"time": 1}]', "line 1 is no JSON object. Give JSON Lines"),
         ('{"time": 0}\n\n{"size": 1}\n{"time": 2}', "row 3, .*cannot be read as times"),
     ],

@@ -19,6 +19,9 @@ from ..layout import Layout
 from ..sheet import Sheet
 from .delimited import sheet_from_text
 
+# Also below comments or inside an array, which are then refused by their line.
+_START_OF_JSON = r'((#|//|```).*\n)*\s*(\[\s*)?\{\s*"'
+
 
 def _cells_of(series: pd.Series) -> Cells:
     if series.dtype.kind == "m":
@@ -116,7 +119,7 @@ def _from_content(source: str, content: bytes | str, layout: Layout) -> Sheet:
         return _from_array(source, array, layout)
     else:
         text = decoded(content, source, otherwise="cp1252")
-    if re.match(r'\s*(\[\s*)?\{\s*"', text):
+    if re.match(_START_OF_JSON, text):
         return _from_json_lines(source, text, layout)
     return sheet_from_text(source, text, layout)
 
