@@ -350,6 +350,6 @@ def test_another_spelling_of_a_policy_has_its_look_and_keeps_its_label():
 def test_a_default_title_keeps_its_end(servers, is_whole):
     problem = qr.Problem(qr.arrivals.Poisson(0.4), [0.625] * servers, feedback="busy")
     figure = plots.panels({str(problem): qr.compare(problem, ["fixed"], horizon=9, runs=2)})
-    title = figure.axes[0].get_title()
+    title = figure.axes[0].get_title(loc="left")
     assert title.endswith("\nfeedback only when busy")
     assert (title.replace("\n", " ") == str(problem)) == is_whole
