@@ -1,7 +1,7 @@
 """The copy of a policy that a block runs."""
 
-from functools import partial
-from types import MethodType
+from functools import lru_cache, partial
+from types import MethodType, SimpleNamespace
 
 import numpy as np
 import pytest
@@ -56,3 +56,13 @@ def test_functions_in_any_holder_read_the_copy_and_the_rest_is_copied_as_usual()
     for copy in (first, second):
         assert copy.held["in a tuple"][0]() is copy.bound() is copy.alias is copy.count
     assert first.count is not second.count
+
+
+def test_what_refuses_a_pickle_or_copies_itself_can_stand_beside_a_lambda():
+    holder = SimpleNamespace(count=[0], table=Table([[0.1, 0.2]]), ufunc=np.frompyfunc(abs, 1, 1))
+    holder.read = lambda: holder.count
+    holder.cached = lru_cache(lambda: len(holder.count))
+    (copy,) = copies_of(holder, 1)
+    assert copy.read() is copy.count is not holder.count
+    assert copy.table.rows is holder.table.rows
+    assert copy.cached() == copy.ufunc(-1) == 1

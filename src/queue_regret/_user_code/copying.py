@@ -3,9 +3,8 @@
 import copy
 import io
 import pickle
-import weakref
 from contextlib import suppress
-from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinFunctionType, CellType, FunctionType, MethodType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,17 +13,6 @@ from .._errors import warn
 from .contents import closed_over, reachable
 
 Copied = TypeVar("Copied")
-
-# As in `copy.deepcopy`, a copy has the very same ones.
-_NEVER_COPIED = (
-    type,
-    FunctionType,
-    BuiltinFunctionType,
-    CodeType,
-    ModuleType,
-    property,
-    weakref.ref,
-)
 
 
 def _values_in(function: FunctionType) -> list[Any]:
@@ -74,63 +62,74 @@ def copies_of(original: Copied, count: int) -> list[Copied]:
     copied = set(copies)
     functions = _functions_to_copy(original, copied)
     if functions:
-        return [_with_new_functions(original, functions, copied) for _ in range(count)]
+        template = _Template(original, functions, copied)
+        return [template.new_copy() for _ in range(count)]
     return [first, *(copy.deepcopy(original) for _ in range(count - 1))][:count]
 
 
-def _copy_with(original: Copied, replacements: dict[int, FunctionType]) -> Copied:
-    """A deep copy with some functions replaced, by their ids.
+def _is_never_copied(value: object) -> bool:
+    if isinstance(value, type | FunctionType | BuiltinFunctionType):
+        return True
+    return hasattr(value, "__deepcopy__") and copy.deepcopy(value) is value
 
-    It goes through a pickle, since `copy.deepcopy` offers no way to do that.
+
+class _Template:
+    """Makes deep copies in which some functions are new too, which `copy.deepcopy` cannot do.
+
+    So what leads to those functions is rebuilt from a pickle. All else is left to `deepcopy`.
     """
-    kept: list[object] = []
 
-    class Writer(pickle.Pickler):
-        def persistent_id(self, value: object) -> int | None:
-            if not isinstance(value, _NEVER_COPIED):
-                return None
-            kept.append(replacements.get(id(value), value))
-            return len(kept) - 1
+    def __init__(self, original: object, functions: list[FunctionType], copied: set[int]) -> None:
+        self._functions = functions
+        cells = [cell for function in functions for cell in function.__closure__ or ()]
+        self._cells = {id(cell): cell for cell in cells if _holds_one_of(cell, copied)}
+        self._parts: list[object] = []
+        # All in one pickle, so that what the functions hold is what the object holds.
+        contents = [cell.cell_contents for cell in self._cells.values()]
+        defaults = [(function.__defaults__, function.__kwdefaults__) for function in functions]
+        self._pickled = self._dumped((original, contents, defaults))
 
-        def reducer_override(self, value: object) -> Any:
-            if isinstance(value, MethodType):  # pickle would look it up again by its name
-                return MethodType, (value.__func__, value.__self__)
-            return NotImplemented
+    def _dumped(self, whole: object) -> bytes:
+        wanted, parts = set(map(id, self._functions)), self._parts
 
-    class Reader(pickle.Unpickler):
-        def persistent_load(self, place: int) -> object:
-            return kept[place]
+        class Writer(pickle.Pickler):
+            def persistent_id(self, value: object) -> int | None:
+                leads_to_one = not wanted.isdisjoint(map(id, reachable(value)))
+                if leads_to_one and not _is_never_copied(value):
+                    return None
+                parts.append(value)
+                return len(parts) - 1
 
-    file = io.BytesIO()
-    Writer(file, protocol=4).dump(original)
-    file.seek(0)
-    whole: Copied = Reader(file).load()
-    return whole
+            def reducer_override(self, value: object) -> Any:
+                if isinstance(value, MethodType):  # pickle would look it up again by its name
+                    return MethodType, (value.__func__, value.__self__)
+                return NotImplemented
 
+        file = io.BytesIO()
+        Writer(file, protocol=4).dump(whole)
+        return file.getvalue()
 
-def _with_new_functions(
-    original: Copied, functions: list[FunctionType], copied: set[int]
-) -> Copied:
-    new_functions: dict[int, FunctionType] = {}
-    new_cells: dict[int, tuple[CellType, CellType]] = {}
-    for function in functions:
-        cells = []
-        for cell in function.__closure__ or ():
-            if _holds_one_of(cell, copied):
-                cell = new_cells.setdefault(id(cell), (cell, CellType()))[1]
-            cells.append(cell)
-        details = function.__name__, None, tuple(cells)
-        new_functions[id(function)] = FunctionType(
-            function.__code__, function.__globals__, *details
-        )
-        vars(new_functions[id(function)]).update(vars(function))
+    def _loaded(self, new_functions: dict[int, FunctionType]) -> Any:
+        parts = self._parts
+        memo: dict[int, Any] = {}
 
-    # All in one copy, so that what the functions hold is what the object holds.
-    contents = [old.cell_contents for old, _ in new_cells.values()]
-    defaults = [(function.__defaults__, function.__kwdefaults__) for function in functions]
-    whole, contents, defaults = _copy_with((original, contents, defaults), new_functions)
-    for (_, cell), content in zip(new_cells.values(), contents, strict=True):
-        cell.cell_contents = content
-    for function, (positional, named) in zip(new_functions.values(), defaults, strict=True):
-        function.__defaults__, function.__kwdefaults__ = positional, named
-    return whole
+        class Reader(pickle.Unpickler):
+            def persistent_load(self, place: int) -> object:
+                return new_functions.get(id(parts[place])) or copy.deepcopy(parts[place], memo)
+
+        return Reader(io.BytesIO(self._pickled)).load()
+
+    def new_copy(self) -> Any:
+        new_cells = {key: CellType() for key in self._cells}
+        new_functions = {}
+        for old in self._functions:
+            closure = tuple(new_cells.get(id(cell), cell) for cell in old.__closure__ or ())
+            new = FunctionType(old.__code__, old.__globals__, old.__name__, None, closure)
+            vars(new).update(vars(old))
+            new_functions[id(old)] = new
+        whole, contents, defaults = self._loaded(new_functions)
+        for cell, content in zip(new_cells.values(), contents, strict=True):
+            cell.cell_contents = content
+        for new, (positional, named) in zip(new_functions.values(), defaults, strict=True):
+            new.__defaults__, new.__kwdefaults__ = positional, named
+        return whole
