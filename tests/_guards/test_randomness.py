@@ -100,7 +100,6 @@ def seeding(base, make):
     return Drawing
 
 
-@pytest.mark.filterwarnings("error:.*(for each run|seed)")
 @pytest.mark.parametrize("base", [qr.Policy, qr.OneRunPolicy])
 @pytest.mark.parametrize(
     "make",
@@ -109,9 +108,12 @@ def seeding(base, make):
         lambda rng: random.Random(rng.random()),
     ],
 )
-def test_a_generator_that_is_seeded_from_the_states_is_not(base, make):
+def test_a_generator_that_is_seeded_from_the_states_follows_the_seed(base, make, recwarn):
     policy = seeding(base, make)
     assert alone(TWO, policy) == alone(TWO, policy) != alone(TWO, policy, seed=2)
+    said = " ".join(str(warning.message) for warning in recwarn)
+    assert "does not fix" not in said
+    assert ("rng.spawn" in said) == (base is qr.Policy)  # whose runs might share its draws
 
 
 @pytest.mark.parametrize("base", [qr.Policy, qr.OneRunPolicy])

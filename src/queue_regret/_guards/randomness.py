@@ -29,7 +29,7 @@ class Draws:
         self._clock, self._runs, self._servers = clock, runs, servers
         self._latest: dict[object, tuple[int, int, int]] = {}  # a line's slot, calls and numbers
         self._earlier: dict[object, set[tuple[int, int]]] = defaultdict(set)
-        self.any = self.seeded_a_generator = False
+        self.any = False
 
     def note(self, line: object, shape: tuple[int, ...]) -> None:
         self.any, size = True, math.prod(shape)
@@ -46,15 +46,13 @@ class Draws:
 
         A loop over some of the runs cannot be told from one over something else, so it counts.
         """
-        shared = []
         for line, (_, last_calls, last_numbers) in self._latest.items():
             amounts = self._earlier[line] | {(last_calls, last_numbers)}
             for_each_run = any(calls >= self._runs for calls, _ in amounts)
             draws_arrays = any(numbers > calls for calls, numbers in amounts)
             if not (for_each_run or (draws_arrays and len(amounts) > 1)):
-                shared.append(line)
-        is_one_draw = len(shared) == 1 and not self._earlier[shared[0]]
-        return bool(shared) and not (is_one_draw and self.seeded_a_generator)
+                return True
+        return False
 
 
 class WatchedGenerator(np.random.Generator):
@@ -89,7 +87,8 @@ for _name, _method in vars(np.random.Generator).items():
 def warn_of_shared_draws(owner: object, mend: str) -> None:
     warn(
         f"{type(owner).__name__} draws numbers that are not one for each run. If the runs share "
-        f"them, the intervals are too narrow. Draw for each run, as with {mend}."
+        f"them, the intervals are too narrow. Draw for each run, as with {mend}. For a "
+        "generator of its own, whose draws can be checked too, use rng.spawn(1)[0]."
     )
 
 

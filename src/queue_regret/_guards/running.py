@@ -40,20 +40,20 @@ def suspects(setup: Setup) -> str:
     return f"{who}, or its {roles}," if roles else who
 
 
-def _owners(block: Block) -> list[tuple[Clock, object]]:
-    """The policy and the sources at work in it, each with the clock of its draws."""
+def _owners(block: Block) -> list[object]:
+    """The policy and the sources at work in it, always in the same order."""
     parts = [*block.environment.parts, *block.traffic.parts]
-    return [(block.history, block.controller.policy), *((part, part.source) for part in parts)]
+    return [block.controller.policy, *(part.source for part in parts)]
 
 
-def _generators_follow_the_seed(setup: Setup, problems: Sequence[Problem], owner: int) -> bool:
-    """Whether, in a few slots, they come out alike for one seed and all different for another."""
+def _generators_follow_the_seed(setup: Setup, problems: Sequence[Problem], place: int) -> bool:
+    """Whether an owner's, after a few slots, are alike for one seed and differ for another."""
 
     def origins(seed: int) -> set[bytes]:
         runs = range(2 * max(len(problems), 1))
         block = Block(replace(setup, seed=seed), runs, Watch(), problems)
         block.play_until(min(setup.problem.servers + 2, setup.horizon))
-        return randomness.origins_of_own_generators(_owners(block)[owner][1], seed)
+        return randomness.origins_of_own_generators(_owners(block)[place], seed)
 
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -79,12 +79,9 @@ def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iter
     watch.audit.finish(block.history.t)
     if block.history.withholds:
         feedback.warn_of_not_learning(block.controller)
-    for number, (clock, owner) in enumerate(_owners(block)):
-        if not randomness.own_generators(owner, setup.seed) - unused:
-            continue
-        if _generators_follow_the_seed(setup, problems, number):
-            watch.draws[clock].seeded_a_generator = True
-        else:
+    for place, owner in enumerate(_owners(block)):
+        has_own = randomness.own_generators(owner, setup.seed) - unused
+        if has_own and not _generators_follow_the_seed(setup, problems, place):
             randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
     if watch.draws[block.history].are_shared():
         randomness.warn_of_shared_draws(block.controller.policy, "size=state.runs")
