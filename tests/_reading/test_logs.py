@@ -604,6 +604,12 @@ def test_a_header_that_is_one_cell_short_is_asked_about(times):
     assert read(log, 1, row_names=False, count_column="none") == [1, 1, 1]
 
 
+@pytest.mark.parametrize("form", ["{}", "{}.5s", "Dec 30 12:00:0{}"])
+def test_no_kind_of_time_passes_for_the_row_names_of_r(form):
+    with pytest.raises(qr.InputError, match="one cell short"):
+        read(lines("time,size\n", form + ",48,1", [0, 1, 2]))
+
+
 def test_the_row_names_of_r_are_a_count_or_words_or_else_are_stated():
     log = "time,user\n{},0,7\n{},0.5,9\n{},2.2,3\n".format
     assert read(log(1, 2, 3), 1) == read(log("a", "b", "c"), 1) == [2, 0, 1]

@@ -17,8 +17,8 @@ _FOR_ONE_RUN = (
     "If it is written for one run, subclass queue_regret.OneRunPolicy, or give a plain function."
 )
 _OPENING_HINT = (
-    "The first N slots try each server, and call observe but not choose. If observe needs what "
-    "choose sets, set samples_each_server_first = False in the class."
+    "Mend its code. If observe needs what choose sets: the first N slots try each server without "
+    "a call to choose, unless the class has samples_each_server_first = False."
 )
 
 

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from .._engine.block import Setup
 from .._engine.moments import sum_and_sum_of_squares
 from .._errors import warn
-from .._guards.pitfalls import show_pythons_own_warning
 from .._guards.randomness import UnseededWarning
 from .._guards.running import running, suspects
 from .._results.result import checkpoints, decades
@@ -58,6 +57,7 @@ def _run_copy(pickled: bytes, expected: str, runs: range) -> tuple[BlockTotals, 
         raise _NotTheSame("would not be the same in another process")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default")
+        warnings.simplefilter("ignore", DeprecationWarning)  # as Python does by default
         totals = _run_block(setup, runs)
     unseeded = any(warning.category is UnseededWarning for warning in caught)
     if unseeded or fingerprint(setup) != expected:
@@ -67,7 +67,8 @@ def _run_copy(pickled: bytes, expected: str, runs: range) -> tuple[BlockTotals, 
 
 def _importable(category: type[Warning]) -> type[Warning]:
     ours = category.__module__.partition(".")[0] in ("builtins", "queue_regret")
-    return category if ours else UserWarning
+    would_be_hidden = category is DeprecationWarning  # though the worker has shown it
+    return category if ours and not would_be_hidden else UserWarning
 
 
 def _run_in_workers(
@@ -85,7 +86,6 @@ def _run_in_workers(
         calls += [(pickled, expected, runs) for runs in blocks]
         slots += [len(runs) * setup.horizon for runs in blocks]
     outcomes = in_workers(_run_copy, calls, jobs, lambda number: on_slots(slots[number]))
-    show_pythons_own_warning()
     for _, given in outcomes:
         for message, category in given:
             warn(message, category)

@@ -173,9 +173,11 @@ def grid(problem: Problem, policies: Mapping[str, PolicyLike], vary: object) -> 
         labels, places, by_key = {}, [], {}
         values: dict[str, dict[str, Any]] = {owner: {} for owner in _OWNERS}
         for axis, level in zip(axes, reversed(backwards), strict=True):
-            labels[axis.key], by_key[axis.key] = level
-            values[axis.owner][axis.name] = level.value
-            if axis.owner != "policy":
+            labels[axis.key] = level.label
+            if axis.owner == "policy":
+                by_key[axis.key] = level.value
+            else:
+                values[axis.owner][axis.name] = level.value
                 places.append(id(level))
         if tuple(places) not in problems:
             base = values["problem"].pop("problem", problem)

@@ -20,13 +20,13 @@ _SHOWN = ("default", re.compile("Bitwise inversion '~' on bool"), DeprecationWar
 
 def warn_of_inverted_flags(policy: object) -> None:
     if sys.version_info >= (3, 12):
-        show_pythons_own_warning()
+        _show_pythons_own_warning()
     else:
         _read_the_bytecode(policy)
 
 
-def show_pythons_own_warning() -> None:
-    """From 3.12 on, Python sees the inversion happen. The user's own filters still come first."""
+def _show_pythons_own_warning() -> None:
+    """From 3.12 on, Python sees the inversion happen, but by default hides its warning."""
     filters: Any = warnings.filters
     if _HIDDEN_BY_PYTHON in filters and _SHOWN not in filters:
         filters.insert(filters.index(_HIDDEN_BY_PYTHON), _SHOWN)

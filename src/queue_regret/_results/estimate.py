@@ -164,6 +164,7 @@ class Estimate:
 
     def _through(self, value: float, slope: float) -> Estimate:
         """A function of it, by the delta method: the error grows by the function's slope."""
+        slope = math.nan if math.isnan(value) else slope
         influence = None if self._influence is None else slope * self._influence
         return Estimate(float(value), float(abs(slope) * self.stderr), self.runs, influence)
 

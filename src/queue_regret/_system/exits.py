@@ -6,6 +6,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 
 from .._errors import InputError
 
@@ -20,9 +21,17 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     ), error.end
 
 
+def _plain_warning(
+    message: Warning | str, category: type[Warning], filename: str, lineno: int, line: object = None
+) -> str:
+    is_about_that_line = category is DeprecationWarning  # Python's own, which name no function
+    place = f" ({Path(filename).name}, line {lineno})" if is_about_that_line else ""
+    return f"warning: {message}{place}\n"
+
+
 def plain_warnings() -> None:
     """Show a warning as its message alone, without a path or a line of source."""
-    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    warnings.formatwarning = _plain_warning
 
 
 def exit_code(command: Callable[[], int | None]) -> int:

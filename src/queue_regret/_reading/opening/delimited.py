@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._errors import InputError
 from ..._settings.parsing import MAX_CELLS
-from ..cells import is_date_or_clock, numbers
+from ..cells import numbers
 from ..layout import Layout
 from ..sheet import Sheet, first_row_left_out
 from . import lost_rows
@@ -132,9 +132,9 @@ def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout)
     if last_is_remark:
         return False
     first = frame[0].to_numpy()
-    values = numbers(first)
-    is_a_count = values[0] in (0, 1) and (np.diff(values) == 1).all()
-    if is_a_count or (np.isnan(values).all() and not is_date_or_clock(first[0])):
+    is_a_count = np.array_equal(numbers(first), np.arange(1, len(first) + 1))
+    are_words = not frame[0].str.contains(r"^\W*\d|\d:\d\d").any()  # and so no times
+    if is_a_count or are_words:
         return True
     raise InputError(
         f"In {source}, the header is one cell short. Set row_names to true if the first column "
