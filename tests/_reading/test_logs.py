@@ -650,3 +650,8 @@ def test_json_lines_are_read(times, options):
 def test_a_fault_in_json_lines_is_named(log, message):
     with pytest.raises(qr.InputError, match=message):
         read(log)
+
+
+def test_the_unit_is_then_the_only_doubt(recwarn):
+    read("timestamp,size\n0,9\n40,7\n1310,5\n2954,6\n", 0.1)
+    assert ["Set time_unit" in str(warning.message) for warning in recwarn] == [True]

@@ -251,7 +251,17 @@ def test_an_estimate_without_single_runs_says_so():
 
 @pytest.mark.parametrize(
     "function",
-    [np.log, np.log2, np.log10, np.exp, np.sqrt, lambda x: x**-0.5, lambda x: 2**x, lambda x: x**x],
+    [
+        np.log,
+        np.log1p,
+        np.log2,
+        np.log10,
+        np.exp,
+        np.sqrt,
+        lambda x: x**-0.5,
+        lambda x: 2**x,
+        lambda x: x**x,
+    ],
 )
 def test_a_function_of_an_estimate_has_the_spread_that_it_claims(function):
     samples = np.random.default_rng(1).normal(3, 0.5, (2_000, 100))

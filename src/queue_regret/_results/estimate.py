@@ -35,7 +35,7 @@ class Estimate:
 
     Estimates from `mean` can be added, subtracted, multiplied and divided. Run r of one is
     paired with run r of the other, and the standard error follows by the delta method. So it
-    does through `**`, and NumPy's `log`, `log2`, `log10`, `exp` and `sqrt`.
+    does through `**`, and NumPy's `log`, `log1p`, `log2`, `log10`, `exp` and `sqrt`.
     """
 
     value: float
@@ -146,6 +146,9 @@ class Estimate:
     def log(self) -> Estimate:
         with np.errstate(all="ignore"):
             return self._through(np.log(self.value), slope=1 / np.float64(self.value))
+
+    def log1p(self) -> Estimate:
+        return self._through(self.value + 1, slope=1).log()
 
     def log10(self) -> Estimate:
         return self.log()._scaled(1 / math.log(10))

@@ -12,7 +12,7 @@ from .doubts import may_start_with_a_header
 _MANY_ROWS = 20
 _MANY_REPEATS = 0.05  # of the distinct times
 _FLOOD = 5  # packets in a slot; a smaller overload may well be meant
-_TRICKLE = 0.01  # packets in a slot; milliseconds taken for seconds give fewer than this
+TRICKLE = 0.01  # packets in a slot; milliseconds taken for seconds give fewer than this
 _UNEVEN = 1.1  # the factor by which rounding may bunch packets with no warning
 
 
@@ -73,13 +73,12 @@ def warn_of_a_flood(sheet: Sheet, packets: Floats) -> None:
         )
 
 
-def warn_of_a_trickle(sheet: Sheet, packets: Floats) -> None:
+def warn_of_a_trickle(sheet: Sheet, mean: float) -> None:
     """Times in a smaller unit than was assumed leave nearly all slots empty."""
-    if packets.mean() < _TRICKLE:
-        sheet.warn(
-            f"a slot has only {packets.mean():.2g} packets on average, if the times are seconds. "
-            "Set time_unit: to s if they are, or else to ms or another unit."
-        )
+    sheet.warn(
+        f"a slot has only {mean:.2g} packets on average, if the times are seconds. "
+        "Set time_unit: to s if they are, or else to ms or another unit."
+    )
 
 
 def warn_of_coarse_times(sheet: Sheet) -> None:

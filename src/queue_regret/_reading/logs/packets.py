@@ -26,8 +26,7 @@ def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
 
 def _slots_by_time(
     sheet: Sheet, slot_seconds: object, layout: LogLayout, counts: int | None
-) -> tuple[Integers, str, bool]:
-    """Also whether the unit of the times was assumed."""
+) -> tuple[Integers, str]:
     if layout.has_no_time or is_named(layout.slot_column):
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
     length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
@@ -42,11 +41,15 @@ def _slots_by_time(
     slots = times.bins_of(moments, length, "slot_seconds")
     are_numbers = times.are_numbers(sheet, time, layout.time_format)
     usual_steps = [1] if are_numbers else [1, 60, 86_400]
-    if oddities.are_too_coarse(moments, length, usual_steps):
+    packets = len(slots) if counts is None else sheet.numbers(counts).sum()
+    mean = packets / (slots.max() + 1)
+    if are_numbers and layout.time_unit is None and mean < oddities.TRICKLE:
+        oddities.warn_of_a_trickle(sheet, mean)
+    elif oddities.are_too_coarse(moments, length, usual_steps):
         oddities.warn_of_coarse_times(sheet)
     elif counts is not None:
         oddities.warn_of_intervals_across_slots(sheet, moments, slots, length)
-    return slots, words, are_numbers and layout.time_unit is None
+    return slots, words
 
 
 def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
@@ -112,11 +115,10 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         sheet, left_out = without_summaries(sheet)
         oddities.warn_of_summaries(sheet, left_out)
         counts = sheet.find("count_column", str(layout.count_column))
-    unit_is_assumed = False
     if slot_seconds is None:
         slots, words = _slots_by_number(sheet, layout, counts)
     else:
-        slots, words, unit_is_assumed = _slots_by_time(sheet, slot_seconds, layout, counts)
+        slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
     oddities.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
     if counts is not None:
@@ -124,8 +126,6 @@ def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tup
         oddities.warn_of_totals(sheet, counts, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
     oddities.warn_of_a_flood(sheet, packets)
-    if unit_is_assumed:
-        oddities.warn_of_a_trickle(sheet, packets)
     if counts is None and len(sheet.columns) > 1:
         oddities.warn_of_a_row_for_each_slot(sheet, packets)
         words += " Each row is one packet."
