@@ -197,3 +197,11 @@ def test_one_policy_alone_can_be_varied(fixed):
 def test_a_mistake_in_naming_the_policy(vary, message):
     with pytest.raises(qr.InputError, match=message):
         qr.sweep(TWO, ["d-thompson", "d-ucb", "ucb1"], vary, **SIZES)
+
+
+def test_the_command_can_name_a_baseline(capsys):
+    flags = ["--arrival-rate=0.4", "--service-rates=0.3,0.7", "--vary=d-ucb.discount=0.5,0.7"]
+    assert main([*FLAGS, *flags, "--policy", "d-ucb", "my base=d-ucb(discount=0.999)"]) == 0
+    policies = {"d-ucb": "d-ucb", "my base": "d-ucb"}
+    swept = qr.sweep(TWO, policies, {"d-ucb.discount": [0.5, 0.7]}, **SIZES)
+    assert swept.table() in capsys.readouterr().out

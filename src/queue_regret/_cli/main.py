@@ -67,7 +67,7 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
         action="extend",
         nargs="+",
         help="a name from 'queue-regret policies', or FILE.py:NAME, with any parameters as in "
-        "'ucb-we(b=0.5)'; repeat it to compare",
+        "'ucb-we(b=0.5)'; repeat it to compare, and write LABEL=POLICY to name one",
     )
     add("--shuffle", action="store_true", help="put the servers in a random order for each run")
     add("--channels", metavar="FILE", help="a table or a log, in place of the rates")

@@ -1,6 +1,7 @@
 """`queue-regret simulate` and `queue-regret sweep`."""
 
 import contextlib
+import re
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from .. import channels
 from .._errors import InputError
 from .._experiments.grid import OF_THE_PROBLEM, grid
-from .._experiments.setups import horizon_for, named_policies
+from .._experiments.setups import horizon_for, named_policies, require_distinct
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._model.problem import Problem, sources_of
@@ -21,23 +22,37 @@ from .._system.files import check_writable
 from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies import Pi2, make
-from ..policies._registry import PolicyLike, policy_file, policy_list
+from ..policies._registry import PolicyLike, label_of, policy_file, policy_list
 
 _SLOTS_WORTH_WORKERS = 10**9  # starting them takes about a second
 
 
-def _names(options: Namespace) -> list[str]:
-    return [name for text in options.policy for name in policy_list(text)]
+def _entries(options: Namespace) -> list[tuple[str | None, str]]:
+    """Each policy's text, and its name if it is given as NAME=POLICY."""
+    entries: list[tuple[str | None, str]] = []
+    for listed in options.policy:
+        for text in policy_list(listed):
+            named = re.fullmatch(r"([\w -]+)=(.+)", text)
+            is_a_path = Path(text.rpartition(":")[0]).is_file()
+            entries.append(
+                (named[1].strip(), named[2]) if named and not is_a_path else (None, text)
+            )
+    return entries
 
 
-def _policies(options: Namespace) -> list[PolicyLike]:
-    names: list[PolicyLike] = [*_names(options)]
-    if options.alpha is None:
-        return names
-    alpha, takes = " ".join(options.alpha), [isinstance(make(name), Pi2) for name in names]
-    if not any(takes):
-        raise parsing.refuse("--alpha", alpha, "Only pi2 takes it. Add --policy pi2.")
-    return [make(n, alpha=alpha) if pi2 else n for n, pi2 in zip(names, takes, strict=True)]
+def _policies(options: Namespace) -> list[PolicyLike] | dict[str, PolicyLike]:
+    names, texts = zip(*_entries(options), strict=True)
+    policies: list[PolicyLike] = list(texts)
+    if options.alpha is not None:
+        alpha, takes = " ".join(options.alpha), [isinstance(make(text), Pi2) for text in texts]
+        if not any(takes):
+            raise parsing.refuse("--alpha", alpha, "Only pi2 takes it. Add --policy pi2.")
+        policies = [make(t, alpha=alpha) if pi2 else t for t, pi2 in zip(texts, takes, strict=True)]
+    if not any(names):
+        return policies
+    labels = [name or label_of(make(policy)) for name, policy in zip(names, policies, strict=True)]
+    require_distinct(labels, "Give each its own name.")
+    return dict(zip(labels, policies, strict=True))
 
 
 def _varied(options: Namespace) -> dict[str, str]:
@@ -95,7 +110,7 @@ def _check_outputs(options: Namespace, problems: list[Problem]) -> None:
     paths = {flag: Path(text).expanduser() for flag, text in given.items() if text is not None}
     for flag, path in paths.items():
         check_writable(flag, path)
-    sources = [found[0] for text in _names(options) if (found := policy_file(text))]
+    sources = [found[0] for _, text in _entries(options) if (found := policy_file(text))]
     sources += [Path(options.channels).expanduser()] if options.channels else []
     sources += [file for problem in problems for file in file_of(problem.arrivals)]
     taken = {source.resolve() for source in sources}

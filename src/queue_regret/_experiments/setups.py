@@ -13,6 +13,8 @@ from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches
 from ..policies._registry import PolicyLike, label_of, make
 
+NAME_THEM = "Give it once, or name them: in a dict, or for the command as NAME=POLICY."
+
 
 class Given(NamedTuple):
     source: PolicyLike
@@ -68,7 +70,7 @@ def named_policies(policies: object) -> dict[str, Given]:
         pairs = [(label_of(policy.made), policy) for policy in made]
     if not pairs:
         raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")
-    require_distinct([name for name, _ in pairs], "Give it once, or name them in a dict.")
+    require_distinct([name for name, _ in pairs], NAME_THEM)
     return dict(pairs)
 
 

@@ -14,7 +14,7 @@ from .._settings import parsing
 from .._user_code.arguments import signature_of
 from ..policies._registry import PolicyLike, label_of, make
 from .grid import GridPoint, grid
-from .setups import Given, named_policies, prepare, require_distinct
+from .setups import NAME_THEM, Given, named_policies, prepare, require_distinct
 from .simulation import range_of_runs, run_setups
 
 
@@ -98,7 +98,7 @@ def _warn_of_varied_baselines(
 def _named_without_what_varies(named: dict[str, Given], point: GridPoint) -> dict[str, Given]:
     pairs = zip(named.values(), point.parameters, strict=True)
     labels = [label_of(policy.made, without=varied) for policy, varied in pairs]
-    require_distinct(labels, "Give it once, or name them in a dict.")
+    require_distinct(labels, NAME_THEM)
     return dict(zip(labels, named.values(), strict=True))
 
 
