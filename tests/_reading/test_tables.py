@@ -426,3 +426,8 @@ def test_json_lines_hold_a_table_or_a_log_too():
     log = '{"ch": 11, "ack": true}\n{"ch": 26, "ack": false}\n{"ch": 11, "ack": false}\n'
     roles = {"time_column": "none", "server_column": "ch", "outcome_column": "ack"}
     assert Table.read(io.StringIO(log), **roles).rows.tolist() == [[0.5, 0]]
+
+
+def test_a_table_may_have_the_unnamed_index_of_pandas():
+    text = pd.DataFrame({"a": [0.1, 0.2], "b": [0.5, 0.6]}).to_csv(index_label=False)
+    assert Table.read(io.StringIO(text)).rows.tolist() == [[0.1, 0.5], [0.2, 0.6]]

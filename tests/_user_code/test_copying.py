@@ -62,7 +62,8 @@ def test_what_refuses_a_pickle_or_copies_itself_can_stand_beside_a_lambda():
     holder = SimpleNamespace(count=[0], table=Table([[0.1, 0.2]]), ufunc=np.frompyfunc(abs, 1, 1))
     holder.read = lambda: holder.count
     holder.cached = lru_cache(lambda: len(holder.count))
-    (copy,) = copies_of(holder, 1)
+    with pytest.warns(UserWarning, match="reads the original object"):
+        (copy,) = copies_of(holder, 1)
     assert copy.read() is copy.count is not holder.count
     assert copy.table.rows is holder.table.rows
     assert copy.cached() == copy.ufunc(-1) == 1

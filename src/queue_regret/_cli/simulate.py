@@ -1,6 +1,7 @@
 """`queue-regret simulate` and `queue-regret sweep`."""
 
 import contextlib
+import os
 import re
 import sys
 from argparse import Namespace
@@ -28,12 +29,12 @@ _SLOTS_WORTH_WORKERS = 10**9  # starting them takes about a second
 
 
 def _entries(options: Namespace) -> list[tuple[str | None, str]]:
-    """Each policy's text, and its name if it is given as NAME=POLICY."""
+    """Each policy's text, and its name if it is given as LABEL=POLICY."""
     entries: list[tuple[str | None, str]] = []
     for listed in options.policy:
         for text in policy_list(listed):
-            named = re.fullmatch(r"([\w -]+)=(.+)", text)
-            is_a_path = Path(text.rpartition(":")[0]).is_file()
+            named = re.fullmatch(r"([\w. -]+)=(?![\d.]+$)(.+)", text)
+            is_a_path = os.path.isfile(text.rpartition(":")[0])  # noqa: PTH113
             entries.append(
                 (named[1].strip(), named[2]) if named and not is_a_path else (None, text)
             )

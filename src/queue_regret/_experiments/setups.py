@@ -13,7 +13,7 @@ from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches
 from ..policies._registry import PolicyLike, label_of, make
 
-NAME_THEM = "Give it once, or name them: in a dict, or for the command as NAME=POLICY."
+NAME_THEM = "Give it once, or name them: in a dict, or for the command as LABEL=POLICY."
 
 
 class Given(NamedTuple):

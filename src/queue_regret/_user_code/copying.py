@@ -67,10 +67,17 @@ def copies_of(original: Copied, count: int) -> list[Copied]:
     return [first, *(copy.deepcopy(original) for _ in range(count - 1))][:count]
 
 
-def _is_never_copied(value: object) -> bool:
+def _stays_as_it_is(value: object) -> bool:
+    """Of a value that leads to a function which reads the original."""
     if isinstance(value, type | FunctionType | BuiltinFunctionType):
         return True
-    return hasattr(value, "__deepcopy__") and copy.deepcopy(value) is value
+    is_its_own_copy = hasattr(value, "__deepcopy__") and copy.deepcopy(value) is value
+    if is_its_own_copy:  # as a function under functools.cache is
+        warn(
+            f"A function inside a {type(value).__name__} cannot be copied, so it reads the "
+            "original object, and not the copy that is run. Make it in start."
+        )
+    return is_its_own_copy
 
 
 class _Template:
@@ -84,6 +91,7 @@ class _Template:
         cells = [cell for function in functions for cell in function.__closure__ or ()]
         self._cells = {id(cell): cell for cell in cells if _holds_one_of(cell, copied)}
         self._parts: list[object] = []
+        """What the pickle leaves out: the functions, and all that is left to `deepcopy`."""
         # All in one pickle, so that what the functions hold is what the object holds.
         contents = [cell.cell_contents for cell in self._cells.values()]
         defaults = [(function.__defaults__, function.__kwdefaults__) for function in functions]
@@ -95,7 +103,7 @@ class _Template:
         class Writer(pickle.Pickler):
             def persistent_id(self, value: object) -> int | None:
                 leads_to_one = not wanted.isdisjoint(map(id, reachable(value)))
-                if leads_to_one and not _is_never_copied(value):
+                if leads_to_one and not _stays_as_it_is(value):
                     return None
                 parts.append(value)
                 return len(parts) - 1

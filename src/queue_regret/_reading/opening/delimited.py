@@ -132,7 +132,8 @@ def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout)
     if last_is_remark:
         return False
     first = frame[0].to_numpy()
-    is_a_count = np.array_equal(numbers(first), np.arange(1, len(first) + 1))
+    starts = [1] if layout.of_arrivals else [1, 0]  # in a log, 0, 1, 2 may well be seconds
+    is_a_count = any(np.array_equal(numbers(first), np.arange(len(first)) + n) for n in starts)
     are_words = not frame[0].str.contains(r"^\W*\d|\d:\d\d").any()  # and so no times
     if is_a_count or are_words:
         return True
