@@ -111,7 +111,7 @@ def test_sums_are_exact_past_64_bits(values):
 @pytest.mark.parametrize("name", ["ucb1", "ucb-le", "thompson", "kl-ucb", "scout"])
 def test_counts_stay_right_late_in_a_long_run(name, start):
     block = Block(
-        Setup(qr.Problem(1, (0, 1)), qr.policies.make(name), 10**9, 1, 0), range(2), Watch()
+        [Setup(qr.Problem(1, (0, 1)), qr.policies.make(name), 10**9, 1, 0)], range(2), Watch()
     )
     state, known, earlier = block.state, block.history, 2**58 + 1
     known.t, known.any_timed_out = start, True

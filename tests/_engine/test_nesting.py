@@ -233,6 +233,6 @@ def test_the_usual_time_out_is_the_one_that_a_subclass_inherits(kind):
 
 @pytest.mark.parametrize("policy", [Wrapper("pi3"), Mixture(StaysOnSuccess, "thompson", [0, 1])])
 def test_the_engine_gives_the_same_numbers_with_no_guard(policy):
-    block = Block(Setup(BUSY, policy, horizon=300, seed=1, warmup=4), range(40), Watch())
+    block = Block([Setup(BUSY, policy, horizon=300, seed=1, warmup=4)], range(40), Watch())
     block.play_until(300)
     assert block.totals()["regret"].tolist() == regrets(policy)

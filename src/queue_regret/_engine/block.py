@@ -42,22 +42,23 @@ def block_ranges(runs: range) -> list[range]:
 class Block:
     """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
 
-    def __init__(
-        self, setup: Setup, runs: range, watch: Watch, problems: Sequence[Problem] = ()
-    ) -> None:
-        """Several `problems` share the runs equally, in place of the setup's."""
-        size, number, problem = len(runs), runs.start // BLOCK_RUNS, setup.problem
-        self.controller = Controller(setup.policy, problem.servers, size, setup.seed, number, watch)
+    def __init__(self, setups: Sequence[Setup], runs: range, watch: Watch) -> None:
+        """Several setups, which differ only in their problems and seeds, lie side by side.
+
+        Each has `runs` of its own seed. If all have one seed, each has the runs after the last's.
+        """
+        setup, problems = setups[0], [each.problem for each in setups]
+        seeds, size = list(dict.fromkeys(each.seed for each in setups)), len(setups) * len(runs)
+        luck = streams.Luck(seeds, runs.start // BLOCK_RUNS, size)
+        self.controller = Controller(setup.policy, setup.problem.servers, luck, watch)
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose
 
-        self.history.withholds = problem.feedback == "busy"
+        self.history.withholds = setup.problem.feedback == "busy"
         self._warmup, self._horizon = setup.warmup, setup.horizon
-        problems = problems or [problem]
-        sizes = [size // len(problems)] * len(problems)
-        self.environment = Environment(problems, sizes, setup.seed, number, watch)
-        self.traffic = Traffic(problems, sizes, setup.seed, number, watch)
-        self._streams = streams.new_streams(setup.seed, number, streams.ENVIRONMENT, size)
+        self.environment = Environment(problems, luck, watch)
+        self.traffic = Traffic(problems, luck, watch)
+        self._streams = luck.streams(streams.ENVIRONMENT)
         if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
             self._streams = self._streams[:, :size].copy()
         self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)

@@ -9,23 +9,21 @@ import numpy as np
 
 from .._system.arrays import INT32, Servers
 from .._user_code.copying import copy_for_a_block
-from . import faults, streams
+from . import faults
 from .history import LAST_OFFERED, LAST_SERVER, History
 from .nesting import unannounced
 from .policy import Policy, observes
 from .state import State, frozen
+from .streams import Luck
 from .watch import Watch
 
 
 class Controller:
     """In each slot: `choose`, record the slot in `history`, and `observe`."""
 
-    def __init__(
-        self, policy: Policy, servers: int, runs: int, seed: int, block: int, watch: Watch
-    ) -> None:
-        self.history, self.policy = History(servers, runs, seed, block), policy
-        bits = np.random.PCG64(streams.seed_sequence(seed, block, streams.POLICY_NUMPY))
-        rng = watch.generator(bits, self.history, servers, runs)
+    def __init__(self, policy: Policy, servers: int, luck: Luck, watch: Watch) -> None:
+        self.history, self.policy = History(servers, luck), policy
+        rng = watch.generator(luck.of_the_policy(), self.history, servers, luck.runs)
         try:
             own = self.policy = copy_for_a_block(policy)
             nesting = watch.nesting(own)

@@ -41,7 +41,8 @@ class History:
     withholds = False
     """Whether an `IDLE` as the last server stands for a slot of which nothing was observed."""
 
-    def __init__(self, servers: int, runs: int, seed: int, block: int) -> None:
+    def __init__(self, servers: int, luck: streams.Luck) -> None:
+        runs = luck.runs
         self.t, self.servers, self.runs = 0, servers, runs
         self.shape = (runs,)
         self.any_timed_out = False
@@ -51,7 +52,7 @@ class History:
         self.period = self.row(PERIOD)
         self.counts: Counts = aligned_zeros((2, servers, padded(runs)), np.int32)
         self.queue_after_opening = self.queue.copy()
-        self.streams = streams.new_streams(seed, block, streams.POLICY, runs)
+        self.streams = luck.streams(streams.POLICY)
         self.followers: list[Follower] = []
         """Memories, which see every slot whether or not their policy is asked to choose."""
         self.followers_behind = 0

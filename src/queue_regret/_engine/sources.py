@@ -10,6 +10,7 @@ from .._model.problem import Problem
 from .._model.sources import Source
 from .._user_code.copying import copy_for_a_block
 from . import faults
+from .streams import Luck
 from .watch import Watch
 
 
@@ -38,10 +39,9 @@ class RunningSource:
 
 
 def shares_of_a_block(
-    problems: Sequence[Problem], sizes: Sequence[int], sequence: np.random.SeedSequence
+    problems: Sequence[Problem], luck: Luck, purpose: int
 ) -> Iterator[tuple[Problem, range, np.random.SeedSequence]]:
     """Each problem, with its runs and the seed of its source."""
-    first = 0
-    for problem, size, own in zip(problems, sizes, sequence.spawn(len(problems)), strict=True):
-        yield problem, range(first, first + size), own
-        first += size
+    each = luck.runs // len(problems)
+    for place, sequence in enumerate(luck.of_sources(purpose, len(problems))):
+        yield problems[place], range(place * each, (place + 1) * each), sequence

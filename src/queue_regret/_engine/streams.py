@@ -3,6 +3,8 @@
 Each stream is Doty-Humphrey's SFC64, bit for bit as in `numpy.random.SFC64`.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._system.arrays import Words, aligned_zeros, padded
@@ -18,6 +20,36 @@ def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence
 def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
     # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
     return streams_from(np.random.PCG64(seed_sequence(seed, block, purpose)), runs)
+
+
+class Luck:
+    """The random numbers of a block, whose runs are shared equally among some seeds.
+
+    Each seed's runs have the numbers that they would have in a block of their own.
+    """
+
+    def __init__(self, seeds: Sequence[int], block: int, runs: int) -> None:
+        self._seeds, self._block, self.runs = seeds, block, runs
+
+    def streams(self, purpose: int) -> Words:
+        each = self.runs // len(self._seeds)
+        streams = aligned_zeros((4, padded(self.runs)), np.uint64)
+        for place, seed in enumerate(self._seeds):
+            own = new_streams(seed, self._block, purpose, each)[:, :each]
+            streams[:, place * each : (place + 1) * each] = own
+        return streams
+
+    def of_sources(self, purpose: int, problems: int) -> list[np.random.SeedSequence]:
+        """One for each problem."""
+        sequences = []
+        for seed in self._seeds:
+            whole = seed_sequence(seed, self._block, purpose)
+            sequences += whole.spawn(problems // len(self._seeds))
+        return sequences
+
+    def of_the_policy(self) -> np.random.PCG64:
+        """For `state.rng`, which all runs share."""
+        return np.random.PCG64(seed_sequence(self._seeds[0], self._block, POLICY_NUMPY))
 
 
 def streams_from(source: np.random.BitGenerator, runs: int) -> Words:

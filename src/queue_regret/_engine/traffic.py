@@ -69,12 +69,9 @@ class RunningArrivals(RunningSource):
 class Traffic:
     """Slot t is row t modulo the length of `packets`, which is None if all are Bernoulli."""
 
-    def __init__(
-        self, problems: Sequence[Problem], sizes: Sequence[int], seed: int, block: int, watch: Watch
-    ) -> None:
-        self.parts, runs = [], sum(sizes)
-        of_the_block = streams.seed_sequence(seed, block, streams.ARRIVALS)
-        for problem, own, sequence in shares_of_a_block(problems, sizes, of_the_block):
+    def __init__(self, problems: Sequence[Problem], luck: streams.Luck, watch: Watch) -> None:
+        self.parts, runs = [], luck.runs
+        for problem, own, sequence in shares_of_a_block(problems, luck, streams.ARRIVALS):
             if problem.arrivals is not None:
                 self.parts.append(RunningArrivals(problem.arrivals, own, sequence, watch))
         self.packets: Any = None

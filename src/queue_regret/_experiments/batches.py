@@ -1,6 +1,7 @@
 """Many small experiments at once."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,9 +44,8 @@ def batch_regrets(
         [],
     )
     for number, first in enumerate(range(0, len(listed), together)):
-        group = listed[first : first + together]
-        own = range(number * BLOCK_RUNS, number * BLOCK_RUNS + each * len(group))
-        with running(setup, own, group) as block:
+        group = [replace(setup, problem=problem) for problem in listed[first : first + together]]
+        with running(group, range(number * BLOCK_RUNS, number * BLOCK_RUNS + each)) as block:
             block.play_until(setup.horizon)
         regrets.append(block.totals()["regret"])
     rows = np.concatenate(regrets, dtype=np.int64).reshape(len(listed), each)

@@ -39,7 +39,7 @@ def trace(
     setup = prepare(problem, policy, horizon, seed, warmup)
     parsing.whole("horizon", setup.horizon, 1, MAX_TRACE)
     slots = []
-    with running(setup, range(1)) as block:
+    with running([setup], range(1)) as block:
         state, history = block.state, block.history
         history.splits = []
         for _ in range(setup.horizon):
@@ -66,7 +66,7 @@ def choices(
     setup, parts = prepare(problem, policy, horizon, seed, warmup), []
     for block_runs in block_ranges(_runs_within_memory(runs, problem.servers, "servers")):
         sums, unobserved = np.zeros((2, problem.servers, len(block_runs)), np.int64)
-        with running(setup, block_runs) as block:
+        with running([setup], block_runs) as block:
             for _ in range(setup.horizon):
                 server = block.choose()
                 recording.add_by_server(server, block.history.row(BACKLOG), sums)
@@ -85,7 +85,7 @@ def _follow_periods(setup: Setup, runs: range, rows: int) -> tuple[NDArray[Any],
     tallies[recording.FIRST_SERVER] = IDLE
     never = np.full(len(runs), parsing.MAX_HORIZON)
     falls_back = usual_time_out = False
-    with running(setup, runs) as block:
+    with running([setup], runs) as block:
         history = block.history
         history.splits = []
         for _ in range(setup.horizon):

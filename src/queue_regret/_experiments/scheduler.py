@@ -8,6 +8,7 @@ import numpy as np
 from .._engine.controller import Controller
 from .._engine.history import BACKLOG, IDLE
 from .._engine.reports import LARGEST_COUNT, record_slot
+from .._engine.streams import Luck
 from .._errors import InputError
 from .._guards.feedback import warn_of_miscounting, warn_of_needing_empty_slots
 from .._guards.running import WatchOnHooks
@@ -35,7 +36,8 @@ class Scheduler:
         warn_once_if_untested()
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
         self._label = label_of(made)
-        self._controller = Controller(made, count, 1, parsing.seed(seed), 0, WatchOnHooks())
+        luck = Luck([parsing.seed(seed)], block=0, runs=1)
+        self._controller = Controller(made, count, luck, WatchOnHooks())
         self._chosen: int | None = None
         self._offered: bool | None = None
 

@@ -6,10 +6,9 @@ from typing import Any
 
 import numba
 import numpy as np
-from tqdm import tqdm
 
 from .. import __version__
-from .._engine.block import BLOCK_RUNS, Setup, block_ranges
+from .._engine.block import BLOCK_RUNS, Setup
 from .._model.problem import Problem, sources_of
 from .._results.comparison import Comparison
 from .._results.heavy_tails import warn_of_heavy_tails
@@ -20,7 +19,8 @@ from .._user_code.arguments import remember
 from .._user_code.contents import fingerprint
 from .._user_code.copying import copy_for_a_block
 from ..policies._registry import PolicyLike, label_of, parameters_of
-from .blocks import run_blocks
+from .curves import totals_of_a_block
+from .runner import runner_for
 from .setups import named_policies, prepare
 
 VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba.__version__}
@@ -30,7 +30,7 @@ def _unlike_any_other() -> str:
     return f"{UNKNOWN} {uuid.uuid4().hex}"
 
 
-def _as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
+def as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
     """A copy that later changes to its sources do not reach, and their fingerprints."""
     parts: dict[str, Any] = {"arrivals": problem.arrival_rate, "channels": problem.service_rates}
     fingerprints = {}
@@ -53,18 +53,15 @@ def run_setups(
     setups: Sequence[tuple[str, Setup]], runs: range, jobs: int = 1, progress: bool = False
 ) -> list[Result]:
     """A result for each labelled setup, over a range of runs that starts at a block."""
-    given = {id(setup.problem): setup.problem for _, setup in setups}
-    problems = {key: _as_it_is_now(problem) for key, problem in given.items()}
-    policies = [fingerprint(setup.policy) or _unlike_any_other() for _, setup in setups]
-    blocks = block_ranges(runs)
     slots = len(runs) * sum(setup.horizon for _, setup in setups)
-    with tqdm(
-        total=slots, unit=" slots", unit_scale=True, leave=False, disable=not progress
-    ) as bar:
-        parts = run_blocks([setup for _, setup in setups], blocks, jobs, bar.update)
+    given = {id(setup.problem): setup.problem for _, setup in setups}
+    problems = {key: as_it_is_now(problem) for key, problem in given.items()}
+    made = {id(setup.policy): setup.policy for _, setup in setups}
+    policies = {key: fingerprint(policy) or _unlike_any_other() for key, policy in made.items()}
+    with runner_for(slots, jobs, progress) as runner:
+        parts = runner.run(totals_of_a_block, [setup for _, setup in setups], runs)
     results = []
-    for number, (label, setup) in enumerate(setups):
-        own = parts[number * len(blocks) : (number + 1) * len(blocks)]
+    for (label, setup), own in zip(setups, parts, strict=True):
         problem, fingerprints = problems[id(setup.problem)]
         result = Result(
             problem=problem,
@@ -76,7 +73,7 @@ def run_setups(
             horizons=np.array(checkpoints(setup.horizon)),
             _first_run=runs.start,
             _totals={name: joined([part[name] for part in own]) for name in own[0]},
-            _fingerprints=fingerprints | {"policy": policies[number]},
+            _fingerprints=fingerprints | {"policy": policies[id(setup.policy)]},
         )
         results.append(result)
     return results

@@ -48,30 +48,40 @@ def _current_folder_hidden() -> Iterator[None]:
             os.environ["PYTHONSAFEPATH"] = before
 
 
-def in_workers(
-    function: Callable[..., Outcome],
-    calls: Sequence[tuple[Any, ...]],
-    jobs: int,
-    on_done: Callable[[int], object],
-) -> list[Outcome]:
-    """The outcome of each call, in order. `on_done` is told the number of each that ends."""
-    import loky
+class Workers:
+    """They start at the first call. Each experiment has its own: kept ones would keep old code."""
 
-    # A fresh pool each time: workers that were kept would keep code that has been edited.
-    with _current_folder_hidden():
-        pool = loky.ProcessPoolExecutor(
-            jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
-        )
-    try:
-        with _interrupts_held(), _current_folder_hidden():
-            futures = [pool.submit(function, *arguments) for arguments in calls]
-        numbers = {future: number for number, future in enumerate(futures)}
-        for future in loky.as_completed(futures):
-            future.result()  # so that the first error ends the others
-            on_done(numbers[future])
-        return [future.result() for future in futures]
-    except loky.BrokenProcessPool as error:
-        cause = str(error).splitlines()[0]
-        raise InputError(f"A worker failed: {cause} Run with one job to see why.") from error
-    finally:
-        pool.shutdown(kill_workers=True)
+    def __init__(self) -> None:
+        self._pool: Any = None
+
+    def run(
+        self,
+        function: Callable[..., Outcome],
+        calls: Sequence[tuple[Any, ...]],
+        jobs: int,
+        on_done: Callable[[int], object],
+    ) -> list[Outcome]:
+        """The outcome of each call, in order. `on_done` is told the number of each that ends."""
+        import loky
+
+        if self._pool is None:
+            with _current_folder_hidden():
+                self._pool = loky.ProcessPoolExecutor(
+                    jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+                )
+        try:
+            with _interrupts_held(), _current_folder_hidden():
+                futures = [self._pool.submit(function, *arguments) for arguments in calls]
+            numbers = {future: number for number, future in enumerate(futures)}
+            for future in loky.as_completed(futures):
+                future.result()  # so that the first error ends the others
+                on_done(numbers[future])
+            return [future.result() for future in futures]
+        except loky.BrokenProcessPool as error:
+            cause = str(error).splitlines()[0]
+            raise InputError(f"A worker failed: {cause} Run with one job to see why.") from error
+
+    def stop(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            self._pool = None

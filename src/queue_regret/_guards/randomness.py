@@ -5,7 +5,7 @@ import math
 import pickle
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -115,25 +115,26 @@ def watching_unseeded_sources(who: str) -> Iterator[None]:
         warn_of_unseeded(who, "a generator of its own")
 
 
-def _own_generators(owner: object, seed: int) -> Iterator[tuple[object, object]]:
+def _own_generators(owner: object, seeds: Sequence[int]) -> Iterator[tuple[object, object]]:
     """The origin and the state of each that it holds, unless it plainly comes from the seed."""
     for item in reachable(owner):
         if isinstance(item, np.random.BitGenerator):
             origin: Any = item.seed_seq
             entropy = getattr(origin, "entropy", -1)
-            spawned = getattr(origin, "spawn_key", None) and np.array_equal(entropy, seed)
+            is_a_seed = isinstance(entropy, int) and entropy in seeds
+            spawned = is_a_seed and getattr(origin, "spawn_key", None)
             if not (spawned or isinstance(entropy, np.ndarray)):  # the second: drawn for each run
                 yield item.state if origin is None else entropy, item.state
         elif type(item) is random.Random and not internals.is_a_global_generator(item):
             yield item.getstate(), item.getstate()
 
 
-def own_generators(owner: object, seed: int) -> set[bytes]:
-    return {pickle.dumps(state) for _, state in _own_generators(owner, seed)}
+def own_generators(owner: object, seeds: Sequence[int]) -> set[bytes]:
+    return {pickle.dumps(state) for _, state in _own_generators(owner, seeds)}
 
 
-def origins_of_own_generators(owner: object, seed: int) -> set[bytes]:
-    return {pickle.dumps(origin) for origin, _ in _own_generators(owner, seed)}
+def origins_of_own_generators(owner: object, seeds: Sequence[int]) -> set[bytes]:
+    return {pickle.dumps(origin) for origin, _ in _own_generators(owner, seeds)}
 
 
 def global_bits() -> object:

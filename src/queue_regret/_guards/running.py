@@ -12,7 +12,7 @@ from .._engine.block import Block, Setup
 from .._engine.policy import Policy
 from .._engine.watch import Clock, Watch
 from .._errors import InputError
-from .._model.problem import Problem, sources_of
+from .._model.problem import sources_of
 from . import feedback, randomness, sources
 from .hooks import Audit
 from .randomness import Draws, WatchedGenerator
@@ -46,14 +46,13 @@ def _owners(block: Block) -> list[object]:
     return [block.controller.policy, *(part.source for part in parts)]
 
 
-def _generators_follow_the_seed(setup: Setup, problems: Sequence[Problem], place: int) -> bool:
+def _generators_follow_the_seed(setups: Sequence[Setup], place: int) -> bool:
     """Whether an owner's, after a few slots, are alike for one seed and differ for another."""
 
     def origins(seed: int) -> set[bytes]:
-        runs = range(2 * max(len(problems), 1))
-        block = Block(replace(setup, seed=seed), runs, Watch(), problems)
-        block.play_until(min(setup.problem.servers + 2, setup.horizon))
-        return randomness.origins_of_own_generators(_owners(block)[place], seed)
+        block = Block([replace(setup, seed=seed) for setup in setups], range(2), Watch())
+        block.play_until(min(block.history.servers + 2, setups[0].horizon))
+        return randomness.origins_of_own_generators(_owners(block)[place], [seed])
 
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -64,14 +63,15 @@ def _generators_follow_the_seed(setup: Setup, problems: Sequence[Problem], place
 
 
 @contextmanager
-def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iterator[Block]:
+def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     """A block whose policy and sources are watched, to the end, for what spoils a result."""
-    given = [sources_of(problem) for problem in problems or [setup.problem]]
+    setup, seeds = setups[0], [setup.seed for setup in setups]
+    given = [sources_of(setup.problem) for setup in setups]
     # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
-    unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], setup.seed)
+    unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], seeds)
     watch = _WatchOnHooksAndDraws()
     with randomness.watching_unseeded_sources(suspects(setup)):
-        block = Block(setup, runs, watch, problems)
+        block = Block(setups, runs, watch)
         if block.history.withholds:
             feedback.warn_of_miscounting(block.controller)
         yield block
@@ -80,8 +80,8 @@ def running(setup: Setup, runs: range, problems: Sequence[Problem] = ()) -> Iter
     if block.history.withholds:
         feedback.warn_of_not_learning(block.controller)
     for place, owner in enumerate(_owners(block)):
-        has_own = randomness.own_generators(owner, setup.seed) - unused
-        if has_own and not _generators_follow_the_seed(setup, problems, place):
+        has_own = randomness.own_generators(owner, seeds) - unused
+        if has_own and not _generators_follow_the_seed(setups, place):
             randomness.warn_of_unseeded(type(owner).__name__, "a generator of its own")
     if watch.draws[block.history].are_shared():
         randomness.warn_of_shared_draws(block.controller.policy, "size=state.runs")
