@@ -23,6 +23,7 @@ if _TYPE_CHECKING:
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
     from ._experiments.sweeps import sweep
+    from ._experiments.tails import tails
     from ._limit.estimation import estimate_pi3_limit
     from ._model.problem import Problem
     from ._one_run.classes import OneRunPolicy
@@ -34,6 +35,7 @@ if _TYPE_CHECKING:
     from ._results.records import BusyPeriods, Choices, Trace
     from ._results.result import Result
     from ._results.sweep import Sweep
+    from ._results.tails import Quantile, Tail, Tails
 
 __all__ = [
     "IDLE",
@@ -48,10 +50,13 @@ __all__ = [
     "Policy",
     "PolicyError",
     "Problem",
+    "Quantile",
     "Result",
     "Scheduler",
     "State",
     "Sweep",
+    "Tail",
+    "Tails",
     "Trace",
     "arrivals",
     "batch_regrets",
@@ -70,6 +75,7 @@ __all__ = [
     "rules",
     "simulate",
     "sweep",
+    "tails",
     "theory",
     "trace",
 ]
@@ -95,6 +101,8 @@ _HOMES = {
     "._results.result": ("Result",),
     "._results.loading": ("load",),
     "._results.merging": ("merge",),
+    "._experiments.tails": ("tails",),
+    "._results.tails": ("Tail", "Tails", "Quantile"),
     "._results.sweep": ("Sweep",),
 }
 

@@ -48,9 +48,11 @@ def trace(
             queues = state.backlog[0], int(block.genie_backlog[0])
             row = *queues, int(server[0]), state.period[0], action
             block.serve(server)
-            slots.append((*row, bool(block.offered[0])))
-    backlog, genie, servers, period, actions, offered = map(np.array, zip(*slots, strict=True))
-    return Trace(problem, label_of(setup.policy), backlog, genie, servers, offered, period, actions)
+            slots.append((*row, bool(block.offered[0]), state.arrivals[0]))
+    columns = map(np.array, zip(*slots, strict=True))
+    backlog, genie, servers, period, actions, offered, packets = columns
+    label, arrivals = label_of(setup.policy), np.diff(packets, prepend=0)
+    return Trace(problem, label, backlog, genie, servers, offered, period, actions, arrivals)
 
 
 def choices(

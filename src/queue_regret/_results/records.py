@@ -27,6 +27,8 @@ class Trace:
     """p(t)."""
     action: NDArray[np.str_]
     """The kind of choice: "explore", "exploit", "fallback" (after a time-out) or "idle"."""
+    arrivals: Integers | None = None
+    """A(t). Only a trace that an earlier release pickled has None."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,170 @@
+"""How long single packets wait, and how long the queue is in single slots."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._errors import HeavyTailWarning, InputError, warn
+from .._model.problem import Problem
+from .._settings import parsing
+from .._system.arrays import Floats
+from . import tables
+from .estimate import Estimate, mean
+
+KINDS = ("delay", "backlog")
+_FEW_RUNS = 10
+_LEVELS = (0.5, 0.9, 0.99, 0.999)
+
+
+@dataclass(frozen=True)
+class Quantile:
+    """A whole number of slots or packets. It prints with its 95% interval."""
+
+    value: int
+    _tail: Tail = field(repr=False, compare=False)
+    _level: float = field(repr=False)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """From the first value that may reach the level, to the first that surely does."""
+        if self._tail.runs < 2:
+            return math.nan, math.nan
+        low = self._tail._first_within(self._level, lambda share: share.interval(confidence)[0])
+        high = self._tail._first_within(self._level, lambda share: share.interval(confidence)[1])
+        return min(low, self.value), max(high, self.value)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __repr__(self) -> str:
+        low, high = self.interval()
+        return f"{self.value:,}" if math.isnan(low) else f"{self.value:,} ({low:,} to {high:,})"
+
+
+class Tail:
+    """The law of a whole number, over all packets or all slots of all runs."""
+
+    def __init__(self, blocks: Sequence[Any]) -> None:
+        """Each block has a sparse table, whose row k counts the value k in each run."""
+        from scipy import sparse
+
+        self.largest: int = max(int(block.tocoo().row.max(initial=0)) for block in blocks)
+        """The largest value that was seen."""
+        for block in blocks:
+            block.resize((self.largest + 1, block.shape[1]))
+        self._counts = sparse.hstack(blocks, format="csr", dtype=np.int64)
+        self.runs: int = self._counts.shape[1]
+        self._all = mean(self._in_each_run(above=-1))
+
+    def _in_each_run(self, above: int) -> Any:
+        return self._counts[min(above, self.largest) + 1 :].sum(axis=0)
+
+    def _share(self, above: int) -> Estimate:
+        return mean(self._in_each_run(above)) / self._all
+
+    def _first_within(self, level: float, number_of: Callable[[Estimate], float]) -> int:
+        def is_within(value: int) -> bool:
+            return number_of(self._share(value)) <= round(1 - level, 12)
+
+        return bisect_left(range(self.largest), True, key=is_within)
+
+    def _warn_if_few_runs_pass(self, value: int) -> None:
+        passing = np.count_nonzero(self._in_each_run(value))
+        if passing < _FEW_RUNS:
+            warn(
+                f"Only {passing} of {self.runs:,} runs ever pass {value:,}, so the interval there "
+                "is not to be trusted. Use more runs.",
+                HeavyTailWarning,
+            )
+
+    def above(self, value: float) -> Estimate:
+        """The share that is greater than the value: a ratio of two means over the runs."""
+        whole = max(math.floor(parsing.number("The value", value)), -1)
+        self._warn_if_few_runs_pass(whole)
+        return self._share(whole)
+
+    def quantile(self, level: float) -> Quantile:
+        """The least value with at most the share 1 - level above it."""
+        share = parsing.rate("level", level)
+        if not self._all.value:
+            raise InputError("No packet arrived, so no delay has a quantile. Raise the horizon.")
+        value = self._first_within(share, float)
+        self._warn_if_few_runs_pass(value - 1)
+        return Quantile(value, self, share)
+
+    def mean(self) -> Estimate:
+        """Over the packets, or over the slots."""
+        return mean(np.arange(self.largest + 1) @ self._counts) / self._all
+
+    def curve(self) -> tuple[Floats, Floats, Floats]:
+        """Up to 200 values, the share above each, and its standard error."""
+        steps = np.geomspace(1, self.largest + 1, 100), np.linspace(1, self.largest + 1, 100)
+        values = np.arange(self.largest + 1.0)
+        if self.largest >= 200:
+            values = np.unique(np.rint(steps)) - 1
+        shares = [self._share(int(value)) for value in values]
+        return values, np.array([s.value for s in shares]), np.array([s.stderr for s in shares])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Tails:
+    """The delays of single packets, and the backlogs of single slots t < T. Print it for a table.
+
+    Packets leave in the order in which they came. One that comes in slot t and leaves in slot s
+    has the delay s - t. One that still waits at T counts with T - 1 - t.
+    """
+
+    problem: Problem
+    policy: str
+    horizon: int
+    runs: int
+    seed: int
+    warmup: int
+    delay: Tail
+    backlog: Tail
+    genie_delay: Tail
+    genie_backlog: Tail
+
+    def __repr__(self) -> str:
+        return quantile_tables({self.policy: self})
+
+
+def tails_with_the_genie(named: Mapping[str, Tails], kind: str) -> dict[str, Tail]:
+    """The genie's comes last, and only if it is the same for all."""
+    first, found = next(iter(named.values())), {}
+    for name, tails in named.items():
+        found[name] = getattr(tails, kind)
+    settings = ("problem", "horizon", "warmup")
+    if all(
+        getattr(each, key) == getattr(first, key) for each in named.values() for key in settings
+    ):
+        found.setdefault("genie", getattr(first, f"genie_{kind}"))
+    return found
+
+
+def quantile_tables(named: Mapping[str, Tails]) -> str:
+    parts = []
+    for kind, title in zip(
+        KINDS, ("Delay of a packet, in slots", "Backlog in a slot"), strict=True
+    ):
+        rows = []
+        for name, tail in tails_with_the_genie(named, kind).items():
+            if tail._all.value:
+                quantiles = [Quantile(tail._first_within(x, float), tail, x) for x in _LEVELS]
+                rows.append([name, *map(str, quantiles), f"{tail.largest:,}"])
+        header = ["policy", *(f"{100 * level:g}%" for level in _LEVELS), "max"]
+        parts.append(f"{title}, with 95% intervals\n{tables.aligned(header, rows)}")
+    return "\n\n".join(parts)
+
+
+def tails_as_csv(named: Mapping[str, Tails]) -> str:
+    rows = []
+    for kind in KINDS:
+        for name, tail in tails_with_the_genie(named, kind).items():
+            rows += [[name, kind, *point] for point in zip(*tail.curve(), strict=True)]
+    return tables.csv_text(["policy", "measure", "above", "share", "stderr"], rows)
