@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, TextIO
 from .._errors import InputError
 from .._settings import parsing
 from .._system.files import FilePath, write_atomically, write_text
-from . import storage, tables
-from .estimate import Estimate, rounded, student_factor
+from . import latex, storage, tables
+from .estimate import Estimate, with_interval
 from .measures import measure_named
 from .result import Result, doubt_between
 
@@ -20,10 +20,6 @@ if TYPE_CHECKING:
 _QUANTILES = ["median", "90%", "99%", "max"]
 # Else they could be taken for quantiles of single packets' delays, or of single slots' backlogs.
 _QUANTILES_OF_MEANS = ["median run", "90% of runs", "99% of runs", "worst run"]
-
-
-def with_interval(estimate: Estimate) -> tuple[str, str]:
-    return rounded(estimate.value, student_factor(estimate.runs) * estimate.stderr)
 
 
 class Comparison(Mapping[str, Result]):
@@ -61,10 +57,13 @@ class Comparison(Mapping[str, Result]):
         self, policy: str, other: str, horizon: int | None = None, measure: str = "regret"
     ) -> Estimate:
         """R(T), or another measure, of one policy less that of another, paired run by run."""
-        for name in (policy, other):
-            if name not in self:
-                raise parsing.refuse("policy", name, parsing.suggestion(str(name), self))
-        return self[policy].at(horizon, measure) - self[other].at(horizon, measure)
+        one, another = self._named(policy), self._named(other)
+        return one.at(horizon, measure) - another.at(horizon, measure)
+
+    def _named(self, policy: str) -> Result:
+        if policy not in self:
+            raise parsing.refuse("policy", policy, parsing.suggestion(str(policy), self))
+        return self[policy]
 
     def _packed(self, prefix: str = "") -> dict[str, bytes]:
         return {f"{prefix}{n}.npz": result._packed() for n, result in enumerate(self.values())}
@@ -125,6 +124,31 @@ class Comparison(Mapping[str, Result]):
     def table(self, measure: str = "regret") -> str:
         """One measure at the horizon, as text to print."""
         return tables.aligned(*self._table(measure))
+
+    def to_latex(
+        self,
+        path: FilePath | TextIO | None = None,
+        *,
+        measure: str = "regret",
+        labels: tables.Labels = None,
+    ) -> str:
+        """A booktabs table of one measure at the horizon, and of its paired differences.
+
+        The best is bold only if its lead over every other is beyond the noise. Names are set as
+        text. `labels` gives LaTeX in place of some, as in {"eps": r"$\\epsilon$-greedy"}.
+        """
+        (first, *others), shown = self, latex.headings(self, labels)
+        estimates = {name: result.at(measure=measure) for name, result in self.items()}
+        leader, horizon = latex.clear_leader(estimates), self[first].horizon
+        header = ["Policy", measure_named(measure).in_latex(horizon)]
+        rows = [[shown[n], latex.with_error(e, bold=n == leader)] for n, e in estimates.items()]
+        if others:
+            header.append(f"Minus {shown[first]}")
+            rows[0].append("")
+            for row, name in zip(rows[1:], others, strict=True):
+                row.append(latex.with_error(estimates[name] - estimates[first]))
+        remark = f"95% intervals from {self[first].runs:,} runs, with seed {self[first].seed}."
+        return latex.tabular(header, rows, remark, path)
 
     def __repr__(self) -> str:
         return self.table()

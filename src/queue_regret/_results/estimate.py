@@ -188,3 +188,7 @@ def mean(values: ArrayLike) -> Estimate:
     if array.ndim != 1 or not array.size:
         raise parsing.refuse("The shape of values", array.shape, "Give one value for each run.")
     return _from_influence(array.mean(), array - array.mean())
+
+
+def with_interval(estimate: Estimate) -> tuple[str, str]:
+    return rounded(estimate.value, student_factor(estimate.runs) * estimate.stderr)

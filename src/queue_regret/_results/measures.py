@@ -13,6 +13,12 @@ class Measure:
     """The whole number that each run contributes."""
     axis: str
 
+    def in_latex(self, horizon: int) -> str:
+        slots = f"{horizon:,}".replace(",", "{,}")
+        if self.name == "regret":
+            return f"$R({slots})$"
+        return f"{self.name.replace('_', ' ').capitalize()} at $T = {slots}$"
+
     def factor(self, horizon: int, arrival_rate: float, warmup: int) -> float:
         if self.name == "mean_backlog":
             return 1 / horizon

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, ClassVar, TextIO
 
 from .._errors import InputError
 from .._system.files import FilePath, write_atomically, write_text
-from . import storage, tables
-from .comparison import Comparison, with_interval
+from . import latex, storage, tables
+from .comparison import Comparison
+from .estimate import with_interval
 from .measures import measure_named
 
 if TYPE_CHECKING:
@@ -27,6 +28,9 @@ def _as_data(value: Any) -> Any:
 
 class Sweep:
     """A `Comparison` for each point of a grid. Iterate for (values, comparison), or print it."""
+
+    _marks: ClassVar[dict[str, bool]] = {}
+    """What a saved file says of a subclass."""
 
     def __init__(self, points: Iterable[tuple[Mapping[str, Any], Comparison]]) -> None:
         self._points = [(dict(values), comparison) for values, comparison in points]
@@ -73,7 +77,9 @@ class Sweep:
             results = comparison._packed(prefix=f"{number}-")
             points.append({"values": _as_data(values), "results": list(results)})
             members |= results
-        write_atomically(path, storage.zipped(storage.SWEEP, {"points": points}, members))
+        write_atomically(
+            path, storage.zipped(storage.SWEEP, {"points": points, **self._marks}, members)
+        )
 
     def _table(self, every_checkpoint: bool = False) -> tuple[list[str], list[list[object]]]:
         rows = []
@@ -95,22 +101,46 @@ class Sweep:
         """The table of `to_csv`."""
         return tables.data_frame(*self._table(every_checkpoint))
 
+    def _horizons(self) -> list[int]:
+        return [next(iter(comparison.values())).horizon for _, comparison in self]
+
+    def _settings(self) -> tuple[list[str], list[list[str]]]:
+        """The columns that say which point a row is. T is among them if it differs."""
+        rows = [[tables.shown(value) for value in values.values()] for values, _ in self]
+        if len(set(self._horizons())) == 1:
+            return self.varied, rows
+        pairs = zip(rows, self._horizons(), strict=True)
+        return [*self.varied, "T"], [[*row, f"{horizon:,}"] for row, horizon in pairs]
+
     def table(self, measure: str = "regret") -> str:
         """One measure at the horizon with its 95% interval, as text to print."""
-        name = measure_named(measure).name
-        horizons = [next(iter(comparison.values())).horizon for _, comparison in self]
-        one_horizon = len(set(horizons)) == 1
-        rows = []
-        for (values, comparison), horizon in zip(self, horizons, strict=True):
-            row = [tables.shown(value) for value in values.values()]
-            if not one_horizon:
-                row.append(f"{horizon:,}")
+        name, (header, rows) = measure_named(measure).name, self._settings()
+        for row, (_, comparison) in zip(rows, self, strict=True):
             for result in comparison.values():
                 row.append(" ± ".join(with_interval(result.at(measure=name))))
-            rows.append(row)
-        header = self.varied if one_horizon else [*self.varied, "T"]
-        when = f"T = {horizons[0]:,}" if one_horizon else "each point's own T"
+        when = f"T = {self._horizons()[0]:,}" if header == self.varied else "each point's own T"
         return f"{name} at {when}, ± 95%\n{tables.aligned([*header, *self._points[0][1]], rows)}"
+
+    def to_latex(
+        self,
+        path: FilePath | TextIO | None = None,
+        *,
+        measure: str = "regret",
+        labels: tables.Labels = None,
+    ) -> str:
+        """`table` in the manner of `Comparison.to_latex`. Settings may have `labels` too."""
+        (settings, cells), policies = self._settings(), list(self._points[0][1])
+        values = [cell for row in cells for cell in row]
+        shown = latex.headings([*policies, *settings, *values], labels)
+        rows = []
+        for row, (_, comparison) in zip(cells, self, strict=True):
+            estimates = {name: result.at(measure=measure) for name, result in comparison.items()}
+            leader = latex.clear_leader(estimates)
+            numbers = [latex.with_error(e, bold=name == leader) for name, e in estimates.items()]
+            rows.append([*(shown[cell] for cell in row), *numbers])
+        header = [shown[name] for name in (*settings, *policies)]
+        remark = self.table(measure).splitlines()[0].replace("±", "+/-") + "."
+        return latex.tabular(header, rows, remark, path, text_columns=len(settings))
 
     def __repr__(self) -> str:
         return self.table()

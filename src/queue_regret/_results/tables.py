@@ -6,7 +6,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._errors import InputError
+from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from .measures import MEASURES
 
@@ -23,6 +24,22 @@ if TYPE_CHECKING:
 OTHER_MEASURES = [name for name in MEASURES if name != "regret"]
 OTHER_COLUMNS = [column for name in OTHER_MEASURES for column in (name, f"{name}_stderr")]
 CURVE_COLUMNS = ["policy", "horizon", "regret", "stderr", "runs", *OTHER_COLUMNS]
+
+
+Labels = Mapping[str, str] | None
+
+
+def checked_labels(labels: Labels, names: Collection[str]) -> dict[str, str]:
+    """What a user wants shown in place of some of the names."""
+    if not isinstance(labels, Mapping | None):
+        raise parsing.refuse("labels", labels, "Give a dict from names to labels.")
+    checked = {}
+    for key, label in (labels or {}).items():
+        name = str(key) if str(key) in names else parsing.spelt_as(str(key), names)
+        if name is None:
+            raise parsing.refuse("A key of labels", key, parsing.suggestion(str(key), names))
+        checked[name] = str(label)
+    return checked
 
 
 def columns_of(measure: str) -> tuple[str, str]:

@@ -1,0 +1,79 @@
+"""Tables for a paper, in the manner of the package booktabs."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TextIO
+
+from .._system.files import FilePath, write_text
+from .estimate import Estimate, with_interval
+from .tables import Labels, checked_labels
+
+_ESCAPED = {sign: "\\" + sign for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # at the start of a row, it and the star would belong to the row before
+    "*": "{*}",
+    "\n": " ",
+}
+_SYMBOLS = {"\N{MINUS SIGN}": "-", "≤": r"\leq", "≥": r"\geq", "√": r"\surd", "∞": r"\infty"}
+_GREEK_WITH_COMMANDS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+
+
+def _escaped_sign(sign: str) -> str:
+    if sign in _GREEK_WITH_COMMANDS:
+        name = unicodedata.name(sign).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.lower() if sign.islower() else name.title()}$"
+    return f"${_SYMBOLS[sign]}$" if sign in _SYMBOLS else _ESCAPED.get(sign, sign)
+
+
+def escaped(text: str) -> str:
+    """So that it is printed as it is."""
+    return re.sub(r"-(?=-)", "-{}", "".join(map(_escaped_sign, text)))
+
+
+def headings(names: Iterable[str], labels: Labels) -> dict[str, str]:
+    """A label is LaTeX already, and a name is text."""
+    known = list(dict.fromkeys(names))
+    return {name: escaped(name) for name in known} | checked_labels(labels, known)
+
+
+def number(text: str) -> str:
+    return text.replace(",", "{,}") if re.fullmatch(r"-?[\d,.]+", text) else r"\mbox{n/a}"
+
+
+def with_error(estimate: Estimate, *, bold: bool = False) -> str:
+    """With its 95% interval, to two digits of that."""
+    value, reach = map(number, with_interval(estimate))
+    shown = rf"\mathbf{{{value}}}" if bold else value
+    return rf"${shown} \pm {reach}$" if "n/a" not in reach else f"${shown}$"
+
+
+def clear_leader(estimates: Mapping[str, Estimate]) -> str | None:
+    """The least, if its paired 95% interval against each of the others leaves out a tie."""
+    best = min(estimates, key=estimates.__getitem__)
+    leads = [estimates[name] - estimates[best] for name in estimates if name != best]
+    return best if leads and all(lead.interval()[0] > 0 for lead in leads) else None
+
+
+def tabular(
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    remark: str,
+    path: FilePath | TextIO | None,
+    text_columns: int = 1,
+) -> str:
+    def line(cells: Sequence[str]) -> str:
+        return " & ".join(cells) + r" \\"
+
+    columns = "l" * text_columns + "r" * (len(header) - text_columns)
+    lines = [rf"% Needs \usepackage{{booktabs}}. {remark}", rf"\begin{{tabular}}{{{columns}}}"]
+    lines += [r"\toprule", line(header), r"\midrule", *map(line, rows), r"\bottomrule"]
+    text = "\n".join([*lines, r"\end{tabular}", ""])
+    if path is not None:
+        write_text(path, text)
+    return text
