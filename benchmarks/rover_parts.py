@@ -4,6 +4,7 @@ One part at a time is switched off, and the other constants are not tuned again.
 docs/evidence/rover-parts.csv, with the regret as a multiple of the whole rover's.
 """
 
+import math
 import sys
 
 from loky import get_reusable_executor
@@ -54,7 +55,7 @@ if __name__ == "__main__":
         whole = jobs.pop("nothing").result()
         for part, job in jobs.items():
             ratios = [own / other for own, other in zip(job.result(), whole, strict=True)]
-            mean = evidence.geometric_mean(ratios, drawn=True)
+            mean = qr.mean([math.log(ratio) for ratio in ratios]).exp()
             row: evidence.Row = {"family": family, "without": part, "runs": sizes[2]}
             rows.append(row | {"ratio": mean.value, "ratio_stderr": mean.stderr})
     (ROOT / "docs/evidence/rover-parts.csv").write_bytes(evidence.as_csv(rows).encode())

@@ -22,9 +22,12 @@ if _TYPE_CHECKING:
     from ._experiments.measures import busy_periods, choices, trace
     from ._experiments.scheduler import Scheduler
     from ._experiments.simulation import compare, simulate
+    from ._experiments.studies import study
     from ._experiments.sweeps import sweep
     from ._experiments.tails import tails
+    from ._experiments.tuning import Tuned, tune
     from ._limit.estimation import estimate_pi3_limit
+    from ._model.family import random_problems
     from ._model.problem import Problem
     from ._one_run.classes import OneRunPolicy
     from ._one_run.compiled import compiled
@@ -34,6 +37,7 @@ if _TYPE_CHECKING:
     from ._results.merging import merge
     from ._results.records import BusyPeriods, Choices, Trace
     from ._results.result import Result
+    from ._results.study import Study
     from ._results.sweep import Sweep
     from ._results.tails import Quantile, Tail, Tails
 
@@ -54,10 +58,12 @@ __all__ = [
     "Result",
     "Scheduler",
     "State",
+    "Study",
     "Sweep",
     "Tail",
     "Tails",
     "Trace",
+    "Tuned",
     "arrivals",
     "batch_regrets",
     "busy_periods",
@@ -72,12 +78,15 @@ __all__ = [
     "merge",
     "plots",
     "policies",
+    "random_problems",
     "rules",
     "simulate",
+    "study",
     "sweep",
     "tails",
     "theory",
     "trace",
+    "tune",
 ]
 
 # Names load on first use, so that `--help` waits for neither NumPy nor Numba.
@@ -103,6 +112,10 @@ _HOMES = {
     "._results.merging": ("merge",),
     "._experiments.tails": ("tails",),
     "._results.tails": ("Tail", "Tails", "Quantile"),
+    "._experiments.studies": ("study",),
+    "._experiments.tuning": ("tune", "Tuned"),
+    "._results.study": ("Study",),
+    "._model.family": ("random_problems",),
     "._results.sweep": ("Sweep",),
 }
 

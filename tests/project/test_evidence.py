@@ -17,7 +17,7 @@ import evidence
 
 EVIDENCE = ROOT / "docs/evidence"
 NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
-BEST = evidence.BEST_RIVAL
+BEST = "best rival"
 PANELS = ["10a", "10b", "10c", "11a", "11b", "11c"]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from queue_regret import Problem
+from queue_regret import Problem, random_problems
 
 MAP_RUNS = 2_500
 RIVALS = "notebooks/rivals.py"
@@ -22,18 +22,6 @@ def _listed(plan: Any, policies: Any) -> list[Any]:
             entry = entry | {"policy": entry["policy"].replace(RIVALS, file)}
         listed.append(entry)
     return listed
-
-
-def random_problems(count: int, seed: int) -> list[Problem]:
-    """The family on which `scout` was tuned: 2 to 10 servers, any load, narrow to wide gaps."""
-    rng = np.random.default_rng([seed, 2005_05206])  # a stream that no simulation uses
-    problems = []
-    for _ in range(count):
-        servers, best, load = rng.integers(2, 11), rng.uniform(0.3, 0.95), rng.uniform(0.3, 0.95)
-        second = best * (1 - np.exp(rng.uniform(np.log(0.03), np.log(0.5))))
-        rates = rng.permutation([best, second, *rng.uniform(0, second, servers - 2)])
-        problems.append(Problem(round(load * best, 3), rates.round(3)))
-    return problems
 
 
 def _over_loads_and_gaps(given: dict[str, Any], servers: int) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """From a user's arguments to a checked setup."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from .._engine.block import Setup
@@ -43,20 +43,34 @@ def fit_to_simulate(problem: object) -> Problem:
     return checked
 
 
-def prepare(
+def checked_setup(
     problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
-    """Check everything, and warn the public function's caller of a broken assumption."""
-    setup = Setup(
+    return Setup(
         fit_to_simulate(problem),
         make(policy),
         horizon_for(problem, horizon),
         parsing.seed(seed),
         parsing.warmup(warmup),
     )
-    for breach in breaches(setup.policy, problem):
-        message = f"{label_of(setup.policy)}: {breach}. Its regret need not be bounded."
+
+
+def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
+    """Of one policy, on the first problem that breaks any."""
+    found = [list(breaches(setup.policy, setup.problem)) for setup in setups]
+    broken = [each for each in found if each]
+    where = f", on {len(broken)} of {len(setups)} problems" if len(setups) > 1 else ""
+    for breach in broken[0] if broken else ():
+        message = f"{label_of(setups[0].policy)}{where}: {breach}. Its regret need not be bounded."
         warn(message, AssumptionWarning)
+
+
+def prepare(
+    problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
+) -> Setup:
+    """Check everything, and warn of a broken assumption."""
+    setup = checked_setup(problem, policy, horizon, seed, warmup)
+    warn_of_broken_assumptions([setup])
     return setup
 
 

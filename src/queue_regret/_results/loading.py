@@ -15,6 +15,7 @@ from ..channels import _saving as saved_channels
 from . import storage
 from .comparison import Comparison
 from .result import Result
+from .study import Study
 from .sweep import Sweep
 from .totals import Totals
 
@@ -58,11 +59,11 @@ def _unpacked(content: bytes) -> Any:
         for point in header["points"]:
             values = {k: tuple(v) if isinstance(v, list) else v for k, v in point["values"].items()}
             points.append((values, _comparison(archive, point["results"])))
-        return Sweep(points)
+        return Study(points) if header.get("study") else Sweep(points)
 
 
 def load(path: FilePath) -> Any:
-    """The `Result`, `Comparison` or `Sweep` in a file that `save` wrote. Nothing in it is run."""
+    """The `Result`, `Comparison`, `Sweep` or `Study` that `save` wrote. Nothing in it is run."""
     try:
         content = Path(path).expanduser().read_bytes()
     except OSError as error:

@@ -76,7 +76,7 @@ def _merged_sweeps(parts: Sequence[Sweep]) -> Sweep:
     for same_point in zip(*parts, strict=True):
         comparisons = [comparison for _, comparison in same_point]
         points.append((same_point[0][0], _merged_comparisons(comparisons)))
-    return Sweep(points)
+    return type(parts[0])(points)
 
 
 def merge(parts: Iterable[Part]) -> Part:

@@ -14,7 +14,8 @@ Version 3 is written only if `problem` has `feedback`, or `arrivals` in that sam
 earlier release would pass over. Arrivals add the totals `packets` and `area_and_packets`.
 
 A comparison or a sweep is a ZIP of such files. Its own result.json lists them under `results`,
-or under `points` with each point's `values`, where an object is stored as its name.
+or under `points` with each point's `values`, where an object is stored as its name. A study
+is a sweep with `study` set to true, which a reader may pass over.
 """
 
 import io

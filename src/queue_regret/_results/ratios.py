@@ -1,0 +1,89 @@
+"""One policy's regret over its rivals', on many problems."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._settings import parsing
+from .estimate import Estimate, mean
+
+Regrets = Mapping[Any, Mapping[str, Estimate]]  # by problem, and then by policy
+
+BEST_RIVAL = "best rival"
+COLUMNS = [
+    *("policy", "versus", "problems", "runs", "wins", "geometric_mean", "stderr", "error_over"),
+    *("best_problem", "best_ratio", "best_stderr", "worst_problem", "worst_ratio", "worst_stderr"),
+]
+_OVER = ("problems", "runs")
+
+
+def error_over(over: str, problems: int) -> str:
+    """One problem has no spread."""
+    if over not in _OVER:
+        raise parsing.refuse("over", over, parsing.suggestion(str(over), _OVER))
+    return over if problems > 1 else "runs"
+
+
+def geometric_mean(estimates: Sequence[Estimate], over: str) -> Estimate:
+    """With its standard error, by the delta method.
+
+    Over "problems" that comes from the spread between them, which includes the noise of the runs.
+    Over "runs" it is that noise alone, and says nothing of other problems.
+    """
+    if not all(0 < estimate.value < math.inf for estimate in estimates):
+        return Estimate(math.nan, math.nan, estimates[0].runs)
+    if error_over(over, len(estimates)) == "problems":
+        return mean(np.log([estimate.value for estimate in estimates])).exp()
+    first, *others = (estimate.log() for estimate in estimates)
+    return (sum(others, start=first) / len(estimates)).exp()
+
+
+def _divided(own: Estimate, rival: Estimate) -> Estimate:
+    have_their_runs = own._influence is not None and rival._influence is not None
+    return own / rival if have_their_runs else own.unpaired_ratio(rival)
+
+
+def ratios_of(regrets: Regrets, policy: str, versus: str | None) -> dict[Any, Estimate]:
+    """On each problem. With no `versus`, the rival is that problem's best."""
+    ratios = {}
+    for problem, estimates in regrets.items():
+        rivals = [name for name in estimates if name != policy] if versus is None else [versus]
+        ratios[problem] = _divided(estimates[policy], min(estimates[name] for name in rivals))
+    return ratios
+
+
+def _row(ratios: Mapping[Any, Estimate], over: str) -> dict[str, Any]:
+    overall = geometric_mean(list(ratios.values()), over)
+    row: dict[str, Any] = {
+        "problems": len(ratios),
+        "runs": min(ratio.runs for ratio in ratios.values()),
+        "wins": sum(ratio.value < 1 for ratio in ratios.values()),
+        "geometric_mean": overall.value,
+        "stderr": overall.stderr,
+        "error_over": error_over(over, len(ratios)),
+    }
+    # Where neither policy has any regret, there is no ratio to rank.
+    known = {name: ratio for name, ratio in ratios.items() if not math.isnan(ratio.value)}
+    ranked = sorted(known, key=lambda name: known[name].value)
+    if ranked:
+        for end, name in (("best", ranked[0]), ("worst", ranked[-1])):
+            row[f"{end}_problem"] = name
+            row[f"{end}_ratio"] = known[name].value
+            row[f"{end}_stderr"] = known[name].stderr
+    return row
+
+
+def summary_rows(regrets: Regrets, over: str) -> list[dict[str, Any]]:
+    if not regrets:
+        return []
+    policy, *rivals = next(iter(regrets.values()))
+    if not rivals:  # there are no ratios, so one row says only what was run
+        runs = min(estimates[policy].runs for estimates in regrets.values())
+        return [{"policy": policy, "problems": len(regrets), "runs": runs}]
+    rows = []
+    for versus in (None, *rivals):
+        names = {"policy": policy, "versus": versus or BEST_RIVAL}
+        rows.append(names | _row(ratios_of(regrets, policy, versus), over))
+    return rows

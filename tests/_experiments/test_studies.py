@@ -1,0 +1,134 @@
+"""Policies on many problems."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+from support import ROOT, TWO, rows_of
+
+import queue_regret as qr
+from queue_regret.arrivals import Poisson
+from queue_regret.channels import GilbertElliott, Table
+
+SIZES = {"horizon": 60, "runs": 21, "warmup": 2}
+MIXED = {
+    "plain": TWO,
+    "close": qr.Problem(0.5, (0.6, 0.55)),
+    "three": qr.Problem(0.5, (0.6, 0.2, 0.8)),
+    "bursts": qr.Problem(Poisson(0.4), (0.3, 0.7)),
+    "more bursts": qr.Problem(Poisson(0.5), GilbertElliott((0.9, 0.8), (0.1, 0.2), 0.1, 0.2)),
+    "swap": qr.Problem(0.4, Table([[0.2, 0.8], [0.9, 0.1]], 30)),
+    "busy": qr.Problem(0.4, (0.3, 0.7), "busy"),
+}
+POLICIES = ["scout", "thompson", "ucb-ue"]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return qr.study(MIXED, POLICIES, seed=5, progress=False, **SIZES)
+
+
+def test_each_problem_has_the_numbers_of_compare_with_its_own_seed(study):
+    for place, (name, problem) in enumerate(MIXED.items()):
+        alone = qr.compare(problem, POLICIES, seed=5 + place, **SIZES)
+        assert study.at(problem=name) == alone
+        assert study.at(problem=name).to_pandas().equals(alone.to_pandas())
+
+
+def test_it_is_saved_loaded_and_merged_as_a_study(study, tmp_path):
+    study.save(tmp_path / "study.npz")
+    loaded = qr.load(tmp_path / "study.npz")
+    assert (loaded, str(loaded)) == (study, str(study))
+    parts = [
+        qr.study([TWO, TWO], ["ucb1", "fixed"], horizon=9, runs=runs, first_run=first)
+        for first, runs in ((0, 5_000), (5_000, 7), (0, 5_007))
+    ]
+    assert str(qr.merge(parts[:2])) == str(parts[2])
+
+
+def regrets_in(study):
+    return np.array([[result.at().value for result in point.values()] for _, point in study])
+
+
+def test_the_printed_summary(study):
+    regrets = regrets_in(study)
+    title, header, own, *rows = (re.split(r"\s\s+", line) for line in str(study).splitlines())
+    assert "7 problems with 21 runs each, and 95% intervals over the problems" in title[0]
+    assert header == ["policy", "mean", "scout ÷ it", "wins", "worst ratio", "on problem"]
+    assert float(own[1].split()[0]) == pytest.approx(stats.gmean(regrets[:, 0]), abs=0.5)
+    rivals = {
+        "thompson": regrets[:, 1],
+        "ucb-ue": regrets[:, 2],
+        "best rival": regrets[:, 1:].min(1),
+    }
+    for (name, rival), row in zip(rivals.items(), rows, strict=True):
+        ratios = regrets[:, 0] / rival
+        reach = stats.t.ppf(0.975, 6) * stats.gmean(ratios) * stats.sem(np.log(ratios))
+        shown = [float(number) for number in row[-4].split(" ± ")]
+        assert shown == pytest.approx([stats.gmean(ratios), reach], abs=0.0051)
+        assert [row[0], row[-3], row[-1]] == [
+            name,
+            f"{sum(ratios < 1)} of 7",
+            [*MIXED][ratios.argmax()],
+        ]
+    assert study.ratio("scout").value == pytest.approx(stats.gmean(ratios))
+    study.summary_to_csv(text := io.StringIO())
+    assert f"scout,best rival,7,21,{sum(ratios < 1)}," in text.getvalue()
+
+
+def test_the_interval_of_a_ratio_covers():
+    """With λ = 1 the queue is never empty after slot 0, so a fixed server's regret is known.
+
+    It is (μ* - μ) (T - 1)(T - 2)/2. The gaps' ratios are log-uniform from 1/4 to 1, around 1/2.
+    """
+    covered = {"problems": 0, "runs": 0}
+    for seed in range(200):
+        shares = 4 ** -np.random.default_rng(seed).random(8)
+        problems = [qr.Problem(1, [0.9 - 0.8 * share, 0.1, 0.9]) for share in shares]
+        sizes = {"horizon": 8, "runs": 100, "seed": 8 * seed, "progress": False}
+        study = qr.study(problems, {"a": "fixed(0)", "b": "fixed(1)"}, **sizes)
+        for over, truth in (("problems", 0.5), ("runs", stats.gmean(shares))):
+            low, high = study.ratio("a", "b", over=over).interval()
+            covered[over] += low <= truth <= high
+    print(covered)
+    assert all(180 <= count <= 198 for count in covered.values())  # 190, to three deviations
+
+
+def test_each_kind_of_warning_comes_once(recwarn):
+    qr.study(qr.random_problems(6), ["pi1", "scout"], horizon=300, runs=30)
+    assert [warning.category for warning in recwarn] == [qr.AssumptionWarning, qr.HeavyTailWarning]
+    assert "of 6 problems: Assumption 1" in str(recwarn[0].message)
+
+
+def test_a_problem_without_regret_gives_no_mean():
+    study = qr.study([TWO, qr.Problem(0.4, (0.5, 0.5))], ["ucb1", "fixed"], **SIZES)
+    with pytest.warns(UserWarning, match="On problem 1 a policy has no regret"):
+        assert np.isnan(study.ratio("ucb1", "fixed").value)
+    assert "n/a" in str(study)
+    assert "n/a" in study.to_latex()
+
+
+def test_the_random_problems_are_those_of_scouts_study():
+    titles = [row["problem"] for row in rows_of(ROOT / "docs/evidence/random.csv")]
+    assert [*map(str, qr.random_problems(30))] == titles
+    for problem in qr.random_problems(20, servers=3, best_rate=0.8, load=(1, 1.2), gap=0.5):
+        assert sorted(problem.service_rates)[1:] == [0.4, 0.8]
+        assert 0.8 <= problem.arrival_rate <= 0.96
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda _: qr.study([], ["ucb1"]), "Give a list or a dict of problems"),
+        (lambda _: qr.study([(0.4, [0.5, 0.6])], ["ucb1"]), "Give a Problem"),
+        (lambda study: study.ratio("scout", "tompson"), "Did you mean 'thompson'"),
+        (lambda study: study.ratio("scout", over="run"), "Did you mean 'runs'"),
+        (lambda _: qr.random_problems(3, load=(0.9, 0.3)), r"Give \(lowest, highest\)"),
+        (lambda _: qr.random_problems(3, load=2), "times best_rate"),
+    ],
+)
+def test_mistakes(call, message, study):
+    with pytest.raises(qr.InputError, match=message):
+        call(study)

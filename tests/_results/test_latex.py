@@ -1,0 +1,102 @@
+"""Tables for a paper."""
+
+import re
+import shutil
+
+import pytest
+from support import TWO, run
+
+import queue_regret as qr
+
+SIZES = {"horizon": 1_200, "runs": 200}
+ODD = r"[a_b] 5% & #1 $x$ {y} ~^\ <*> --π3 λ é"
+
+
+def cells_of(table):
+    lines = [line for line in table.splitlines() if line.endswith(r"\\")]
+    return [line.removesuffix(r" \\").split(" & ") for line in lines]
+
+
+def numbers_in(cell):
+    return [float(n) for n in re.findall(r"-?[\d.]+", cell.replace("{,}", ""))]
+
+
+def assert_shows(cell, estimate):
+    value, reach = numbers_in(cell)
+    assert reach == pytest.approx(estimate.interval()[1] - estimate.value, rel=0.05)
+    assert value == pytest.approx(estimate.value, abs=reach / 19)
+
+
+def test_a_comparison_has_its_numbers_and_differences(tmp_path):
+    results = qr.compare(TWO, {"slow": "fixed(0)", "le": "ucb-le", "ucb1": "ucb1"}, **SIZES)
+    table = results.to_latex(tmp_path / "a.tex", labels={"LE": r"$\epsilon$"})
+    assert (tmp_path / "a.tex").read_text() == table
+    header, *rows = cells_of(table)
+    assert header == ["Policy", "$R(1{,}200)$", "Minus slow"]
+    assert [row[0] for row in rows] == ["slow", r"$\epsilon$", "ucb1"]
+    assert ["mathbf" in row[1] for row in rows] == [False, True, False]
+    for name, row in zip(results, rows, strict=True):
+        assert_shows(row[1], results[name].at())
+    assert_shows(rows[2][2], results.difference("ucb1", "slow"))
+    with pytest.raises(qr.InputError, match="Did you mean 'slow'"):
+        results.to_latex(labels={"slw": "x"})
+
+
+def test_a_lead_within_the_noise_is_not_bold():
+    class Twin(qr.policies.UCBUE):
+        def choose(self, state):
+            qr.rules.uniform_server(state)  # so its draws are others
+            return super().choose(state)
+
+    policies = ["ucb-ue", Twin, "ucb1"]
+    assert "mathbf" not in qr.compare(TWO, policies, **SIZES).to_latex()
+    assert "mathbf" not in qr.study([TWO] * 5, policies, **SIZES).to_latex()
+    assert "mathbf" not in qr.compare(TWO, ["ucb1", "ucb-le"], horizon=99, runs=1).to_latex()
+
+
+def test_a_sweep_has_a_row_and_a_leader_for_each_point():
+    vary = {"service_rates": [(0.5, 0.7), (0.7, 0.5)]}
+    swept = qr.sweep(TWO, {"a": "fixed(0)", "b": "fixed(1)"}, vary, **SIZES)
+    header, *rows = cells_of(
+        swept.to_latex(measure="mean_delay", labels={"service_rates": r"$\mu$"})
+    )
+    assert header == [r"$\mu$", "a", "b"]
+    assert [["mathbf" in cell for cell in row[1:]] for row in rows] == [
+        [False, True],
+        [True, False],
+    ]
+    assert rows[1][0] == "0.7 0.5"
+    assert_shows(rows[0][1], swept.at(service_rates=(0.5, 0.7))["a"].at(measure="mean_delay"))
+
+
+def test_a_study_has_its_ratios():
+    study = qr.study(qr.random_problems(8, servers=3), ["ucb1", "scout", "q-ucb"], **SIZES)
+    _, *rows = cells_of(study.to_latex())
+    assert [row[0] for row in rows] == ["ucb1", "scout", "q-ucb", "best rival"]
+    assert ["mathbf" in row[1] for row in rows] == [False, True, False, False]
+    assert_shows(rows[1][2], study.ratio("ucb1", "scout"))
+    assert rows[1][3] == "0 of 8"
+
+
+@pytest.mark.slow
+def test_pdflatex_prints_names_as_they_are(tmp_path):
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("pdflatex and pdftotext are not both on the path")
+    policies, labels = {"eps": "ucb-le", ODD: "ucb1", "*": "scout"}, {"eps": r"$\epsilon$-greedy"}
+    results = [
+        qr.compare(TWO, policies, **SIZES),
+        qr.compare(TWO, policies, horizon=9, runs=1),
+        qr.sweep(TWO, policies, {"arrival_rate": [0.2, 0.5]}, **SIZES),
+        qr.study({ODD: TWO, "b": TWO}, policies, **SIZES),
+    ]
+    tables = "\n\\bigskip\n\n".join(result.to_latex(labels=labels) for result in results)
+    start = (
+        r"\documentclass{article}\usepackage[landscape,margin=1cm]{geometry}\usepackage{booktabs}"
+    )
+    (tmp_path / "a.tex").write_text(
+        f"{start}\\begin{{document}}\n{tables}\\end{{document}}", "utf-8"
+    )
+    run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"], cwd=tmp_path)
+    text = run(["pdftotext", "-layout", "a.pdf", "-"], cwd=tmp_path)
+    assert text.count("5% & #1 $x$ {y}") == text.count("--π3 λ") == 4
+    assert text.count("-greedy") >= 4
