@@ -6,6 +6,7 @@ channels:
 dependencies:
   - python >=3.11,<3.16
   - cloudpickle >=3.0
+  - cma >=4.0
   - filelock >=3.15
   - ipykernel >=6.29
   - jsonschema >=4.20

@@ -8,16 +8,18 @@ one building. Each generation draws new problems.
 import sys
 import warnings
 from collections.abc import Callable, Iterator
+from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-import cma
 import numpy as np
 import yaml
 from loky import get_reusable_executor
 from numpy.typing import NDArray
 
 import queue_regret as qr
+from queue_regret._experiments.search import search as optimiser
+from queue_regret._experiments.tuning import loss_of
 
 sys.path.append(str(Path(__file__).parent.parent / "workflow/scripts"))
 sys.path.append(str(Path(__file__).parent.parent / "notebooks"))
@@ -77,12 +79,12 @@ def problems_of(generation: int, links: list[NDArray[np.float64]]) -> Problems:
 
 
 def loss(policy: Any, problems: Problems, seed: int) -> float:
-    """The mean log regret of each kind. The offset spares problems that cost next to nothing."""
+    """The loss of `qr.tune` on each kind, weighted."""
     warnings.simplefilter("ignore", qr.HeavyTailWarning)  # few runs of each problem are meant
     total = 0.0
     for kind, (cases, runs) in problems.items():
         regrets = qr.batch_regrets(cases, policy, horizon=HORIZON, runs=runs, seed=seed)
-        total += WEIGHTS[kind] * np.log(regrets.mean(axis=1) + 1).mean()
+        total += WEIGHTS[kind] * loss_of(regrets)
     return float(total)
 
 
@@ -94,13 +96,14 @@ def search(
     population: int,
     spread: float,
 ) -> Iterator[Point]:
-    """CMA-ES from the origin, on two cores. It yields its mean after each generation."""
-    options = {"popsize": population, "seed": 1, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(np.zeros(max(constants, 2)), spread, options)  # 2 at least
-    pool = get_reusable_executor(2, timeout=60)
-    for generation in range(generations):
-        problems, points = problems_for(generation), strategy.ask()
-        seed = 1_000 + generation
-        trials = [pool.submit(loss_at, point[:constants], problems, seed) for point in points]
-        strategy.tell(points, [trial.result() for trial in trials])
-        yield strategy.mean[:constants]
+    """The optimiser of `qr.tune`, from the origin, with new problems in each generation."""
+    pool, numbers = get_reusable_executor(2, timeout=60), count()
+
+    def losses_at(points: list[Point]) -> list[float]:
+        generation = next(numbers)
+        problems, seed = problems_for(generation), 1_000 + generation
+        trials = [pool.submit(loss_at, point, problems, seed) for point in points]
+        return [trial.result() for trial in trials]
+
+    rng = np.random.RandomState(1)
+    return islice(optimiser(losses_at, np.zeros(constants), spread, population, rng), generations)

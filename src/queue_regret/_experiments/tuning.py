@@ -1,0 +1,156 @@
+"""Tunes any policy's parameters with one optimiser and one budget."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .._engine.policy import Policy
+from .._errors import InputError, warn
+from .._results.estimate import Estimate
+from .._settings import parsing
+from .._system.arrays import Floats, Integers
+from ..policies._registry import PolicyLike, label_of, make, parameters_of
+from .curves import final_regrets_of_a_block
+from .ranges import Range, ranges_of
+from .runner import runner_for
+from .search import search
+from .studies import Problems, named_problems, setups_on, study
+
+_MAX_TRIALS = 10_000
+_POPULATION, _SPREAD = 6, 0.3
+_EDGE = 0.02  # of a range
+_TO_A_FRESH_SEED = 2**32
+
+Parameters = dict[str, float]
+
+
+@dataclass(frozen=True, repr=False)
+class Tuned:
+    """What `tune` found."""
+
+    parameters: Parameters
+    policy: Policy
+    regret: Estimate
+    """The geometric mean over the problems, from runs that no trial has seen."""
+    trials: list[tuple[Parameters, float]] = field(compare=False)
+    """Each trial's parameters and its loss, in order."""
+
+    def __repr__(self) -> str:
+        return f"{label_of(self.policy)}: regret {self.regret} on fresh runs"
+
+
+def loss_of(regrets: Integers) -> float:
+    """The mean of ln(1 + R) over the problems. The 1 spares those that cost next to nothing."""
+    return float(np.log(np.mean(regrets, axis=1) + 1).mean())
+
+
+class _Trials:
+    """Tries parameters until the budget is spent. Those that come again are not run again."""
+
+    def __init__(
+        self, ranges: dict[str, Range], budget: int, run: Callable[[list[Parameters]], list[float]]
+    ) -> None:
+        self._ranges, self._budget, self._run = ranges, budget, run
+        self._losses: dict[tuple[float, ...], float] = {}
+        self.done: list[tuple[Parameters, float]] = []
+
+    @property
+    def left(self) -> int:
+        return self._budget - len(self.done)
+
+    @property
+    def best(self) -> Parameters:
+        return min(self.done, key=lambda trial: trial[1])[0]
+
+    def of_values(self, candidates: list[tuple[float, ...]]) -> list[float]:
+        """One beyond the budget counts as the worst."""
+        tried = candidates[: self.left]
+        new = [values for values in dict.fromkeys(tried) if values not in self._losses]
+        self._losses.update(zip(new, self._run([*map(self._named, new)]), strict=True))
+        self.done += [(self._named(values), self._losses[values]) for values in tried]
+        worst = max(self._losses.values())
+        return [self._losses.get(values, worst) for values in candidates]
+
+    def at_points(self, points: list[Floats]) -> list[float]:
+        """A point outside the ranges is tried on their edge, and is fined for its distance."""
+        ranges = self._ranges.values()
+        losses = self.of_values([tuple(map(Range.value_at, ranges, point)) for point in points])
+        fines = [float(np.square(point - np.clip(point, 0, 1)).sum()) for point in points]
+        return [loss + fine for loss, fine in zip(losses, fines, strict=True)]
+
+    def _named(self, values: tuple[float, ...]) -> Parameters:
+        return dict(zip(self._ranges, values, strict=True))
+
+
+def _start_of(policy: PolicyLike, ranges: dict[str, Range]) -> tuple[float, ...]:
+    """The policy's own values where they lie in their ranges, and else the middle."""
+    try:
+        own = parameters_of(make(policy))
+    except InputError:  # a parameter has no default
+        own = {}
+    values = []
+    for name, bounds in ranges.items():
+        value = own[name] if own.get(name) in bounds else bounds.value_at(0.5)
+        values.append(round(value) if bounds.whole else float(value))
+    return tuple(values)
+
+
+def _warn_of_doubts(trials: _Trials, ranges: dict[str, Range]) -> None:
+    if len({loss for _, loss in trials.done}) == 1 and len(trials.done) > 1:
+        warn(f"Every value of {' and '.join(ranges)} gave the same regret, so none is the best.")
+        return
+    for name, value in trials.best.items():
+        if not _EDGE < ranges[name].place_of(value) < 1 - _EDGE:
+            warn(f"The best {name}, {value:g}, is on the edge of its range. Widen it if you can.")
+
+
+def tune(
+    problems: Problems,
+    policy: PolicyLike,
+    ranges: Mapping[str, Any],
+    *,
+    trials: int = 40,
+    horizon: int | None = None,
+    runs: int = 1_000,
+    seed: int = 1,
+    warmup: int = 0,
+    jobs: int | str = 1,
+    progress: bool = True,
+) -> Tuned:
+    """The parameters with the least geometric mean of 1 + R(T) over the problems, by CMA-ES.
+
+    `ranges` has (lowest, highest) for each parameter, or a `range` for a whole number. The first
+    trial has the policy's own values. All trials meet the same runs, and the best one is
+    simulated again on others.
+    """
+    bounds, budget = ranges_of(ranges), parsing.whole("trials", trials, 1, _MAX_TRIALS)
+    named, wanted = named_problems(problems), range(parsing.runs(runs))
+    for end in (0, 1):  # so that a value which the policy refuses shows before any work
+        made = make(policy, **{name: each.value_at(end) for name, each in bounds.items()})
+    setups = setups_on(named.values(), made, horizon, seed, warmup)
+    slots = budget * len(wanted) * sum(setup.horizon for setup in setups)
+
+    with runner_for(slots, parsing.jobs(jobs), progress) as runner:
+
+        def losses_of(candidates: list[Parameters]) -> list[float]:
+            policies = [make(policy, **parameters) for parameters in candidates]
+            each = [replace(setup, policy=made) for made in policies for setup in setups]
+            blocks = runner.run(final_regrets_of_a_block, each, wanted)
+            regrets = np.reshape([*map(np.concatenate, blocks)], (-1, len(setups), len(wanted)))
+            return [*map(loss_of, regrets)]
+
+        tried = _Trials(bounds, budget, losses_of)
+        tried.of_values([_start_of(policy, bounds)])
+        rng = np.random.RandomState(np.random.MT19937(parsing.seed(seed)))
+        generations = search(tried.at_points, np.full(len(bounds), 0.5), _SPREAD, _POPULATION, rng)
+        while tried.left:
+            next(generations)
+
+    _warn_of_doubts(tried, bounds)
+    best, fresh = make(policy, **tried.best), (parsing.seed(seed) + _TO_A_FRESH_SEED) % 2**64
+    sizes: dict[str, Any] = {"horizon": horizon, "runs": runs, "warmup": warmup}
+    again = study(named, [best], seed=fresh, jobs=jobs, progress=progress, **sizes)
+    (regret,) = again._means("runs", "regret").values()
+    return Tuned(tried.best, best, regret, tried.done)
