@@ -20,7 +20,7 @@ from .._settings import parsing
 from .._system.arrays import Bools, Integers, Servers
 from .building import build
 from .functions import Function, OfFunctions, class_of
-from .loops import OBSERVING, SLOT, Loops, new_workspace
+from .loops import OBSERVING, SLOT, Loops, TypedOnce, new_workspace
 from .rehearsal import acts_alike, for_the_loop, plain_calls
 from .states import plain_rng
 from .translation import as_argument, place_of, plain
@@ -81,7 +81,8 @@ class Compiled(OfFunctions):
                 "observe": (*shared, self._values["observe"], chosen, chosen, False),
             }
             shape = self._space.memory.shape[1:]
-            self._loops = build(self._functions, arguments, state.servers, shape)
+            loops = build(self._functions, arguments, state.servers, shape)
+            self._loops = Loops(*map(TypedOnce, loops))
         return self._loops
 
     def _for_all_runs(self, hook: str, state: State, *outcomes: Any) -> None:
@@ -136,7 +137,8 @@ class Compiled(OfFunctions):
         values = self._values["choose"], self._values["observe"]
         space.clock[SLOT], began = history.t, time.perf_counter()
         try:
-            known = play(history.t + slots, *self._arrays(state), values, world)
+            arguments = history.t + slots, *self._arrays(state), values, world
+            known = play(*arguments, variant=world[0].ndim)
         except Exception as error:
             history.t = int(space.clock[SLOT])
             outcomes = history.row(LAST_SERVER), history.row(LAST_OFFERED) != 0

@@ -91,8 +91,24 @@ class Loops(NamedTuple):
         return Loops(*map(_entry_to, self))
 
 
+class TypedOnce:
+    """Calls a loop for one block, whose arguments keep their types within each variant.
+
+    Numba would otherwise take as long over them, in every call, as over 20,000 slots.
+    """
+
+    def __init__(self, loop: Any) -> None:
+        self._loop = loop
+        self._compiled: dict[object, Any] = {}
+
+    def __call__(self, *arguments: Any, variant: object = None) -> Any:
+        if variant not in self._compiled:
+            self._compiled[variant] = self._loop.compile((numba.typeof(arguments),))
+        return self._compiled[variant](arguments)
+
+
 def _entry_to(loop: Any) -> Any:
-    return numba.njit(lambda *arguments: loop(*arguments))
+    return numba.njit(lambda arguments: loop(*arguments))
 
 
 @inlined

@@ -64,4 +64,6 @@ def acts_alike(
     answers, memories = zip(*plain, strict=True)
     if not outcomes and trial.chosen.tolist() != list(answers):
         return False
+    if np.array_equal(trial.memory, memories):  # as it mostly is, and this is far faster
+        return True
     return np.allclose(trial.memory, memories, rtol=1e-6, equal_nan=True)
