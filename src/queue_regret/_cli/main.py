@@ -81,15 +81,18 @@ def _add_simulate(parser: argparse.ArgumentParser) -> None:
     add("--seed", default="1", help="fixes all randomness (default: 1)")
     add("--jobs", help="processes, or 'all'; changes no number (default: all if the job is long)")
     add("--alpha", nargs="+", metavar="WEIGHTS", help="pi2's mixture (default: uniform)")
-    add(
+    add("--csv", metavar="FILE", help="write the curves; '-' prints them instead of the table")
+    add("--plot", metavar="FILE", help="draw the curves, as .png, .pdf or .svg")
+    _add_layout(parser)
+
+
+def _add_measure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
         "--measure",
         default="regret",
         help="for the table and the plot: regret (default), mean_backlog, mean_delay, "
         "queue_regret or bandit_regret",
     )
-    add("--csv", metavar="FILE", help="write the curves; '-' prints them instead of the table")
-    add("--plot", metavar="FILE", help="draw the curves, as .png, .pdf or .svg")
-    _add_layout(parser)
 
 
 def _add_layout(parser: argparse.ArgumentParser) -> None:
@@ -132,6 +135,7 @@ def _parser() -> argparse.ArgumentParser:
     add = commands.add_parser
     simulate = add("simulate", help="estimate the regret of some policies", epilog=_EXAMPLE)
     _add_simulate(simulate)
+    _add_measure(simulate)
     sweep = add("sweep", help="do so for several values of a setting", epilog=_SWEEP_EXAMPLE)
     sweep.add_argument(
         "--vary",
@@ -143,6 +147,8 @@ def _parser() -> argparse.ArgumentParser:
         "arrivals, the channels or a policy; repeat it for a grid",
     )
     _add_simulate(sweep)
+    _add_measure(sweep)
+    _add_simulate(add("tails", help="estimate quantiles of the delay and of the backlog"))
     add("policies", help="list the built-in policies")
     add("prune", help="delete the compiled code of other versions from the cache")
     _add_reproduce(commands.add_parser("reproduce", help="make every figure and check, in DIR"))
@@ -152,7 +158,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     def command() -> int | None:
         options = _parser().parse_args(arguments)
-        module = "simulate" if options.command == "sweep" else options.command
+        module = "simulate" if options.command in ("sweep", "tails") else options.command
         code: int | None = import_module(f".{module}", __package__).run(options)
         return code
 

@@ -1,4 +1,4 @@
-"""`queue-regret simulate` and `queue-regret sweep`."""
+"""`queue-regret simulate`, `sweep` and `tails`."""
 
 import contextlib
 import os
@@ -14,12 +14,14 @@ from .._experiments.grid import OF_THE_PROBLEM, grid
 from .._experiments.setups import horizon_for, named_policies, require_distinct
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
+from .._experiments.tails import tails
 from .._model.problem import Problem, sources_of
 from .._reading.layout import LOG_OPTIONS
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
+from .._results.tails import Tails, quantile_tables, tails_as_csv
 from .._settings import parsing
-from .._system.files import check_writable
+from .._system.files import check_writable, write_text
 from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies import Pi2, make
@@ -125,9 +127,35 @@ def _check_outputs(options: Namespace, problems: list[Problem]) -> None:
         picture_format(options.plot)
 
 
+def _show_tails(options: Namespace, results: dict[str, Tails]) -> None:
+    if options.csv != "-":
+        print(quantile_tables(results))
+    if options.csv is not None:
+        write_text(sys.stdout if options.csv == "-" else options.csv, tails_as_csv(results))
+    if options.plot is not None:
+        from .. import plots
+
+        plots.save(plots.tails(results), options.plot)
+
+
+def _show_curves(options: Namespace, results: Any, problem: Problem, measure: str) -> None:
+    if options.csv != "-":
+        print(results.table(measure))
+    if options.csv is not None:
+        results.to_csv(sys.stdout if options.csv == "-" else options.csv)
+    if options.plot is not None:
+        from .. import plots
+
+        if isinstance(results, Comparison):
+            plots.save(plots.panels({str(problem): results}, measure=measure), options.plot)
+        else:
+            plots.save(plots.sweep(results, measure=measure), options.plot)
+
+
 def run(options: Namespace) -> None:
     varied = _varied(options) if options.command == "sweep" else {}
-    problem, measure = _problem(options, varied), measure_named(options.measure).name
+    problem = _problem(options, varied)
+    measure = measure_named(getattr(options, "measure", "regret")).name
     runs = parsing.runs(options.runs)
     seed, warmup = parsing.seed(options.seed), parsing.warmup(options.warmup)
     with contextlib.redirect_stdout(sys.stderr):  # a policy's print() must not enter the CSV
@@ -144,20 +172,17 @@ def run(options: Namespace) -> None:
         sizes["horizon"] = options.horizon  # if it is None, each point of a sweep has its own
         sizes["jobs"] = parsing.jobs(default_jobs if options.jobs is None else options.jobs)
         sizes["progress"] = sys.stderr.isatty()
-        results = (
-            sweep(problem, policies, varied, **sizes)
-            if varied
-            else compare(problem, policies, **sizes)
-        )
+        results: Any
+        if options.command == "tails":
+            given = named_policies(policies).items()
+            results = {name: tails(problem, policy.made, **sizes) for name, policy in given}
+        elif varied:
+            results = sweep(problem, policies, varied, **sizes)
+        else:
+            results = compare(problem, policies, **sizes)
     if options.csv != "-":
         print(f"{'' if varied else f'{problem}; '}runs {runs:,}, warmup {warmup}, seed {seed}")
-        print(results.table(measure))
-    if options.csv is not None:
-        results.to_csv(sys.stdout if options.csv == "-" else options.csv)
-    if options.plot is not None:
-        from .. import plots
-
-        if isinstance(results, Comparison):
-            plots.save(plots.panels({str(problem): results}, measure=measure), options.plot)
-        else:
-            plots.save(plots.sweep(results, measure=measure), options.plot)
+    if options.command == "tails":
+        _show_tails(options, results)
+    else:
+        _show_curves(options, results, problem, measure)

@@ -27,6 +27,12 @@ class Study(Sweep):
     def _policies(self) -> list[str]:
         return list(self._points[0][1])
 
+    @property
+    def _rivals(self) -> list[str | None]:
+        """Of the first policy. None stands for each problem's best, if there are several."""
+        rivals = self._policies[1:]
+        return [*rivals, None] if len(rivals) > 1 else [*rivals]
+
     def _regrets(self, measure: str = "regret") -> ratios.Regrets:
         regrets = {}
         for values, comparison in self:
@@ -77,8 +83,8 @@ class Study(Sweep):
 
     def _against_rivals(self, over: str, measure: str) -> dict[str, tuple[Estimate, str, Any, Any]]:
         """The first policy's mean ratio, its wins, and its worst ratio with that problem."""
-        (policy, *rivals), regrets, rows = self._policies, self._regrets(measure), {}
-        for rival in [*rivals, None] if len(rivals) > 1 else rivals:
+        policy, regrets, rows = self._policies[0], self._regrets(measure), {}
+        for rival in self._rivals:
             each = ratios.ratios_of(regrets, policy, rival)
             wins = f"{sum(ratio < 1 for ratio in each.values())} of {len(each)}"
             worst = max(each, key=lambda name: (not math.isnan(each[name].value), each[name].value))

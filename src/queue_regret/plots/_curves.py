@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._results.estimate import Estimate, student_factor
 from .._results.measures import measure_named
 from .._results.result import Result
-from .._results.tables import Curve
+from .._results.tables import Curve, Labels
 from .._settings import parsing
 from ._style import line_styles, styled
 
@@ -87,10 +87,12 @@ def regret(
     *,
     scale: str = "linear",
     measure: str = "regret",
+    labels: Labels = None,
 ) -> Axes:
     """Draw R(T), or another measure, with 95% bands. A mapping's keys name the lines.
 
-    `scale` is "linear", "logx" or "log".
+    `scale` is "linear", "logx" or "log". Names are shown as text. `labels` gives what to show in
+    place of some, and may hold mathematics, as in {"eps": r"$\\epsilon$-greedy"}.
     """
     given = results.values() if isinstance(results, Mapping) else results
     listed = list(given) if isinstance(given, Iterable) else [given]
@@ -99,8 +101,8 @@ def regret(
     if isinstance(results, Mapping):
         listed = [replace(result, policy=str(name)) for name, result in results.items()]
     curves = [curve_of(result, measure) for result in _told_apart(listed)]
+    styles = line_styles([curve.policy for curve in curves], labels)
     ax = axes_or_new(ax)
-    styles = line_styles(curve.policy for curve in curves)
     draw_curves(ax, curves, styles, scale, measure)
     ax.legend()
     return ax

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from .._results.measures import measure_named
 from .._results.result import Result
-from .._results.tables import Curve, read_curves
+from .._results.tables import Curve, Labels, read_curves
 from .._settings import parsing
 from .._system.files import FilePath
 from ._curves import curve_of, draw_curves
@@ -48,10 +48,10 @@ def _curves(source: Mapping[str, Result] | FilePath, measure: str) -> list[Curve
     return read_curves(Path(source), measure)
 
 
-def _styles(panels: list[list[Curve]]) -> dict[str, dict[str, Any]]:
+def _styles(panels: list[list[Curve]], labels: Labels) -> dict[str, dict[str, Any]]:
     """The panels share one legend, so a policy must look the same in all of them."""
     policies = list(dict.fromkeys(curve.policy for curves in panels for curve in curves))
-    return dict(zip(policies, line_styles(policies), strict=True))
+    return dict(zip(policies, line_styles(policies, labels), strict=True))
 
 
 def panels(
@@ -59,6 +59,7 @@ def panels(
     *,
     scale: str = "linear",
     measure: str = "regret",
+    labels: Labels = None,
 ) -> Figure:
     """A figure in the manner of the paper's, three panels to a row, with a close-up under each.
 
@@ -73,7 +74,7 @@ def panels(
         raise parsing.refuse("results", results, "Give {title: comparison} for each panel.")
     measure = measure_named(measure).name
     panels = [(title, _curves(source, measure)) for title, source in results.items()]
-    style_of = _styles([curves for _, curves in panels])
+    style_of = _styles([curves for _, curves in panels], labels)
     columns = min(len(panels), _COLUMNS)
     stack = 2 if scale == "linear" else 1
     rows = stack * math.ceil(len(panels) / columns)

@@ -5,7 +5,7 @@ import math
 import sys
 import textwrap
 import zlib
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,9 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.textpath import TextPath
 
+from .._results.tables import Labels, checked_labels
 from .._settings import parsing
 from .._system.files import FilePath, write_atomically
 
@@ -35,6 +37,7 @@ _POLICIES: dict[str, tuple[str, str, Any]] = {
     "scout": ("scout", "#D55E00", "-"),
     "rover": ("rover", "#AA3377", "-"),
     "floor": ("The floor", "#777777", (0, (1, 1.5))),
+    "genie": ("genie", "#777777", (0, (1, 1.5))),
     "pi1": ("π1", "#44AA99", (0, (7, 1, 2, 1))),
     "pi2": ("π2", "#882255", (0, (3, 2))),
     "pi3": ("π3", "#999933", (0, (7, 1))),
@@ -65,6 +68,11 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
+def wrapped(label: str, letters: int) -> str:
+    """Mathematics must stay on one line."""
+    return label if "$" in label.replace(r"\$", "") else textwrap.fill(label, letters)
+
+
 def _known_as(name: str) -> str | None:
     """The policy that a name spells, also as a legend has it."""
     keys = {label: key for key, (label, *_) in _POLICIES.items()} | {key: key for key in _POLICIES}
@@ -72,8 +80,17 @@ def _known_as(name: str) -> str | None:
     return None if spelt is None else keys[spelt]
 
 
-def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
+def _drawable(label: str) -> str:
+    try:
+        TextPath((0, 0), f"{label} .")
+    except ValueError:
+        raise parsing.refuse("A label", label, "Matplotlib cannot set its mathematics.") from None
+    return label
+
+
+def line_styles(policies: Sequence[str], labels: Labels = None) -> list[dict[str, Any]]:
     """Other policies get a spare style by their name, or the next free one in a clash."""
+    asked_for = checked_labels(labels, policies)
     styles = []
     taken: set[int] = set()
     seen: set[str] = set()
@@ -93,6 +110,8 @@ def line_styles(policies: Iterable[str]) -> list[dict[str, Any]]:
             seen.add(known)
             usual_label, colour, dashes = _POLICIES[known]
             label = usual_label if policy == known else label
+        if policy in asked_for:
+            label = _drawable(asked_for[policy])
         # Matplotlib leaves labels that start with an underscore out of the legend.
         shown = f" {label}" if label.startswith("_") else label
         styles.append({"label": shown, "color": colour, "linestyle": dashes})
@@ -114,7 +133,7 @@ def new_figure(width: float, height: float) -> Figure:
 def add_legend(figure: Figure, lines: list[Line2D]) -> None:
     """Above the panels, in as many columns as fit. The figure grows to make room."""
     letters = int(figure.get_figwidth() * _LETTERS_PER_INCH)
-    labels = [textwrap.fill(str(line.get_label()), letters - _KEY_LETTERS) for line in lines]
+    labels = [wrapped(str(line.get_label()), letters - _KEY_LETTERS) for line in lines]
     longest = max(len(part) for label in labels for part in label.splitlines() or [""])
     columns = max(1, min(5, letters // (longest + _KEY_LETTERS)))
     columns = math.ceil(len(lines) / math.ceil(len(lines) / columns))

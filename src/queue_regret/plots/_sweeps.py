@@ -1,9 +1,9 @@
 """A measure against the settings of a sweep."""
 
 import math
-import textwrap
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ from .._results.measures import measure_named
 from .._results.sweep import Sweep
 from .._system.arrays import Floats
 from .._system.files import FilePath
-from ._style import add_legend, line_styles, literal, new_figure, styled
+from ._style import add_legend, line_styles, literal, new_figure, styled, wrapped
 
 _COLUMNS, _TITLE_LETTERS = 3, 32
 _MOST_TICKS, _MOST_NUMBERS = 8, 64
@@ -73,7 +73,7 @@ def _ticks(levels: list[str], shift: float) -> tuple[Floats, list[str]]:
     ]
 
 
-def _lines(grid: _Grid) -> Figure:
+def _lines(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
     figure, (levels,) = new_figure(5.4, 3.6), grid.levels
     ax = figure.add_subplot(xlabel=grid.names[0], ylabel=grid.title)
     try:
@@ -83,7 +83,7 @@ def _lines(grid: _Grid) -> Figure:
         x = np.arange(len(levels), dtype=float)
         ax.set_xticks(*_ticks(levels, 0), rotation=20, ha="right")
     order, reach = np.argsort(x), student_factor(grid.runs) * np.nan_to_num(grid.stderr)
-    for number, style in enumerate(line_styles(grid.policies)):
+    for number, style in enumerate(styles):
         y, error = grid.values[number, 0, order], reach[number, 0, order]
         ax.plot(x[order], y, marker="o", **style)
         ax.vlines(x[order], y - error, y + error, color=style["color"])
@@ -125,7 +125,7 @@ def _draw_ratio(ax: Axes, grid: _Grid, names: list[str]) -> None:
         ratio = grid.values[0] / grid.values[1:].min(axis=0)
     _heat(ax, grid, ratio, LogNorm(0.2, 5), "RdBu_r")
     other = names[1] if len(names) == 2 else "best other"
-    ax.set_title(textwrap.fill(f"{names[0]} ÷ {other}", _TITLE_LETTERS))
+    ax.set_title(wrapped(f"{names[0]} ÷ {other}", _TITLE_LETTERS))
     bar = _add_bar([ax], extend="both")
     bar.set_ticks([0.2, 0.5, 1, 2, 5], labels=["0.2", "0.5", "1", "2", "5"])
     bar.minorticks_off()
@@ -146,9 +146,9 @@ def _heading(grid: _Grid) -> str:
     return f"{grid.title}; standard errors are at most {percent}%"
 
 
-def _maps(grid: _Grid) -> Figure:
+def _maps(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
     """A map for each policy, then the first one's share of the best other's."""
-    names = [style["label"] for style in line_styles(grid.policies)]
+    names = [style["label"] for style in styles]
     count = len(names) + 1 if len(names) > 1 else 1
     # The maps are dealt evenly to the rows, and each row fills the width, so there is no hole.
     rows = np.array_split(np.arange(count), math.ceil(count / _COLUMNS))
@@ -164,18 +164,21 @@ def _maps(grid: _Grid) -> Figure:
                 _draw_ratio(ax, grid, names)
             else:
                 _heat(ax, grid, grid.values[number], scale, "cividis")
-                ax.set_title(textwrap.fill(names[number], _TITLE_LETTERS))
+                ax.set_title(wrapped(names[number], _TITLE_LETTERS))
                 on_shared_scale.append(ax)
         _add_bar(on_shared_scale)
     figure.suptitle(_heading(grid), size=9)
     return figure
 
 
-def sweep(results: Sweep | FilePath, *, measure: str = "regret") -> Figure:
+def sweep(
+    results: Sweep | FilePath, *, measure: str = "regret", labels: tables.Labels = None
+) -> Figure:
     """Lines with 95% intervals for one varied setting, and maps for two.
 
     `results` is what `queue_regret.sweep` returns, or the file that its `to_csv` wrote.
     """
     grid = _grid(results, measure_named(measure).name)
+    styles = line_styles(grid.policies, labels)
     with styled():
-        return _lines(grid) if len(grid.names) == 1 else _maps(grid)
+        return _lines(grid, styles) if len(grid.names) == 1 else _maps(grid, styles)
