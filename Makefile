@@ -62,6 +62,7 @@ links: $(READY)
 bench: $(READY)
 	.venv/bin/python benchmarks/speed.py
 	.venv/bin/python benchmarks/one_run.py
+	.venv/bin/python benchmarks/research.py
 	.venv/bin/python benchmarks/traffic.py
 	.venv/bin/python benchmarks/release.py
 	.venv/bin/python benchmarks/growth.py

@@ -179,3 +179,17 @@ fcntl.flock = flock
     assert "\nucb1,200," in run(SMALL, env=env)
     assert run(SNAKEMAKE, cwd=project, env=env).count("cannot be locked") == 1
     assert (project / "figures/small.png").exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "call",
+    ["study(problems, 'mine.py:Greedy'", "tune(problems, 'mine.py:Greedy', {'bonus': (1, 9)}"],
+)
+def test_ctrl_c_ends_a_study_or_a_tuning_with_its_workers(call, launch, project):
+    script = f"import queue_regret as qr; problems = qr.random_problems(6); qr.{call}, jobs=2)"
+    process = stalled(launch, project, [sys.executable, "-c", script])
+    stop_and_see_all_end(process, lambda p: os.killpg(p.pid, signal.SIGINT))
+    printed = (project.parent / "printed.txt").read_text()
+    assert " slots/s" in printed  # the progress
+    assert printed.count("Traceback") == printed.count("KeyboardInterrupt") == 1
