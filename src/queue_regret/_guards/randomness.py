@@ -62,7 +62,7 @@ class WatchedGenerator(np.random.Generator):
         super().__init__(bits)
         self.draws = draws
 
-    def spawn(self, n_children: int) -> list[np.random.Generator]:
+    def spawn(self, n_children: int) -> list[Any]:
         return [WatchedGenerator(bits, self.draws) for bits in self.bit_generator.spawn(n_children)]
 
 
@@ -138,4 +138,4 @@ def origins_of_own_generators(owner: object, seeds: Sequence[int]) -> set[bytes]
 
 
 def global_bits() -> object:
-    return np.random.get_bit_generator()  # type: ignore[attr-defined]
+    return np.random.get_bit_generator()  # type: ignore[attr-defined, unused-ignore]

@@ -56,7 +56,7 @@ def _step(
     takes_other: Bools,
 ) -> None:
     """From k - 1 slots to go to k, in place. Index 0 of `shifts` is a success, and 1 a failure."""
-    margin, points, decay = shifts.max() + 1, table.shape[1], math.exp(-spacing / 2)
+    margin, points, decay = int(shifts.max()) + 1, table.shape[1], math.exp(-spacing / 2)
     served, unserved = np.empty(points + 2 * margin), np.empty(points + 2 * margin)
     _after_arrival(table, 0, lam, decay, margin, served)
     (s0, s1), (f0, f1), up, down = weights[0], weights[1], shifts[0], shifts[1]

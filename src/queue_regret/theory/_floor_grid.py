@@ -99,6 +99,5 @@ def grid_for(problem: Problem, slots: int, warmup_slots: int) -> Grid:
             f"The floor of {problem} over {slots:,} slots is too costly. "
             "Give a shorter horizon or warm-up, a wider gap or a lighter load."
         )
-    return Grid(
-        lam, best, second, spacing, spacing * np.arange(points), rows, math.ceil(level_from)
-    )
+    ratios = spacing * np.arange(points, dtype=np.float64)
+    return Grid(lam, best, second, spacing, ratios, rows, math.ceil(level_from))

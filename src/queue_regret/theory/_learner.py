@@ -39,7 +39,7 @@ def lemma9_tail(
     _, _, fewest, most = _window(explorations, slots, sigma)
     # With the best server last it loses every tie, as it does in the lemma.
     ranked = Problem(papers_problem(problem).arrival_rate, sorted(problem.service_rates))
-    wrong = np.concatenate([[1.0], wrong_leaders(ranked, max(most.max(), 1)).sum(axis=1)])
+    wrong = np.concatenate([[1.0], wrong_leaders(ranked, int(most.max(initial=1))).sum(axis=1)])
     return np.minimum(
         [wrong[low : high + 1].sum() for low, high in zip(fewest, most, strict=True)], 1
     )
