@@ -25,7 +25,7 @@ from .._engine.history import (
 )
 from .._system.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .translation import ONLY_CALLED_BY_COMPILED_CODE, plain
-from .views import column_maker, memory_maker
+from .views import column_maker, constant_maker, memory_maker
 
 SLOT, OBSERVING = range(2)  # the places in `Workspace.clock`
 _LARGEST = 2**31 - 1
@@ -159,6 +159,7 @@ def _widen(counts: Counts, space: Workspace) -> None:
 
 def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: bool) -> Any:
     column, memory_of = column_maker(servers), memory_maker(shape)
+    with_constant_servers = constant_maker("servers", servers)
     counts_of = _widened if wide else _as_they_are
     means_of = column if "means" in used else _unused
     leader_of = _entry if "leader" in used else _unused
@@ -167,7 +168,7 @@ def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: boo
         seen = counts_of(counts, space)
         backlog = np.int64(queue[BACKLOG, run])
         period, age = np.int64(queue[PERIOD, run]), np.int64(queue[AGE, run])
-        return CompiledState(
+        state = CompiledState(
             t,
             servers,
             1,
@@ -185,6 +186,7 @@ def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: boo
             memory_of(space.memory, run),
             rng,
         )
+        return with_constant_servers(state)
 
     return inlined(state_of)
 

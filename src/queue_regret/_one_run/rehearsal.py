@@ -41,8 +41,8 @@ def plain_calls(
             yield None, own["memory"]
             continue
         for name, array in arrays.items():
-            own[name] = array[run].item() if array.ndim == 1 else array[:, run]
-        answer = function(CompiledState(**own), *(outcome[run].item() for outcome in outcomes))
+            own[name] = array.item(run) if array.ndim == 1 else array[:, run]
+        answer = function(CompiledState(**own), *(outcome.item(run) for outcome in outcomes))
         yield answer, own["memory"]
 
 

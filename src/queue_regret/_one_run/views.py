@@ -1,6 +1,6 @@
-"""Views of one run's part of an array, for compiled code.
+"""What compiled code sees of one run: its part of each array, and the number of servers.
 
-Their shapes are constants of the code, so that most checks of an index need no time. They own
+All sizes are constants of the code, so that most checks of an index need no time. The views own
 nothing, so no references to them are counted.
 """
 
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, models, register_model
 
 
 def _view(context: Any, builder: Any, kind: Any, start: Any, shape: Any, strides: Any) -> Any:
@@ -54,3 +54,33 @@ def memory_maker(shape: tuple[int, ...]) -> Any:
         return kind(memories, types.intp), generate
 
     return intrinsic(memory_of)
+
+
+class _StateType(types.NamedTuple):  # type: ignore[misc]
+    def __unliteral__(self) -> Any:
+        """Numba would otherwise forget the constant in a call."""
+        return self
+
+
+register_model(_StateType)(models.TupleModel)
+
+
+def constant_maker(field: str, value: int) -> Any:
+    """`with_constant(state)` is that state, with a field's value as a part of its type.
+
+    LLVM optimises a function before it inlines it. A loop whose length it learns only afterwards
+    may stay a loop, and that keeps the runs around it from sharing instructions.
+    """
+
+    def with_constant(_: Any, state: Any) -> Any:
+        kinds = list(state)
+        kinds[state.fields.index(field)] = types.literal(value)
+
+        def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+            if context.enable_nrt:  # the result is a second reference to the state's generator
+                context.nrt.incref(builder, state, arguments[0])
+            return arguments[0]
+
+        return _StateType(kinds, state.instance_class)(state), generate
+
+    return intrinsic(with_constant)
