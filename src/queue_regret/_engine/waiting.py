@@ -7,38 +7,61 @@ import numpy as np
 
 from .._errors import InputError
 from .._system.arrays import Counts
-from .._system.compilation import lean_kernel
+from .._system.compilation import inlined, lean_kernel
 
 _FIRST_ROWS = 64
 _MAX_CELLS = 2**28  # of one table, which is a gigabyte
 
-_BACKLOG, _PACKETS, _HEAD = range(3)
+_BACKLOG, _PACKETS, _ARRIVED, _HEAD, _FREE = range(5)  # the last two are places in the ring
+
+Tables = tuple[Counts, Counts, Counts]  # the ring, the delays and the slots
+
+
+@inlined
+def _count_one_slot(t: int, after: Counts, own: Counts, tables: Tables) -> None:
+    ring, delays, slots = tables
+    for run in range(after.size):
+        slots[np.uint64(own[_BACKLOG, run]), run] += 1
+    for run in range(after.size):
+        served = own[_BACKLOG, run] + own[_ARRIVED, run] - after[run]
+        wait = t - ring[np.uint64(own[_HEAD, run]), run]
+        delays[np.uint64(served * wait), run] += served
+
+
+@inlined
+def _move_the_heads(after: Counts, own: Counts, last: np.int32) -> None:
+    for run in range(after.size):
+        left = np.int32(after[run] - own[_ARRIVED, run])
+        served = np.int32(own[_BACKLOG, run] - left)
+        # An empty ring starts over, which keeps its busy rows few and in the cache.
+        head = np.int32((own[_HEAD, run] + served) & last) * np.int32(left > 0)
+        own[_HEAD, run], own[_FREE, run] = head, (head + left) & last
+        own[_BACKLOG, run] = after[run]
 
 
 @lean_kernel
-def _enter_a_slot(
-    t: int, after: Counts, packets: Counts, own: Counts, ring: Counts, delays: Counts, slots: Counts
-) -> bool:
-    """From Q(t + 1), and the packets so far. It does nothing unless the ring has room."""
-    longest = np.int32(0)
+def _enter_a_slot(t: int, after: Counts, packets: Counts, own: Counts, tables: Tables) -> bool:
+    """From Q(t + 1), and the packets so far. It does nothing unless the ring has room.
+
+    Short loops are the faster here, since each has few rows to keep in the cache.
+    """
+    ring = tables[0]
+    longest = most = np.int32(0)
     for run in range(after.size):
-        longest = max(longest, after[run])
+        own[_ARRIVED, run] = packets[run] - own[_PACKETS, run]
+        longest, most = max(longest, after[run]), max(most, own[_ARRIVED, run])
     if longest >= len(ring):
         return False
-    last = np.uint64(len(ring) - 1)  # a power of two less one, so it wraps a place round
+    last = np.int32(len(ring) - 1)  # a power of two less one, so it wraps a place round
+    _count_one_slot(t, after, own, tables)
+    _move_the_heads(after, own, last)
     for run in range(after.size):
-        before, head = own[_BACKLOG, run], np.uint64(own[_HEAD, run])
-        arrived = packets[run] - own[_PACKETS, run]
-        served = before + arrived - after[run]
-        slots[np.uint64(before), run] += 1
-        delays[np.uint64(served * (t - ring[head, run])), run] += served
-        left = np.uint64(before - served)
-        # An empty ring starts over, which keeps its busy rows few and in the cache.
-        head = ((head + np.uint64(served)) & last) * np.uint64(left > 0)
-        ring[(head + left) & last, run] = t  # a free place, so it does no harm if none came
-        for further in range(1, arrived):
-            ring[(head + left + np.uint64(further)) & last, run] = t
-        own[_BACKLOG, run], own[_PACKETS, run], own[_HEAD, run] = after[run], packets[run], head
+        own[_PACKETS, run] = packets[run]
+        ring[np.uint64(own[_FREE, run]), run] = t  # it does no harm if none came
+    if most > 1:
+        for run in range(after.size):
+            for further in range(1, own[_ARRIVED, run]):
+                ring[(own[_FREE, run] + further) & last, run] = t
     return True
 
 
@@ -65,7 +88,7 @@ class WaitingRoom:
     """Row k of `delays` counts the packets that waited k slots, and of `slots` those with Q = k."""
 
     def __init__(self, runs: int) -> None:
-        self._own = np.zeros((3, runs), np.int32)
+        self._own = np.zeros((_FREE + 1, runs), np.int32)
         self._ring = np.zeros((_FIRST_ROWS, runs), np.int32)  # when each waiting packet came
         self.delays, self.slots = np.zeros_like(self._ring), np.zeros_like(self._ring)
         self._delays_fit_until = 0
@@ -75,7 +98,7 @@ class WaitingRoom:
         if t >= self._delays_fit_until:
             self._make_room_for_delays(t)
         while not _enter_a_slot(
-            t, backlog, packets, self._own, self._ring, self.delays, self.slots
+            t, backlog, packets, self._own, (self._ring, self.delays, self.slots)
         ):
             self._double_the_ring()
 
