@@ -53,6 +53,7 @@ class Workers:
 
     def __init__(self) -> None:
         self._pool: Any = None
+        self._size = 0
 
     def run(
         self,
@@ -64,7 +65,9 @@ class Workers:
         """The outcome of each call, in order. `on_done` is told the number of each that ends."""
         import loky
 
-        if self._pool is None:
+        if self._pool is None or jobs > self._size:  # a tuning starts with a single trial
+            self.stop()
+            self._size = jobs
             with _current_folder_hidden():
                 self._pool = loky.ProcessPoolExecutor(
                     jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
