@@ -14,10 +14,7 @@ import queue_regret as qr
 Row = dict[str, object]
 Regrets = Mapping[str, Mapping[str, qr.Estimate]]  # by problem, and then by policy
 
-SUMMARY = [
-    *("policy", "versus", "problems", "runs", "wins", "geometric_mean", "stderr", "error_over"),
-    *("best_problem", "best_ratio", "best_stderr", "worst_problem", "worst_ratio", "worst_stderr"),
-]
+SUMMARY = qr.Study.summary_columns
 
 
 def summary(regrets: Regrets, *, drawn: bool) -> list[Row]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,10 @@ from .estimate import Estimate, mean
 Regrets = Mapping[Any, Mapping[str, Estimate]]  # by problem, and then by policy
 
 BEST_RIVAL = "best rival"
-COLUMNS = [
+COLUMNS = (
     *("policy", "versus", "problems", "runs", "wins", "geometric_mean", "stderr", "error_over"),
     *("best_problem", "best_ratio", "best_stderr", "worst_problem", "worst_ratio", "worst_stderr"),
-]
+)
 _OVER = ("problems", "runs")
 
 
@@ -45,33 +46,48 @@ def _divided(own: Estimate, rival: Estimate) -> Estimate:
     return own / rival if have_their_runs else own.unpaired_ratio(rival)
 
 
-def ratios_of(regrets: Regrets, policy: str, versus: str | None) -> dict[Any, Estimate]:
-    """On each problem. With no `versus`, the rival is that problem's best."""
+@dataclass(frozen=True)
+class Standing:
+    """How one policy fares against one rival."""
+
+    ratios: dict[Any, Estimate]
+    mean: Estimate
+
+    @property
+    def wins(self) -> int:
+        return sum(ratio.value < 1 for ratio in self.ratios.values())
+
+    @property
+    def ranked(self) -> list[Any]:
+        """The problems, the best first. One where neither policy has any regret has no rank."""
+        known = [name for name, ratio in self.ratios.items() if not math.isnan(ratio.value)]
+        return sorted(known, key=self.ratios.__getitem__)
+
+
+def standing_of(regrets: Regrets, policy: str, versus: str | None, over: str) -> Standing:
+    """With no `versus`, the rival is each problem's best."""
     ratios = {}
     for problem, estimates in regrets.items():
         rivals = [name for name in estimates if name != policy] if versus is None else [versus]
         ratios[problem] = _divided(estimates[policy], min(estimates[name] for name in rivals))
-    return ratios
+    return Standing(ratios, geometric_mean(list(ratios.values()), over))
 
 
-def _row(ratios: Mapping[Any, Estimate], over: str) -> dict[str, Any]:
-    overall = geometric_mean(list(ratios.values()), over)
+def _row(standing: Standing, over: str) -> dict[str, Any]:
+    ratios = standing.ratios
     row: dict[str, Any] = {
         "problems": len(ratios),
         "runs": min(ratio.runs for ratio in ratios.values()),
-        "wins": sum(ratio.value < 1 for ratio in ratios.values()),
-        "geometric_mean": overall.value,
-        "stderr": overall.stderr,
+        "wins": standing.wins,
+        "geometric_mean": standing.mean.value,
+        "stderr": standing.mean.stderr,
         "error_over": error_over(over, len(ratios)),
     }
-    # Where neither policy has any regret, there is no ratio to rank.
-    known = {name: ratio for name, ratio in ratios.items() if not math.isnan(ratio.value)}
-    ranked = sorted(known, key=lambda name: known[name].value)
-    if ranked:
+    if ranked := standing.ranked:
         for end, name in (("best", ranked[0]), ("worst", ranked[-1])):
             row[f"{end}_problem"] = name
-            row[f"{end}_ratio"] = known[name].value
-            row[f"{end}_stderr"] = known[name].stderr
+            row[f"{end}_ratio"] = ratios[name].value
+            row[f"{end}_stderr"] = ratios[name].stderr
     return row
 
 
@@ -85,5 +101,5 @@ def summary_rows(regrets: Regrets, over: str) -> list[dict[str, Any]]:
     rows = []
     for versus in (None, *rivals):
         names = {"policy": policy, "versus": versus or BEST_RIVAL}
-        rows.append(names | _row(ratios_of(regrets, policy, versus), over))
+        rows.append(names | _row(standing_of(regrets, policy, versus, over), over))
     return rows

@@ -13,6 +13,19 @@ from .measures import measure_named
 from .sweep import Sweep
 
 
+def _as_text(estimate: Estimate) -> str:
+    return "n/a" if math.isnan(estimate.value) else " ± ".join(with_interval(estimate))
+
+
+def _wins_of(standing: ratios.Standing) -> str:
+    return f"{standing.wins} of {len(standing.ratios)}"
+
+
+def _worst_of(standing: ratios.Standing) -> tuple[str, Estimate]:
+    problem = (standing.ranked or list(standing.ratios))[-1]
+    return problem, standing.ratios[problem]
+
+
 class Study(Sweep):
     """A `Sweep` over problems. Print it to see the first policy against its rivals.
 
@@ -22,16 +35,11 @@ class Study(Sweep):
     """
 
     _marks: ClassVar[dict[str, bool]] = {"study": True}
+    summary_columns: ClassVar[tuple[str, ...]] = ratios.COLUMNS
 
     @property
     def _policies(self) -> list[str]:
         return list(self._points[0][1])
-
-    @property
-    def _rivals(self) -> list[str | None]:
-        """Of the first policy. None stands for each problem's best, if there are several."""
-        rivals = self._policies[1:]
-        return [*rivals, None] if len(rivals) > 1 else [*rivals]
 
     def _regrets(self, measure: str = "regret") -> ratios.Regrets:
         regrets = {}
@@ -39,13 +47,6 @@ class Study(Sweep):
             estimates = {name: result.at(measure=measure) for name, result in comparison.items()}
             regrets[", ".join(map(tables.shown, values.values()))] = estimates
         return regrets
-
-    def _ratios(self, policy: str, rival: str | None, measure: str) -> dict[Any, Estimate]:
-        first = self._points[0][1]
-        if rival is None and len(first) == 1:
-            raise InputError("A ratio needs a rival. Give the study two policies or more.")
-        versus = None if rival is None else first._named(rival).policy
-        return ratios.ratios_of(self._regrets(measure), first._named(policy).policy, versus)
 
     def ratio(
         self,
@@ -56,12 +57,17 @@ class Study(Sweep):
         measure: str = "regret",
     ) -> Estimate:
         """The mean of one policy's regret over a rival's, or over that of each problem's best."""
-        each = self._ratios(policy, rival, measure)
-        for problem, ratio in each.items():
+        first = self._points[0][1]
+        if rival is None and len(first) == 1:
+            raise InputError("A ratio needs a rival. Give the study two policies or more.")
+        own = first._named(policy).policy
+        versus = None if rival is None else first._named(rival).policy
+        standing = ratios.standing_of(self._regrets(measure), own, versus, over)
+        for problem, ratio in standing.ratios.items():
             if not 0 < ratio.value < math.inf:
                 warn(f"On problem {problem} a policy has no {measure}, so there is no mean ratio.")
                 break
-        return ratios.geometric_mean(list(each.values()), over)
+        return standing.mean
 
     @staticmethod
     def summarise(regrets: ratios.Regrets, over: str = "problems") -> list[dict[str, Any]]:
@@ -81,16 +87,13 @@ class Study(Sweep):
             for name in self._policies
         }
 
-    def _against_rivals(self, over: str, measure: str) -> dict[str, tuple[Estimate, str, Any, Any]]:
-        """The first policy's mean ratio, its wins, and its worst ratio with that problem."""
-        policy, regrets, rows = self._policies[0], self._regrets(measure), {}
-        for rival in self._rivals:
-            each = ratios.ratios_of(regrets, policy, rival)
-            wins = f"{sum(ratio < 1 for ratio in each.values())} of {len(each)}"
-            worst = max(each, key=lambda name: (not math.isnan(each[name].value), each[name].value))
-            overall = ratios.geometric_mean(list(each.values()), over)
-            rows[rival or ratios.BEST_RIVAL] = overall, wins, each[worst], worst
-        return rows
+    def _standings(self, over: str, measure: str) -> dict[str, ratios.Standing]:
+        """Of the first policy: against each rival, and if they are several, each problem's best."""
+        (first, *rivals), regrets = self._policies, self._regrets(measure)
+        standings = {rival: ratios.standing_of(regrets, first, rival, over) for rival in rivals}
+        if len(rivals) > 1:
+            standings[ratios.BEST_RIVAL] = ratios.standing_of(regrets, first, None, over)
+        return standings
 
     def _remark(self, over: str, measure: str) -> str:
         result = self._points[0][1][self._policies[0]]
@@ -103,15 +106,13 @@ class Study(Sweep):
 
     def summary(self, measure: str = "regret", *, over: str = "problems") -> str:
         """The first policy against each rival and each problem's best, as text to print."""
-
-        def shown(estimate: Estimate) -> str:
-            return "n/a" if math.isnan(estimate.value) else " ± ".join(with_interval(estimate))
-
         means, first = self._means(over, measure), self._policies[0]
-        rows = [[first, shown(means[first]), "", "", "", ""]]
-        for name, (ratio, wins, worst, problem) in self._against_rivals(over, measure).items():
-            own = shown(means[name]) if name in means else ""
-            rows.append([name, own, shown(ratio), wins, shown(worst), problem])
+        rows = [[first, _as_text(means[first]), "", "", "", ""]]
+        for name, standing in self._standings(over, measure).items():
+            own = _as_text(means[name]) if name in means else ""
+            problem, worst = _worst_of(standing)
+            ratio = _as_text(standing.mean)
+            rows.append([name, own, ratio, _wins_of(standing), _as_text(worst), problem])
         header = ["policy", "mean", f"{first} ÷ it", "wins", "worst ratio", "on problem"]
         return f"{self._remark(over, measure)}\n{tables.aligned(header, rows)}"
 
@@ -131,9 +132,9 @@ class Study(Sweep):
             leader = latex.clear_leader({name: mean.log() for name, mean in means.items()})
         cells = {name: latex.with_error(mean, bold=name == leader) for name, mean in means.items()}
         rows = [[shown[first], cells[first], "", "", ""]]
-        for name, (ratio, wins, worst, _) in self._against_rivals(over, measure).items():
-            own = [shown[name], cells.get(name, "")]
-            rows.append([*own, latex.with_error(ratio), wins, latex.with_error(worst)])
+        for name, standing in self._standings(over, measure).items():
+            ratio, worst = map(latex.with_error, (standing.mean, _worst_of(standing)[1]))
+            rows.append([shown[name], cells.get(name, ""), ratio, _wins_of(standing), worst])
         heading = measure_named(measure).name.replace("_", " ").capitalize()
         header = ["Policy", heading, rf"{shown[first]} $\div$ it", "Wins", "Worst ratio"]
         return latex.tabular(header, rows, f"{self._remark(over, measure)}.", path)

@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from .._results import ratios
 from .._results.measures import measure_named
 from .._results.study import Study
 from .._results.tables import Labels
@@ -22,18 +21,17 @@ def study(
     if not isinstance(results, Study) or len(results._policies) < 2:
         mend = "Give what queue_regret.study returns, for two policies or more."
         raise parsing.refuse("results", type(results).__name__, mend)
-    policy, rivals = results._policies[0], results._rivals
-    own, *styles = line_styles([policy, *(rival or ratios.BEST_RIVAL for rival in rivals)], labels)
+    rivals = results._standings(over, measure)
+    own, *styles = line_styles([results._policies[0], *rivals], labels)
     with styled():
         figure = new_figure(5.4, 1.3 + 0.45 * len(rivals))
         ax = figure.add_subplot(xscale="log")
-        for row, (rival, style) in enumerate(zip(rivals, styles, strict=True)):
-            each = [float(ratio) for ratio in results._ratios(policy, rival, measure).values()]
+        for row, (standing, style) in enumerate(zip(rivals.values(), styles, strict=True)):
+            each = [float(ratio) for ratio in standing.ratios.values()]
             heights = row + np.linspace(-0.25, 0.25, len(each) + 2)[1:-1]
             ax.plot(each, heights, ".", color=style["color"], alpha=0.5)
-            mean = results.ratio(policy, rival, over=over, measure=measure)
-            low, high = mean.interval()
-            ax.plot([max(low, mean.value / 10), mean.value, high], [row] * 3, "k-o", markevery=[1])
+            mean, (low, high) = standing.mean.value, standing.mean.interval()
+            ax.plot([max(low, mean / 10), mean, high], [row] * 3, "k-o", markevery=[1])
         ax.axvline(1, color="k", linewidth=0.8)
         ax.set_yticks(range(len(rivals)), [style["label"] for style in styles])
         ax.set_ylim(len(rivals) - 0.5, -0.5)
