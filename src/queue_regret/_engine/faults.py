@@ -102,6 +102,5 @@ def blame(policy: Policy, t: int, error: BaseException, before_any_choice: bool)
         raise error
     if isinstance(error, BadChoice):
         raise fault(policy, t, str(error)) from None
-    raise crash(
-        error, policy, t, _OPENING_HINT if before_any_choice else "Mend its code."
-    ) from error
+    hint = _OPENING_HINT if before_any_choice else "Mend its code."
+    raise crash(error, policy, t, hint) from error

@@ -19,9 +19,8 @@ def search(
 
     size = len(start)
     options = {"popsize": population, "randn": rng.randn, "seed": np.nan, "verbose": -9}
-    strategy = cma.CMAEvolutionStrategy(
-        np.resize(start, max(size, 2)), spread, options
-    )  # 2 at least
+    padded_start = np.resize(start, max(size, 2))  # cma needs two dimensions
+    strategy = cma.CMAEvolutionStrategy(padded_start, spread, options)
     while True:
         points = strategy.ask()
         strategy.tell(points, list(losses_at([point[:size] for point in points])))

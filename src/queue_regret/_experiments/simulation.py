@@ -87,7 +87,7 @@ def simulate(
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
-    jobs: int = 1,
+    jobs: int | str = 1,
     progress: bool = False,
     first_run: int = 0,
 ) -> Result:
@@ -112,7 +112,7 @@ def compare(
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
-    jobs: int = 1,
+    jobs: int | str = 1,
     progress: bool = False,
     first_run: int = 0,
 ) -> Comparison:

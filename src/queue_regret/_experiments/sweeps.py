@@ -27,7 +27,7 @@ def sweep(
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
-    jobs: int = 1,
+    jobs: int | str = 1,
     progress: bool = False,
     first_run: int = 0,
 ) -> Sweep:

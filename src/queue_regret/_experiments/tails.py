@@ -43,7 +43,7 @@ def tails(
     runs: int = 10_000,
     seed: int = 1,
     warmup: int = 0,
-    jobs: int = 1,
+    jobs: int | str = 1,
     progress: bool = False,
     first_run: int = 0,
 ) -> Tails:

@@ -35,13 +35,10 @@ def random_problems(
     `gap`, which is log-uniform. The others are uniform below it, and the order is shuffled.
     Rates have three decimals.
     """
-    fewest, most = _ends(
-        "servers", servers, partial(parsing.whole, low=2, high=parsing.MAX_SERVERS)
-    )
-    best_rates, loads = (
-        _ends("best_rate", best_rate, parsing.rate),
-        _ends("load", load, parsing.number),
-    )
+    number_of_servers = partial(parsing.whole, low=2, high=parsing.MAX_SERVERS)
+    fewest, most = _ends("servers", servers, number_of_servers)
+    best_rates = _ends("best_rate", best_rate, parsing.rate)
+    loads = _ends("load", load, parsing.number)
     log_gaps = np.log(_ends("gap", gap, parsing.rate))
     if loads[1] * best_rates[1] > 1 or round(loads[0] * best_rates[0], 3) == 0:
         raise parsing.refuse("load", load, "Keep the load times best_rate from 0.001 to 1.")

@@ -6,6 +6,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from .._system.arrays import Floats
 from . import tables
 from .estimate import Estimate, mean
 
-KINDS = ("delay", "backlog")
+_TITLES = {"delay": "Delay of a packet, in slots", "backlog": "Backlog in a slot"}
+KINDS = tuple(_TITLES)
 _FEW_RUNS = 10
 _LEVELS = (0.5, 0.9, 0.99, 0.999)
 
@@ -139,19 +141,15 @@ def tails_with_the_genie(named: Mapping[str, Tails], kind: str) -> dict[str, Tai
     first, found = next(iter(named.values())), {}
     for name, tails in named.items():
         found[name] = getattr(tails, kind)
-    settings = ("problem", "horizon", "warmup")
-    if all(
-        getattr(each, key) == getattr(first, key) for each in named.values() for key in settings
-    ):
+    setting_of = attrgetter("problem", "horizon", "warmup")
+    if all(setting_of(each) == setting_of(first) for each in named.values()):
         found.setdefault("genie", getattr(first, f"genie_{kind}"))
     return found
 
 
 def quantile_tables(named: Mapping[str, Tails]) -> str:
     parts = []
-    for kind, title in zip(
-        KINDS, ("Delay of a packet, in slots", "Backlog in a slot"), strict=True
-    ):
+    for kind, title in _TITLES.items():
         rows = []
         for name, tail in tails_with_the_genie(named, kind).items():
             if tail._all.value:
