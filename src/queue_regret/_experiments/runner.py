@@ -34,7 +34,8 @@ def _places_in_groups(setups: Sequence[Setup], runs: range) -> list[list[int]]:
         kind = problem.servers, problem.feedback, problem.arrivals is None
         key = id(setup.policy), setup.horizon, setup.warmup, kind
         group = latest.get(key, [])
-        has_room = (len(group) + 1) * len(runs) <= BLOCK_RUNS
+        # A later part has the blocks of the whole, so that `state.rng` draws the same in both.
+        has_room = (len(group) + 1) * runs.stop <= BLOCK_RUNS
         if not (group and has_room and all(setups[other].seed != setup.seed for other in group)):
             group = latest[key] = []
             groups.append(group)
@@ -123,7 +124,7 @@ class Runner:
         if fingerprint(group) != before:
             place = "self, in a OneRunPolicy" if group[0].policy._for_one_run else "self"
             warn(
-                f"{suspects(group[0])} changes a class, a module or a file as it runs, or a "
+                f"{suspects(group)} changes a class, a module or a file as it runs, or a "
                 "variable outside its code. If it reads that back, runs depend on each other. "
                 f"Keep its memory on {place}."
             )

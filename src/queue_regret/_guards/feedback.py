@@ -28,14 +28,14 @@ def warn_of_needing_empty_slots(controller: Controller) -> bool:
     return True
 
 
-def warn_of_not_learning(controller: Controller) -> None:
-    """At the end of a block."""
+def warn_of_not_learning(controller: Controller, problems: int) -> None:
+    """At the end of a block, which holds so many problems."""
     if warn_of_needing_empty_slots(controller) or not controller.opens:
         return
     samples = controller.state.samples
     had_time = samples.sum(axis=0) >= _AMPLE_SAMPLES * len(samples)
     tried_one = np.count_nonzero(samples, axis=0) == 1
-    if np.mean(had_time & tried_one) > 0.25:
+    if (had_time & tried_one).reshape(problems, -1).mean(axis=1).max() > 0.25:
         warn(
             f"In over a quarter of its runs, {type(controller.policy).__name__} never sampled a "
             "second server. Empty slots give no sample here, so it must explore in busy ones.",

@@ -33,10 +33,10 @@ class _WatchOnHooksAndDraws(WatchOnHooks):
         return WatchedGenerator(bits, self.draws[clock])
 
 
-def suspects(setup: Setup) -> str:
+def suspects(setups: Sequence[Setup]) -> str:
     """Whose code runs in a block, as the subject of a warning."""
-    who = type(setup.policy).__name__
-    roles = " or ".join(sources_of(setup.problem))
+    who = type(setups[0].policy).__name__
+    roles = " or ".join({role: None for setup in setups for role in sources_of(setup.problem)})
     return f"{who}, or its {roles}," if roles else who
 
 
@@ -70,7 +70,7 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
     unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], seeds)
     watch = _WatchOnHooksAndDraws()
-    with randomness.watching_unseeded_sources(suspects(setup)):
+    with randomness.watching_unseeded_sources(suspects(setups)):
         block = Block(setups, runs, watch)
         if block.history.withholds:
             feedback.warn_of_miscounting(block.controller)
@@ -78,7 +78,7 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
 
     watch.audit.finish(block.history.t)
     if block.history.withholds:
-        feedback.warn_of_not_learning(block.controller)
+        feedback.warn_of_not_learning(block.controller, len(setups))
     for place, owner in enumerate(_owners(block)):
         has_own = randomness.own_generators(owner, seeds) - unused
         if has_own and not _generators_follow_the_seed(setups, place):
