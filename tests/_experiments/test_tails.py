@@ -1,5 +1,6 @@
 """The delays of single packets, and the backlogs of single slots."""
 
+import re
 from collections import deque
 from itertools import groupby
 
@@ -113,9 +114,9 @@ def test_shares_of_two_policies_are_paired():
 
 def test_what_cannot_be_trusted_is_warned_of():
     tails = qr.tails(TWO, "ucb1", horizon=200, runs=50)
-    with pytest.warns(qr.HeavyTailWarning, match="Only 0 of 50 runs ever pass 500"):
+    with pytest.warns(qr.HeavyTailWarning, match="^0 of 50 runs ever pass 500"):
         assert tails.delay.above(500).value == 0
-    with pytest.warns(qr.HeavyTailWarning, match=r"Only \d of 50 runs"):
+    with pytest.warns(qr.HeavyTailWarning, match=r"^\d of 50 runs"):
         tails.delay.quantile(0.99999)
     with pytest.warns(qr.AssumptionWarning, match=r"Under fixed, 2\d% of the packets still wait"):
         qr.tails(TWO, "fixed", horizon=2_000, runs=50)
@@ -131,11 +132,23 @@ def test_a_queue_that_is_too_long_to_count_is_refused(monkeypatch):
 
 def test_the_printed_table():
     """A packet comes in every slot, and one leaves in every other: packet k waits k + 1 slots."""
-    tails = qr.tails(qr.Problem(1, (0, 1)), lambda state: state.t % 2, horizon=20, runs=2)
+    tails = qr.tails(qr.Problem(1, (0, 1)), lambda state: state.t % 2, horizon=20, runs=10)
     lines = [" ".join(line.split()) for line in str(tails).splitlines()]
     assert lines[:4] == [
-        "Delay of a packet, in slots, with 95% intervals",
+        "Delay of a packet, in slots, up to T = 20, with 95% intervals",
         "policy 50% 90% 99% 99.9% max",
         "<lambda> 5 (5 to 5) 9 (9 to 9) 10 (10 to 10) 10 (10 to 10) 10",
         "genie 1 (1 to 1) 1 (1 to 1) 1 (1 to 1) 1 (1 to 1) 1",
     ]
+
+
+def test_the_table_marks_what_would_be_warned_of(recwarn):
+    tails, warned = qr.tails(TWO, "thompson", horizon=500, runs=50), []
+    for level in (0.5, 0.9, 0.99, 0.999):
+        recwarn.clear()
+        tails.delay.quantile(level)
+        warned.append(bool(recwarn))
+    lines = str(tails).splitlines()
+    assert [cell.endswith("*") for cell in re.split(r"\s\s+", lines[2])[1:5]] == warned
+    assert set(warned) == {False, True}
+    assert lines[4].startswith("* Under 10 runs reach it")

@@ -76,8 +76,8 @@ def _lengthened(table: Counts, rows: int) -> Counts:
     runs = table.shape[1]
     if rows * runs > _MAX_CELLS:
         raise InputError(
-            f"A delay or a backlog has reached about {rows // 4:,}, which is too much to count for "
-            f"{runs:,} runs at once. Give fewer runs, or a shorter horizon."
+            f"A delay or a backlog has reached {rows // 4:,} or more, which is too much to count "
+            f"for {runs:,} runs at once. Give fewer runs, or a shorter horizon."
         )
     longer = np.zeros((rows, runs), np.int32)
     longer[: len(table)] = table

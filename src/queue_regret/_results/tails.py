@@ -75,11 +75,14 @@ class Tail:
 
         return bisect_left(range(self.largest), True, key=is_within)
 
+    def _runs_that_pass(self, value: int) -> int:
+        return int(np.count_nonzero(self._in_each_run(value)))
+
     def _warn_if_few_runs_pass(self, value: int) -> None:
-        passing = np.count_nonzero(self._in_each_run(value))
+        passing = self._runs_that_pass(value)
         if passing < _FEW_RUNS:
             warn(
-                f"Only {passing} of {self.runs:,} runs ever pass {value:,}, so the interval there "
+                f"{passing} of {self.runs:,} runs ever pass {value:,}, so the interval there "
                 "is not to be trusted. Use more runs.",
                 HeavyTailWarning,
             )
@@ -105,9 +108,9 @@ class Tail:
 
     def curve(self) -> tuple[Floats, Floats, Floats]:
         """Up to 200 values, the share above each, and its standard error."""
-        steps = np.geomspace(1, self.largest + 1, 100), np.linspace(1, self.largest + 1, 100)
         values = np.arange(self.largest + 1.0)
         if self.largest >= 200:
+            steps = np.geomspace(1, self.largest + 1, 100), np.linspace(1, self.largest + 1, 100)
             values = np.unique(np.rint(steps)) - 1
         shares = [self._share(int(value)) for value in values]
         return values, np.array([s.value for s in shares]), np.array([s.stderr for s in shares])
@@ -147,16 +150,26 @@ def tails_with_the_genie(named: Mapping[str, Tails], kind: str) -> dict[str, Tai
     return found
 
 
+def _quantile_cell(tail: Tail, level: float) -> str:
+    quantile = Quantile(tail._first_within(level, float), tail, level)
+    is_rare = tail._runs_that_pass(quantile.value - 1) < _FEW_RUNS
+    return f"{quantile}*" if is_rare else str(quantile)
+
+
 def quantile_tables(named: Mapping[str, Tails]) -> str:
-    parts = []
+    """Of tails with one horizon."""
+    parts, horizon = [], next(iter(named.values())).horizon
+    header = ["policy", *(f"{100 * level:g}%" for level in _LEVELS), "max"]
     for kind, title in _TITLES.items():
         rows = []
         for name, tail in tails_with_the_genie(named, kind).items():
             if tail._all.value:
-                quantiles = [Quantile(tail._first_within(x, float), tail, x) for x in _LEVELS]
-                rows.append([name, *map(str, quantiles), f"{tail.largest:,}"])
-        header = ["policy", *(f"{100 * level:g}%" for level in _LEVELS), "max"]
-        parts.append(f"{title}, with 95% intervals\n{tables.aligned(header, rows)}")
+                cells = [_quantile_cell(tail, level) for level in _LEVELS]
+                rows.append([name, *cells, f"{tail.largest:,}"])
+        table = tables.aligned(header, rows)
+        parts.append(f"{title}, up to T = {horizon:,}, with 95% intervals\n{table}")
+        if any(cell.endswith("*") for row in rows for cell in row[1:]):
+            parts[-1] += f"\n* Under {_FEW_RUNS} runs reach it, so do not trust it. Use more runs."
     return "\n\n".join(parts)
 
 

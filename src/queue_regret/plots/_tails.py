@@ -51,6 +51,7 @@ def tails(
     """
     named = _named(results)
     styles = line_styles(list(tails_with_the_genie(named, KINDS[0])), labels)
+    horizons = sorted({each.horizon for each in named.values()})
     with styled():
         figure = new_figure(7.16, 3.2)
         for ax, kind in zip(figure.subplots(1, 2), KINDS, strict=True):
@@ -58,6 +59,7 @@ def tails(
                 _draw(ax, tail, style)
             ax.set(yscale="log", xlabel=_AXES[kind][0], ylabel=_AXES[kind][1])
             ax.set_xlim(left=0)
+            ax.set_title(f"Up to $T$ = {' or '.join(f'{horizon:,}' for horizon in horizons)}")
             ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
         add_legend(figure, list(figure.axes[0].lines))
     return figure
