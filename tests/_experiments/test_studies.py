@@ -41,11 +41,16 @@ def test_it_is_saved_loaded_and_merged_as_a_study(study, tmp_path):
     study.save(tmp_path / "study.npz")
     loaded = qr.load(tmp_path / "study.npz")
     assert (loaded, str(loaded)) == (study, str(study))
+
+    class Coin(qr.Policy):
+        def choose(self, state):
+            return state.rng.integers(2, size=state.runs)
+
     parts = [
-        qr.study([TWO, TWO], ["ucb1", "fixed"], horizon=9, runs=runs, first_run=first)
+        qr.study([TWO, TWO], ["ucb1", Coin], horizon=9, runs=runs, first_run=first)
         for first, runs in ((0, 5_000), (5_000, 7), (0, 5_007))
     ]
-    assert str(qr.merge(parts[:2])) == str(parts[2])
+    assert qr.merge(parts[:2]) == parts[2]
 
 
 def regrets_in(study):
@@ -56,7 +61,7 @@ def test_the_printed_summary(study):
     regrets = regrets_in(study)
     title, header, own, *rows = (re.split(r"\s\s+", line) for line in str(study).splitlines())
     assert "7 problems with 21 runs each, and 95% intervals over the problems" in title[0]
-    assert header == ["policy", "mean", "scout ÷ it", "wins", "worst ratio", "on problem"]
+    assert header == ["policy", "mean", "scout ÷ it", "scout wins", "worst ratio", "on problem"]
     assert float(own[1].split()[0]) == pytest.approx(stats.gmean(regrets[:, 0]), abs=0.5)
     rivals = {
         "thompson": regrets[:, 1],
@@ -65,9 +70,9 @@ def test_the_printed_summary(study):
     }
     for (name, rival), row in zip(rivals.items(), rows, strict=True):
         ratios = regrets[:, 0] / rival
-        reach = stats.t.ppf(0.975, 6) * stats.gmean(ratios) * stats.sem(np.log(ratios))
-        shown = [float(number) for number in row[-4].split(" ± ")]
-        assert shown == pytest.approx([stats.gmean(ratios), reach], abs=0.0051)
+        ends = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
+        shown = [float(number) for number in re.findall(r"[\d.]+", row[-4])]
+        assert shown == pytest.approx([stats.gmean(ratios), *ends], abs=0.0051)
         assert [row[0], row[-3], row[-1]] == [
             name,
             f"{sum(ratios < 1)} of 7",
@@ -96,18 +101,38 @@ def test_the_interval_of_a_ratio_covers():
     assert all(180 <= count <= 198 for count in covered.values())  # 190, to three deviations
 
 
-def test_each_kind_of_warning_comes_once(recwarn):
-    qr.study(qr.random_problems(6), ["pi1", "scout"], horizon=300, runs=30)
-    assert [warning.category for warning in recwarn] == [qr.AssumptionWarning, qr.HeavyTailWarning]
-    assert "of 6 problems: Assumption 1" in str(recwarn[0].message)
+def test_a_win_one_way_round_is_a_loss_the_other_way_round(study):
+    one_way, back = study.ratio("scout", "thompson"), study.ratio("thompson", "scout")
+    assert one_way.interval() == pytest.approx(1 / np.array(back.interval()[::-1]))
 
 
 def test_a_problem_without_regret_gives_no_mean():
     study = qr.study([TWO, qr.Problem(0.4, (0.5, 0.5))], ["ucb1", "fixed"], **SIZES)
-    with pytest.warns(UserWarning, match="On problem 1 a policy has no regret"):
-        assert np.isnan(study.ratio("ucb1", "fixed").value)
-    assert "n/a" in str(study)
-    assert "n/a" in study.to_latex()
+    shows = [study.summary, study.to_latex, lambda: qr.plots.study(study)]
+    for show in [*shows, lambda: study.ratio("ucb1", "fixed")]:
+        with pytest.warns(UserWarning, match="On problem 1 a policy costs 0"):
+            shown = show()
+    assert np.isnan(shown.value)
+
+
+def test_other_problems_in_a_block_hide_no_warning():
+    class Unseeded(qr.channels.Channels):
+        servers = 2
+
+        def rates(self, t):
+            return np.random.rand(2)  # noqa: NPY002
+
+    with pytest.warns(UserWarning, match="UCB1, or its channels, uses np.random"):
+        qr.study([TWO, qr.Problem(0.4, Unseeded())], ["ucb1"], **SIZES)
+    problems = [qr.Problem(rate, (0.5, 0.9), "busy") for rate in (0.02, 0.02, 0.02, 0.02, 0.4)]
+    with pytest.warns(qr.AssumptionWarning, match="never sampled a second server"):
+        qr.study(problems, [lambda state: state.leader], horizon=400, runs=20)
+
+
+def test_each_kind_of_warning_comes_once(recwarn):
+    qr.study(qr.random_problems(6), ["pi1", "scout"], horizon=300, runs=30)
+    assert [warning.category for warning in recwarn] == [qr.AssumptionWarning, qr.HeavyTailWarning]
+    assert "of 6 problems: Assumption 1" in str(recwarn[0].message)
 
 
 def test_the_random_problems_are_those_of_scouts_study():

@@ -57,9 +57,10 @@ def test_a_lead_within_the_noise_is_not_bold():
 def test_a_sweep_has_a_row_and_a_leader_for_each_point():
     vary = {"service_rates": [(0.5, 0.7), (0.7, 0.5)]}
     swept = qr.sweep(TWO, {"a": "fixed(0)", "b": "fixed(1)"}, vary, **SIZES)
-    header, *rows = cells_of(
+    span, header, *rows = cells_of(
         swept.to_latex(measure="mean_delay", labels={"service_rates": r"$\mu$"})
     )
+    assert span == ["", r"\multicolumn{2}{c}{Mean delay after $1{,}200$ slots}"]
     assert header == [r"$\mu$", "a", "b"]
     assert [["mathbf" in cell for cell in row[1:]] for row in rows] == [
         [False, True],
@@ -71,11 +72,39 @@ def test_a_sweep_has_a_row_and_a_leader_for_each_point():
 
 def test_a_study_has_its_ratios():
     study = qr.study(qr.random_problems(8, servers=3), ["ucb1", "scout", "q-ucb"], **SIZES)
-    _, *rows = cells_of(study.to_latex())
+    span, _, *rows = cells_of(study.to_latex())
+    assert span[-1] == r"\multicolumn{4}{c}{ucb1 against each rival}"
     assert [row[0] for row in rows] == ["ucb1", "scout", "q-ucb", "best rival"]
     assert ["mathbf" in row[1] for row in rows] == [False, True, False, False]
-    assert_shows(rows[1][2], study.ratio("ucb1", "scout"))
+    ratio = study.ratio("ucb1", "scout")
+    assert numbers_in(rows[1][2]) == pytest.approx([ratio.value, *ratio.interval()], rel=0.02)
     assert rows[1][3] == "0 of 8"
+    _, _, *rows = cells_of(study.to_latex(by_problem=True, labels={3: "third"}))
+    assert rows[3][0] == "third"
+    assert_shows(rows[3][2], study.at(problem=3)["scout"].at())
+
+
+def test_large_numbers_are_rounded_to_their_errors_too():
+    results = qr.compare(qr.Problem(1, (0.1, 0.9)), ["fixed(0)"], **SIZES)
+    value, reach = numbers_in(cells_of(results.to_latex())[1][1])
+    assert (value % 100, reach % 100) == (0, 0)
+    assert_shows(cells_of(results.to_latex())[1][1], results["fixed"].at())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"labels": {"ucb1": "$\beta$"}}, "with an r before it"),
+        ({"labels": {"ucb1": r"$\beta"}}, "close each"),
+        ({"labels": {"ucb1": "top 5%"}}, "It is LaTeX"),
+        ({"path": "mean_delay"}, "measure='mean_delay'"),
+    ],
+)
+def test_slips_are_refused(arguments, message):
+    results = qr.compare(TWO, ["ucb1"], horizon=9, runs=9)
+    assert r"5\% \$" in results.to_latex(labels={"ucb1": r"5\% \$"})
+    with pytest.raises(qr.InputError, match=message):
+        results.to_latex(**arguments)
 
 
 @pytest.mark.slow

@@ -372,7 +372,8 @@ def test_a_ratio_from_a_table_adds_the_relative_errors_in_squares():
 @pytest.mark.parametrize("drawn", [False, True])
 def test_no_regret_or_no_rival_leaves_the_mean_empty(drawn):
     runs = np.array([[[0.0, 0], [0, 0]], [[1, 3], [4, 4]]])
-    rows = evidence.summary(estimates_of(runs, ["own", "=x"]), drawn=drawn)
+    with pytest.warns(UserWarning, match="On problem p0 a policy costs 0"):
+        rows = evidence.summary(estimates_of(runs, ["own", "=x"]), drawn=drawn)
     assert "\nown,'=x,2,2,1,,," in evidence.as_csv(rows)
     alone = evidence.summary(estimates_of(runs[:, :1], ["own"]), drawn=drawn)
     assert evidence.as_csv(alone, evidence.SUMMARY).endswith("\nown,,2,2" + "," * 10 + "\n")

@@ -148,7 +148,7 @@ class Comparison(Mapping[str, Result]):
             for row, name in zip(rows[1:], others, strict=True):
                 row.append(latex.with_error(estimates[name] - estimates[first]))
         remark = f"95% intervals from {self[first].runs:,} runs, with seed {self[first].seed}."
-        return latex.tabular(header, rows, remark, path)
+        return latex.written(latex.tabular(header, rows, remark), path)
 
     def __repr__(self) -> str:
         return self.table()

@@ -21,11 +21,14 @@ def student_factor(runs: int, confidence: float = 0.95) -> float:
     return float(stdtrit(runs - 1, (1 + confidence) / 2))
 
 
-def rounded(value: float, uncertainty: float) -> tuple[str, str]:
-    """Both numbers as text, to two digits of the uncertainty."""
+def rounded(value: float, uncertainty: float, *, to_tens: bool = False) -> tuple[str, str]:
+    """Both as text, to two digits of the uncertainty. Only `to_tens` goes beyond whole numbers."""
     if not uncertainty > 0 or math.isinf(uncertainty):
         return f"{value:,.10g}", "0" if uncertainty == 0 else "n/a"
-    places = max(0, 1 - math.floor(math.log10(uncertainty)))
+    places = 1 - math.floor(math.log10(uncertainty))
+    if to_tens and places < 0:
+        value, uncertainty = round(value, places), round(uncertainty, places)
+    places = max(places, 0)
     return f"{value:,.{places}f}", f"{uncertainty:,.{places}f}"
 
 
@@ -190,5 +193,32 @@ def mean(values: ArrayLike) -> Estimate:
     return _from_influence(array.mean(), array - array.mean())
 
 
-def with_interval(estimate: Estimate) -> tuple[str, str]:
-    return rounded(estimate.value, student_factor(estimate.runs) * estimate.stderr)
+class Factor(Estimate):
+    """A ratio or a geometric mean. Its interval is that of its logarithm, and so is uneven.
+
+    An even one would let a policy beat a rival that, the other way round, only ties with it.
+    """
+
+    @classmethod
+    def of(cls, estimate: Estimate) -> Factor:
+        return cls(estimate.value, estimate.stderr, estimate.runs, estimate._influence)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        with np.errstate(over="ignore"):
+            low, high = np.exp(self.log().interval(confidence))
+        return float(low), float(high)
+
+
+def with_interval(estimate: Estimate, *, to_tens: bool = False) -> tuple[str, str]:
+    """The value, and how far its 95% interval reaches to each side."""
+    reach = student_factor(estimate.runs) * estimate.stderr
+    return rounded(estimate.value, reach, to_tens=to_tens)
+
+
+def with_ends(estimate: Estimate, *, to_tens: bool = False) -> list[str]:
+    """The value, and then the ends of its 95% interval if it has one."""
+    low, high = estimate.interval()
+    if not math.isfinite(high - low):
+        return [f"{estimate.value:,.3g}" if not math.isnan(estimate.value) else "n/a"]
+    reach = estimate.value - low
+    return [rounded(number, reach, to_tens=to_tens)[0] for number in (estimate.value, low, high)]

@@ -5,8 +5,10 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TextIO
 
+from .._settings import parsing
 from .._system.files import FilePath, write_text
-from .estimate import Estimate, with_interval
+from .estimate import Estimate, with_ends, with_interval
+from .measures import MEASURES
 from .tables import Labels, checked_labels
 
 _ESCAPED = {sign: "\\" + sign for sign in "&%$#_{}"} | {
@@ -36,21 +38,38 @@ def escaped(text: str) -> str:
     return re.sub(r"-(?=-)", "-{}", "".join(map(_escaped_sign, text)))
 
 
+def _checked(label: str) -> str:
+    unescaped = re.sub(r"\\.", "", label)
+    if unescaped.count("$") % 2 or "%" in unescaped or "&" in unescaped:
+        raise parsing.refuse("A label", label, r"It is LaTeX: close each $, and write \% and \&.")
+    return label
+
+
 def headings(names: Iterable[str], labels: Labels) -> dict[str, str]:
     """A label is LaTeX already, and a name is text."""
     known = list(dict.fromkeys(names))
-    return {name: escaped(name) for name in known} | checked_labels(labels, known)
+    given = {name: _checked(label) for name, label in checked_labels(labels, known).items()}
+    return {name: escaped(name) for name in known} | given
 
 
 def number(text: str) -> str:
+    if text == "inf":
+        return r"\infty"
     return text.replace(",", "{,}") if re.fullmatch(r"-?[\d,.]+", text) else r"\mbox{n/a}"
 
 
 def with_error(estimate: Estimate, *, bold: bool = False) -> str:
     """With its 95% interval, to two digits of that."""
-    value, reach = map(number, with_interval(estimate))
+    value, reach = map(number, with_interval(estimate, to_tens=True))
     shown = rf"\mathbf{{{value}}}" if bold else value
     return rf"${shown} \pm {reach}$" if "n/a" not in reach else f"${shown}$"
+
+
+def with_range(estimate: Estimate, *, bold: bool = False) -> str:
+    """The same for an uneven interval."""
+    value, *ends = map(number, with_ends(estimate, to_tens=True))
+    shown = rf"\mathbf{{{value}}}" if bold else value
+    return f"${shown}$ (${ends[0]}$ to ${ends[1]}$)" if ends else f"${shown}$"
 
 
 def clear_leader(estimates: Mapping[str, Estimate]) -> str | None:
@@ -60,20 +79,33 @@ def clear_leader(estimates: Mapping[str, Estimate]) -> str | None:
     return best if leads and all(lead.interval()[0] > 0 for lead in leads) else None
 
 
+def _line(cells: Sequence[str]) -> str:
+    return " & ".join(cells) + r" \\"
+
+
 def tabular(
     header: Sequence[str],
     rows: Iterable[Sequence[str]],
     remark: str,
-    path: FilePath | TextIO | None,
     text_columns: int = 1,
+    span: tuple[str, int] | None = None,
 ) -> str:
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(cells) + r" \\"
-
+    """`span` is a title, and the number of last columns that it stands over."""
     columns = "l" * text_columns + "r" * (len(header) - text_columns)
     lines = [rf"% Needs \usepackage{{booktabs}}. {remark}", rf"\begin{{tabular}}{{{columns}}}"]
-    lines += [r"\toprule", line(header), r"\midrule", *map(line, rows), r"\bottomrule"]
-    text = "\n".join([*lines, r"\end{tabular}", ""])
+    lines.append(r"\toprule")
+    if span is not None:
+        title, width = span
+        before = len(header) - width
+        lines.append(_line([*[""] * before, rf"\multicolumn{{{width}}}{{c}}{{{title}}}"]))
+        lines.append(rf"\cmidrule(l){{{before + 1}-{len(header)}}}")
+    lines += [_line(header), r"\midrule", *map(_line, rows), r"\bottomrule"]
+    return "\n".join([*lines, r"\end{tabular}", ""])
+
+
+def written(text: str, path: FilePath | TextIO | None) -> str:
+    if isinstance(path, str) and path in MEASURES:  # which `table` takes in this place
+        raise parsing.refuse("path", path, f"Give a file's name, and then measure={path!r}.")
     if path is not None:
         write_text(path, text)
     return text

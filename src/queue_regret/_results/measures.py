@@ -13,11 +13,12 @@ class Measure:
     """The whole number that each run contributes."""
     axis: str
 
-    def in_latex(self, horizon: int) -> str:
-        slots = f"{horizon:,}".replace(",", "{,}")
+    def in_latex(self, horizon: int | None) -> str:
+        """None is for horizons that differ."""
+        slots = "T" if horizon is None else f"{horizon:,}".replace(",", "{,}")
         if self.name == "regret":
             return f"$R({slots})$"
-        return f"{self.name.replace('_', ' ').capitalize()} at $T = {slots}$"
+        return f"{self.name.replace('_', ' ').capitalize()} after ${slots}$ slots"
 
     def factor(self, horizon: int, arrival_rate: float, warmup: int) -> float:
         if self.name == "mean_backlog":

@@ -1,14 +1,13 @@
 """One policy's regret over its rivals', on many problems."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from .._errors import warn
 from .._settings import parsing
-from .estimate import Estimate, mean
+from .estimate import Estimate, Factor, mean
 
 Regrets = Mapping[Any, Mapping[str, Estimate]]  # by problem, and then by policy
 
@@ -27,18 +26,20 @@ def error_over(over: str, problems: int) -> str:
     return over if problems > 1 else "runs"
 
 
-def geometric_mean(estimates: Sequence[Estimate], over: str) -> Estimate:
-    """With its standard error, by the delta method.
+def geometric_mean(estimates: Mapping[Any, Estimate], over: str) -> Factor:
+    """Of an estimate for each problem, with its standard error by the delta method.
 
     Over "problems" that comes from the spread between them, which includes the noise of the runs.
     Over "runs" it is that noise alone, and says nothing of other problems.
     """
-    if not all(0 < estimate.value < math.inf for estimate in estimates):
-        return Estimate(math.nan, math.nan, estimates[0].runs)
+    for problem, estimate in estimates.items():
+        if not 0 < estimate.value < math.inf:
+            warn(f"On problem {problem} a policy costs 0, so there is no mean. Leave it out.")
+            return Factor(math.nan, math.nan, estimate.runs)
+    logarithms = [estimate.log() for estimate in estimates.values()]
     if error_over(over, len(estimates)) == "problems":
-        return mean(np.log([estimate.value for estimate in estimates])).exp()
-    first, *others = (estimate.log() for estimate in estimates)
-    return (sum(others, start=first) / len(estimates)).exp()
+        return Factor.of(mean([logarithm.value for logarithm in logarithms]).exp())
+    return Factor.of((sum(logarithms[1:], start=logarithms[0]) / len(logarithms)).exp())
 
 
 def _divided(own: Estimate, rival: Estimate) -> Estimate:
@@ -70,7 +71,7 @@ def standing_of(regrets: Regrets, policy: str, versus: str | None, over: str) ->
     for problem, estimates in regrets.items():
         rivals = [name for name in estimates if name != policy] if versus is None else [versus]
         ratios[problem] = _divided(estimates[policy], min(estimates[name] for name in rivals))
-    return Standing(ratios, geometric_mean(list(ratios.values()), over))
+    return Standing(ratios, geometric_mean(ratios, over))
 
 
 def _row(standing: Standing, over: str) -> dict[str, Any]:

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable
 from typing import Any, ClassVar, TextIO
 
-from .._errors import InputError, warn
+from .._errors import InputError
 from .._system.files import FilePath, write_text
 from . import latex, ratios, tables
-from .estimate import Estimate, with_interval
+from .estimate import Estimate, Factor, with_ends
 from .measures import measure_named
 from .sweep import Sweep
 
 
 def _as_text(estimate: Estimate) -> str:
-    return "n/a" if math.isnan(estimate.value) else " ± ".join(with_interval(estimate))
+    value, *ends = with_ends(estimate)
+    return f"{value} ({ends[0]} to {ends[1]})" if ends else value
 
 
-def _wins_of(standing: ratios.Standing) -> str:
-    return f"{standing.wins} of {len(standing.ratios)}"
-
-
-def _worst_of(standing: ratios.Standing) -> tuple[str, Estimate]:
+def _cells_of(standing: ratios.Standing, show: Callable[[Estimate], str]) -> list[str]:
+    """The mean ratio, the wins and the worst ratio, before the name of that problem."""
     problem = (standing.ranked or list(standing.ratios))[-1]
-    return problem, standing.ratios[problem]
+    wins = f"{standing.wins} of {len(standing.ratios)}"
+    return [show(standing.mean), wins, show(Factor.of(standing.ratios[problem])), problem]
 
 
 class Study(Sweep):
@@ -62,16 +61,15 @@ class Study(Sweep):
             raise InputError("A ratio needs a rival. Give the study two policies or more.")
         own = first._named(policy).policy
         versus = None if rival is None else first._named(rival).policy
-        standing = ratios.standing_of(self._regrets(measure), own, versus, over)
-        for problem, ratio in standing.ratios.items():
-            if not 0 < ratio.value < math.inf:
-                warn(f"On problem {problem} a policy has no {measure}, so there is no mean ratio.")
-                break
-        return standing.mean
+        return ratios.standing_of(self._regrets(measure), own, versus, over).mean
 
     @staticmethod
     def summarise(regrets: ratios.Regrets, over: str = "problems") -> list[dict[str, Any]]:
-        """The rows of `summary_to_csv`, from {problem: {policy: estimate}} of any origin."""
+        """The rows of `summary_to_csv`, from {problem: {policy: estimate}}.
+
+        Estimates that have lost their single runs, such as those of a table, are taken as
+        unpaired. They allow no error over the runs.
+        """
         return ratios.summary_rows(regrets, over)
 
     def summary_to_csv(self, path: FilePath | TextIO, *, over: str = "problems") -> None:
@@ -80,12 +78,12 @@ class Study(Sweep):
         cells = [[row.get(column, "") for column in ratios.COLUMNS] for row in rows]
         write_text(path, tables.csv_text(ratios.COLUMNS, cells))
 
-    def _means(self, over: str, measure: str) -> dict[str, Estimate]:
-        regrets = self._regrets(measure).values()
-        return {
-            name: ratios.geometric_mean([estimates[name] for estimates in regrets], over)
-            for name in self._policies
-        }
+    def _means(self, over: str, measure: str) -> dict[str, Factor]:
+        regrets, means = self._regrets(measure), {}
+        for name in self._policies:
+            own = {problem: estimates[name] for problem, estimates in regrets.items()}
+            means[name] = ratios.geometric_mean(own, over)
+        return means
 
     def _standings(self, over: str, measure: str) -> dict[str, ratios.Standing]:
         """Of the first policy: against each rival, and if they are several, each problem's best."""
@@ -97,7 +95,7 @@ class Study(Sweep):
 
     def _remark(self, over: str, measure: str) -> str:
         result = self._points[0][1][self._policies[0]]
-        when = f"T = {result.horizon:,}" if len(set(self._horizons())) == 1 else "their own T"
+        when = f"T = {result.horizon:,}" if self._shared_horizon() else "each problem's own T"
         return (
             f"{measure_named(measure).name} at {when}: geometric means of {len(self):,} problems "
             f"with {result.runs:,} runs each, and 95% intervals over the "
@@ -110,10 +108,8 @@ class Study(Sweep):
         rows = [[first, _as_text(means[first]), "", "", "", ""]]
         for name, standing in self._standings(over, measure).items():
             own = _as_text(means[name]) if name in means else ""
-            problem, worst = _worst_of(standing)
-            ratio = _as_text(standing.mean)
-            rows.append([name, own, ratio, _wins_of(standing), _as_text(worst), problem])
-        header = ["policy", "mean", f"{first} ÷ it", "wins", "worst ratio", "on problem"]
+            rows.append([name, own, *_cells_of(standing, _as_text)])
+        header = ["policy", "mean", f"{first} ÷ it", f"{first} wins", "worst ratio", "on problem"]
         return f"{self._remark(over, measure)}\n{tables.aligned(header, rows)}"
 
     def to_latex(
@@ -123,21 +119,25 @@ class Study(Sweep):
         measure: str = "regret",
         labels: tables.Labels = None,
         over: str = "problems",
+        by_problem: bool = False,
     ) -> str:
-        """`summary` in the manner of `Comparison.to_latex`."""
+        """`summary` in the manner of `Comparison.to_latex`, or `table` if it is `by_problem`."""
+        if by_problem:
+            return super().to_latex(path, measure=measure, labels=labels)
         means, first = self._means(over, measure), self._policies[0]
-        shown = latex.headings([*means, ratios.BEST_RIVAL], labels)
+        shown = latex.headings([*means, ratios.BEST_RIVAL, *self._regrets(measure)], labels)
         leader = None
         if all(mean.value > 0 for mean in means.values()):
             leader = latex.clear_leader({name: mean.log() for name, mean in means.items()})
-        cells = {name: latex.with_error(mean, bold=name == leader) for name, mean in means.items()}
-        rows = [[shown[first], cells[first], "", "", ""]]
+        cells = {name: latex.with_range(mean, bold=name == leader) for name, mean in means.items()}
+        rows = [[shown[first], cells[first], "", "", "", ""]]
         for name, standing in self._standings(over, measure).items():
-            ratio, worst = map(latex.with_error, (standing.mean, _worst_of(standing)[1]))
-            rows.append([shown[name], cells.get(name, ""), ratio, _wins_of(standing), worst])
-        heading = measure_named(measure).name.replace("_", " ").capitalize()
-        header = ["Policy", heading, rf"{shown[first]} $\div$ it", "Wins", "Worst ratio"]
-        return latex.tabular(header, rows, f"{self._remark(over, measure)}.", path)
+            *numbers, problem = _cells_of(standing, latex.with_range)
+            rows.append([shown[name], cells.get(name, ""), *numbers, shown[problem]])
+        measured = measure_named(measure).in_latex(self._shared_horizon())
+        header = ["Policy", f"{measured}, geom.\\ mean", "Ratio", "Wins", "Worst ratio", "Problem"]
+        remark, span = f"{self._remark(over, measure)}.", (f"{shown[first]} against each rival", 4)
+        return latex.written(latex.tabular(header, rows, remark, span=span), path)
 
     def __repr__(self) -> str:
         return self.summary()

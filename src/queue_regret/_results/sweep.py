@@ -104,10 +104,14 @@ class Sweep:
     def _horizons(self) -> list[int]:
         return [next(iter(comparison.values())).horizon for _, comparison in self]
 
+    def _shared_horizon(self) -> int | None:
+        first, *others = set(self._horizons())
+        return None if others else first
+
     def _settings(self) -> tuple[list[str], list[list[str]]]:
         """The columns that say which point a row is. T is among them if it differs."""
         rows = [[tables.shown(value) for value in values.values()] for values, _ in self]
-        if len(set(self._horizons())) == 1:
+        if self._shared_horizon():
             return self.varied, rows
         pairs = zip(rows, self._horizons(), strict=True)
         return [*self.varied, "T"], [[*row, f"{horizon:,}"] for row, horizon in pairs]
@@ -118,7 +122,8 @@ class Sweep:
         for row, (_, comparison) in zip(rows, self, strict=True):
             for result in comparison.values():
                 row.append(" ± ".join(with_interval(result.at(measure=name))))
-        when = f"T = {self._horizons()[0]:,}" if header == self.varied else "each point's own T"
+        horizon = self._shared_horizon()
+        when = f"T = {horizon:,}" if horizon else "each point's own T"
         return f"{name} at {when}, ± 95%\n{tables.aligned([*header, *self._points[0][1]], rows)}"
 
     def to_latex(
@@ -139,8 +144,10 @@ class Sweep:
             numbers = [latex.with_error(e, bold=name == leader) for name, e in estimates.items()]
             rows.append([*(shown[cell] for cell in row), *numbers])
         header = [shown[name] for name in (*settings, *policies)]
-        remark = self.table(measure).splitlines()[0].replace("±", "+/-") + "."
-        return latex.tabular(header, rows, remark, path, text_columns=len(settings))
+        span = measure_named(measure).in_latex(self._shared_horizon()), len(policies)
+        first = self._points[0][1][policies[0]]
+        remark = f"95% intervals from {first.runs:,} runs. The first row has the seed {first.seed}."
+        return latex.written(latex.tabular(header, rows, remark, len(settings), span), path)
 
     def __repr__(self) -> str:
         return self.table()

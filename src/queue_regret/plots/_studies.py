@@ -31,7 +31,7 @@ def study(
             heights = row + np.linspace(-0.25, 0.25, len(each) + 2)[1:-1]
             ax.plot(each, heights, ".", color=style["color"], alpha=0.5)
             mean, (low, high) = standing.mean.value, standing.mean.interval()
-            ax.plot([max(low, mean / 10), mean, high], [row] * 3, "k-o", markevery=[1])
+            ax.plot([low, mean, high], [row] * 3, "k-o", markevery=[1])
         ax.axvline(1, color="k", linewidth=0.8)
         ax.set_yticks(range(len(rivals)), [style["label"] for style in styles])
         ax.set_ylim(len(rivals) - 0.5, -0.5)
@@ -41,5 +41,5 @@ def study(
         ax.xaxis.set_minor_formatter("{x:g}" if right < 3 * left else "")
         name = measure_named(measure).name.replace("_", " ")
         ax.set_xlabel(f"The {name} of {own['label']} ÷ that of the rival")
-        ax.set_title(f"Each of {len(results):,} problems, and the geometric mean")
+        ax.set_title(f"{len(results):,} problems, and their geometric mean with its 95% interval")
     return figure
