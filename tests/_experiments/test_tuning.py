@@ -83,3 +83,21 @@ def test_jobs_change_nothing_and_no_global_generator_is_touched(tmp_path):
 def test_mistakes_show_before_any_work(ranges, message):
     with pytest.raises(qr.InputError, match=message):
         qr.tune([TWO], "ucb-we", ranges, horizon=10**9)
+
+
+def test_a_text_may_give_the_value_to_start_from():
+    tuned = qr.tune([TWO], "ucb-we(b=0.5, fallback=thompson)", {"b": (0.1, 9)}, trials=2, **SIZES)
+    assert (tuned.trials[0][0], tuned.policy.fallback) == ({"b": 0.5}, "thompson")
+
+
+def test_a_pair_for_a_whole_number_gets_a_hint():
+    def windowed(state, window=5):
+        return len(range(window)) % 2
+
+    with pytest.raises(qr.PolicyError, match=r"If window must be whole, tune it in range\(2, 10"):
+        qr.tune([TWO], windowed, {"window": (2, 9)}, **SIZES)
+
+
+def test_a_problem_without_regret_is_named():
+    with pytest.warns(UserWarning, match="On problem 1 a policy costs 0"):
+        qr.tune([TWO, qr.Problem(0.4, (0.5, 0.5))], "ucb-we", {"b": (0.01, 9)}, trials=1, **SIZES)

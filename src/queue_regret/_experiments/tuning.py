@@ -1,22 +1,28 @@
 """Tunes any policy's parameters with one optimiser and one budget."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from .._engine.block import Setup
 from .._engine.policy import Policy
-from .._errors import InputError, warn
-from .._results.estimate import Estimate
+from .._errors import InputError, PolicyError, warn
+from .._results.estimate import Estimate, mean
+from .._results.heavy_tails import warn_of_heavy_tails
+from .._results.ratios import geometric_mean
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from ..policies._registry import PolicyLike, label_of, make, parameters_of
 from .curves import final_regrets_of_a_block
 from .ranges import Range, ranges_of
-from .runner import runner_for
+from .runner import Runner, runner_for
 from .search import search
-from .studies import Problems, named_problems, setups_on, study
+from .setups import warn_of_broken_assumptions
+from .studies import Problems, named_problems, setups_on
 
 _MAX_TRIALS = 10_000
 _POPULATION, _SPREAD = 6, 0.3
@@ -64,7 +70,15 @@ class _Trials:
     def best(self) -> Parameters:
         return min(self.done, key=lambda trial: trial[1])[0]
 
-    def of_values(self, candidates: list[tuple[float, ...]]) -> list[float]:
+    def search_from(self, start: tuple[float, ...], seed: int) -> None:
+        """After that one trial, the search spreads from the middle of the ranges."""
+        self._of_values([start])
+        rng = np.random.RandomState(np.random.MT19937(seed))
+        generations = search(self._at_points, np.full(len(start), 0.5), _SPREAD, _POPULATION, rng)
+        while self.left:
+            next(generations)
+
+    def _of_values(self, candidates: list[tuple[float, ...]]) -> list[float]:
         """One beyond the budget counts as the worst."""
         tried = candidates[: self.left]
         new = [values for values in dict.fromkeys(tried) if values not in self._losses]
@@ -73,10 +87,10 @@ class _Trials:
         worst = max(self._losses.values())
         return [self._losses.get(values, worst) for values in candidates]
 
-    def at_points(self, points: list[Floats]) -> list[float]:
+    def _at_points(self, points: list[Floats]) -> list[float]:
         """A point outside the ranges is tried on their edge, and is fined for its distance."""
         ranges = self._ranges.values()
-        losses = self.of_values([tuple(map(Range.value_at, ranges, point)) for point in points])
+        losses = self._of_values([tuple(map(Range.value_at, ranges, point)) for point in points])
         fines = [float(np.square(point - np.clip(point, 0, 1)).sum()) for point in points]
         return [loss + fine for loss, fine in zip(losses, fines, strict=True)]
 
@@ -84,17 +98,45 @@ class _Trials:
         return dict(zip(self._ranges, values, strict=True))
 
 
-def _start_of(policy: PolicyLike, ranges: dict[str, Range]) -> tuple[float, ...]:
-    """The policy's own values where they lie in their ranges, and else the middle."""
+def _regrets_of(setups: list[Setup], runs: range, runner: Runner) -> Integers:
+    """A row for each setup."""
+    blocks = runner.run(final_regrets_of_a_block, setups, runs)
+    return np.array([np.concatenate(own) for own in blocks], np.int64)
+
+
+def _mean_regret(regrets: dict[Any, Integers]) -> Estimate:
+    """Over the problems, with the noise of the runs as its error."""
+    named = [(f"The tuned policy on problem {name}", row) for name, row in regrets.items()]
+    warn_of_heavy_tails(named, f"of the {len(regrets):,} problems")
+    return geometric_mean({name: mean(row) for name, row in regrets.items()}, over="runs")
+
+
+def _own_values(policy: PolicyLike) -> dict[str, Any]:
     try:
-        own = parameters_of(make(policy))
+        return parameters_of(make(policy))
     except InputError:  # a parameter has no default
-        own = {}
+        return {}
+
+
+def _start_at(own: dict[str, Any], ranges: dict[str, Range]) -> tuple[float, ...]:
+    """The policy's own values where they lie in their ranges, and else the middle."""
     values = []
     for name, bounds in ranges.items():
         value = own[name] if own.get(name) in bounds else bounds.value_at(0.5)
         values.append(round(value) if bounds.whole else float(value))
     return tuple(values)
+
+
+@contextmanager
+def _hinting_at_whole_numbers(own: dict[str, Any], ranges: dict[str, Range]) -> Iterator[None]:
+    try:
+        yield
+    except PolicyError as error:
+        for name, bounds in ranges.items():
+            if type(own.get(name)) is int and not bounds.whole:
+                whole = f"range({math.ceil(bounds.low)}, {math.floor(bounds.high) + 1})"
+                raise PolicyError(f"{error} If {name} must be whole, tune it in {whole}.") from None
+        raise
 
 
 def _warn_of_doubts(trials: _Trials, ranges: dict[str, Range]) -> None:
@@ -126,31 +168,31 @@ def tune(
     simulated again on others.
     """
     bounds, budget = ranges_of(ranges), parsing.whole("trials", trials, 1, _MAX_TRIALS)
-    named, wanted = named_problems(problems), range(parsing.runs(runs))
-    for end in (0, 1):  # so that a value which the policy refuses shows before any work
-        made = make(policy, **{name: each.value_at(end) for name, each in bounds.items()})
-    setups = setups_on(named.values(), made, horizon, seed, warmup)
-    slots = budget * len(wanted) * sum(setup.horizon for setup in setups)
+    named, wanted, seed = named_problems(problems), range(parsing.runs(runs)), parsing.seed(seed)
+    own = _own_values(policy)
+    if own and isinstance(policy, str):  # a text cannot be given its parameters a second time
+        policy = make(policy)
 
-    with runner_for(slots, parsing.jobs(jobs), progress) as runner:
+    with _hinting_at_whole_numbers(own, bounds):
+        # At the ends of the ranges, so that a value which the policy refuses shows at once.
+        ends = [{name: each.value_at(end) for name, each in bounds.items()} for end in (0, 1)]
+        lowest, _ = [make(policy, **parameters) for parameters in ends]
+        setups = setups_on(named.values(), lowest, horizon, seed, warmup)
+        warn_of_broken_assumptions(setups)
+        slots = (budget + 1) * len(wanted) * sum(setup.horizon for setup in setups)
+        with runner_for(slots, parsing.jobs(jobs), progress) as runner:
 
-        def losses_of(candidates: list[Parameters]) -> list[float]:
-            policies = [make(policy, **parameters) for parameters in candidates]
-            each = [replace(setup, policy=made) for made in policies for setup in setups]
-            blocks = runner.run(final_regrets_of_a_block, each, wanted)
-            regrets = np.reshape([*map(np.concatenate, blocks)], (-1, len(setups), len(wanted)))
-            return [*map(loss_of, regrets)]
+            def losses_of(candidates: list[Parameters]) -> list[float]:
+                policies = [make(policy, **parameters) for parameters in candidates]
+                each = [replace(setup, policy=made) for made in policies for setup in setups]
+                regrets = _regrets_of(each, wanted, runner).reshape(-1, len(setups), len(wanted))
+                return [*map(loss_of, regrets)]
 
-        tried = _Trials(bounds, budget, losses_of)
-        tried.of_values([_start_of(policy, bounds)])
-        rng = np.random.RandomState(np.random.MT19937(parsing.seed(seed)))
-        generations = search(tried.at_points, np.full(len(bounds), 0.5), _SPREAD, _POPULATION, rng)
-        while tried.left:
-            next(generations)
+            tried = _Trials(bounds, budget, losses_of)
+            tried.search_from(_start_at(own, bounds), seed)
+            best, fresh_seed = make(policy, **tried.best), (seed + _TO_A_FRESH_SEED) % 2**64
+            fresh = setups_on(named.values(), best, horizon, fresh_seed, warmup)
+            regrets = dict(zip(named, _regrets_of(fresh, wanted, runner), strict=True))
 
     _warn_of_doubts(tried, bounds)
-    best, fresh = make(policy, **tried.best), (parsing.seed(seed) + _TO_A_FRESH_SEED) % 2**64
-    sizes: dict[str, Any] = {"horizon": horizon, "runs": runs, "warmup": warmup}
-    again = study(named, [best], seed=fresh, jobs=jobs, progress=progress, **sizes)
-    (regret,) = again._means("runs", "regret").values()
-    return Tuned(tried.best, best, regret, tried.done)
+    return Tuned(tried.best, best, _mean_regret(regrets), tried.done)
