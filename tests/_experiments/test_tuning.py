@@ -101,3 +101,9 @@ def test_a_pair_for_a_whole_number_gets_a_hint():
 def test_a_problem_without_regret_is_named():
     with pytest.warns(UserWarning, match="On problem 1 a policy costs 0"):
         qr.tune([TWO, qr.Problem(0.4, (0.5, 0.5))], "ucb-we", {"b": (0.01, 9)}, trials=1, **SIZES)
+
+
+def test_another_crash_gets_no_such_hint():
+    with pytest.raises(qr.PolicyError, match=r"Mend its code\.$") as caught:
+        qr.tune([TWO], lambda state, c=1: 1 // 0, {"c": (0.1, 9)}, **SIZES)
+    assert isinstance(caught.value.__cause__, ZeroDivisionError)

@@ -104,9 +104,9 @@ def _regrets_of(setups: list[Setup], runs: range, runner: Runner) -> Integers:
     return np.array([np.concatenate(own) for own in blocks], np.int64)
 
 
-def _mean_regret(regrets: dict[Any, Integers]) -> Estimate:
+def _mean_regret(label: str, regrets: dict[Any, Integers]) -> Estimate:
     """Over the problems, with the noise of the runs as its error."""
-    named = [(f"The tuned policy on problem {name}", row) for name, row in regrets.items()]
+    named = [(f"{label} on problem {name}", row) for name, row in regrets.items()]
     warn_of_heavy_tails(named, f"of the {len(regrets):,} problems")
     return geometric_mean({name: mean(row) for name, row in regrets.items()}, over="runs")
 
@@ -132,10 +132,12 @@ def _hinting_at_whole_numbers(own: dict[str, Any], ranges: dict[str, Range]) -> 
     try:
         yield
     except PolicyError as error:
+        may_be_a_float = isinstance(error.__cause__, TypeError | IndexError)
         for name, bounds in ranges.items():
-            if type(own.get(name)) is int and not bounds.whole:
-                whole = f"range({math.ceil(bounds.low)}, {math.floor(bounds.high) + 1})"
-                raise PolicyError(f"{error} If {name} must be whole, tune it in {whole}.") from None
+            whole = range(math.ceil(bounds.low), math.floor(bounds.high) + 1)
+            if may_be_a_float and type(own.get(name)) is int and not bounds.whole and whole:
+                hint = f"If {name} must be whole, tune it in {whole}."
+                raise PolicyError(f"{error} {hint}") from error.__cause__
         raise
 
 
@@ -170,13 +172,13 @@ def tune(
     bounds, budget = ranges_of(ranges), parsing.whole("trials", trials, 1, _MAX_TRIALS)
     named, wanted, seed = named_problems(problems), range(parsing.runs(runs)), parsing.seed(seed)
     own = _own_values(policy)
-    if own and isinstance(policy, str):  # a text cannot be given its parameters a second time
-        policy = make(policy)
+    if own and isinstance(policy, str) and policy.rstrip().endswith(")"):
+        policy = make(policy)  # a text cannot be given its parameters a second time
 
     with _hinting_at_whole_numbers(own, bounds):
         # At the ends of the ranges, so that a value which the policy refuses shows at once.
-        ends = [{name: each.value_at(end) for name, each in bounds.items()} for end in (0, 1)]
-        lowest, _ = [make(policy, **parameters) for parameters in ends]
+        make(policy, **{name: each.value_at(1) for name, each in bounds.items()})
+        lowest = make(policy, **{name: each.value_at(0) for name, each in bounds.items()})
         setups = setups_on(named.values(), lowest, horizon, seed, warmup)
         warn_of_broken_assumptions(setups)
         slots = (budget + 1) * len(wanted) * sum(setup.horizon for setup in setups)
@@ -195,4 +197,4 @@ def tune(
             regrets = dict(zip(named, _regrets_of(fresh, wanted, runner), strict=True))
 
     _warn_of_doubts(tried, bounds)
-    return Tuned(tried.best, best, _mean_regret(regrets), tried.done)
+    return Tuned(tried.best, best, _mean_regret(label_of(best), regrets), tried.done)
