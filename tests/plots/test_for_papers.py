@@ -74,3 +74,11 @@ def test_every_plot_takes_labels_and_refuses_bad_ones():
         assert [text.get_text() for text in draw(LABELS).texts] == [LABELS["eps"], r"\$5", "scout"]
         with pytest.raises(qr.InputError, match="cannot set its mathematics"):
             draw({"eps": r"$\nosuch$"})
+
+
+def test_plots_take_the_labels_of_their_tables():
+    swept = qr.sweep(TWO, POLICIES, {"load": [0.3, 0.5]}, **SIZES)
+    assert plots.sweep(swept, labels={"load": r"$\rho$"}).axes[0].get_xlabel() == r"$\rho$"
+    study = qr.study({"a": TWO, "b": TWO}, POLICIES, **SIZES)
+    (ax,) = plots.study(study, labels={"a": "$a$", "best rival": "best"}).axes
+    assert ax.get_yticklabels()[-1].get_text() == "best"

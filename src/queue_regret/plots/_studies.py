@@ -22,7 +22,7 @@ def study(
         mend = "Give what queue_regret.study returns, for two policies or more."
         raise parsing.refuse("results", type(results).__name__, mend)
     rivals = results._standings(over, measure)
-    own, *styles = line_styles([results._policies[0], *rivals], labels)
+    own, *styles = line_styles([results._policies[0], *rivals], labels, [*results._regrets()])
     with styled():
         figure = new_figure(5.4, 1.3 + 0.45 * len(rivals))
         ax = figure.add_subplot(xscale="log")

@@ -80,7 +80,7 @@ def _known_as(name: str) -> str | None:
     return None if spelt is None else keys[spelt]
 
 
-def _drawable(label: str) -> str:
+def drawable(label: str) -> str:
     try:
         TextPath((0, 0), f"{label} .")
     except ValueError:
@@ -88,9 +88,14 @@ def _drawable(label: str) -> str:
     return label
 
 
-def line_styles(policies: Sequence[str], labels: Labels = None) -> list[dict[str, Any]]:
-    """Other policies get a spare style by their name, or the next free one in a clash."""
-    asked_for = checked_labels(labels, policies)
+def line_styles(
+    policies: Sequence[str], labels: Labels = None, other_names: Sequence[str] = ()
+) -> list[dict[str, Any]]:
+    """Other policies get a spare style by their name, or the next free one in a clash.
+
+    `labels` may also hold `other_names`, so that one dict serves a table and its plot.
+    """
+    asked_for = checked_labels(labels, [*policies, *other_names])
     styles = []
     taken: set[int] = set()
     seen: set[str] = set()
@@ -111,7 +116,7 @@ def line_styles(policies: Sequence[str], labels: Labels = None) -> list[dict[str
             usual_label, colour, dashes = _POLICIES[known]
             label = usual_label if policy == known else label
         if policy in asked_for:
-            label = _drawable(asked_for[policy])
+            label = drawable(asked_for[policy])
         # Matplotlib leaves labels that start with an underscore out of the legend.
         shown = f" {label}" if label.startswith("_") else label
         styles.append({"label": shown, "color": colour, "linestyle": dashes})

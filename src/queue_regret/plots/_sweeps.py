@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from .._results.measures import measure_named
 from .._results.sweep import Sweep
 from .._system.arrays import Floats
 from .._system.files import FilePath
-from ._style import add_legend, line_styles, literal, new_figure, styled, wrapped
+from ._style import add_legend, drawable, line_styles, literal, new_figure, styled, wrapped
 
 _COLUMNS, _TITLE_LETTERS = 3, 32
 _MOST_TICKS, _MOST_NUMBERS = 8, 64
@@ -30,6 +31,7 @@ class _Grid:
     """The arrays have the shape (policies, values of the second setting, of the first)."""
 
     policies: list[str]
+    keys: list[str]
     names: list[str]
     levels: list[list[str]]
     values: Floats
@@ -38,7 +40,7 @@ class _Grid:
     title: str
 
 
-def _grid(source: Sweep | FilePath, measure: str) -> _Grid:
+def _grid(source: Sweep | FilePath, measure: str, labels: tables.Labels) -> _Grid:
     if isinstance(source, Sweep):
         header, cells = source._table()
         rows = [dict(zip(header, map(tables.shown, row), strict=True)) for row in cells]
@@ -61,9 +63,10 @@ def _grid(source: Sweep | FilePath, measure: str) -> _Grid:
         horizons[place] = int(row["horizon"])
     shortest, longest = min(horizons.values()), max(horizons.values())
     when = f"{longest:,}" if shortest == longest else f"{shortest:,} to {longest:,}, by point"
-    names = [_AXES.get(key, literal(key)) for key in keys]
+    asked_for = tables.checked_labels(labels, [*keys, *chain(*levels)])
+    names = [drawable(asked_for.get(key) or _AXES.get(key, literal(key))) for key in keys]
     title = f"{measure_named(measure).axis} at $T$ = {when}"
-    return _Grid(levels[0], names, levels[1:], values, stderr, int(rows[0]["runs"]), title)
+    return _Grid(levels[0], keys, names, levels[1:], values, stderr, int(rows[0]["runs"]), title)
 
 
 def _ticks(levels: list[str], shift: float) -> tuple[Floats, list[str]]:
@@ -178,7 +181,7 @@ def sweep(
 
     `results` is what `queue_regret.sweep` returns, or the file that its `to_csv` wrote.
     """
-    grid = _grid(results, measure_named(measure).name)
-    styles = line_styles(grid.policies, labels)
+    grid = _grid(results, measure_named(measure).name, labels)
+    styles = line_styles(grid.policies, labels, [*grid.keys, *chain(*grid.levels)])
     with styled():
         return _lines(grid, styles) if len(grid.names) == 1 else _maps(grid, styles)
