@@ -104,6 +104,8 @@ def test_the_interval_of_a_ratio_covers():
 def test_a_win_one_way_round_is_a_loss_the_other_way_round(study):
     one_way, back = study.ratio("scout", "thompson"), study.ratio("thompson", "scout")
     assert one_way.interval() == pytest.approx(1 / np.array(back.interval()[::-1]))
+    assert (100 / back).interval() == pytest.approx((100 * one_way).interval())
+    assert (100 * one_way).interval()[0] == pytest.approx(100 * one_way.interval()[0])
 
 
 def test_a_problem_without_regret_gives_no_mean():

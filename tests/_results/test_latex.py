@@ -28,7 +28,8 @@ def assert_shows(cell, estimate):
 
 
 def test_a_comparison_has_its_numbers_and_differences(tmp_path):
-    results = qr.compare(TWO, {"slow": "fixed(0)", "le": "ucb-le", "ucb1": "ucb1"}, **SIZES)
+    policies = {"slow": "fixed(0)", "le": "ucb-le", "ucb1": "ucb1"}
+    results = qr.compare(TWO, policies, horizon=1_200, runs=5_000)
     table = results.to_latex(tmp_path / "a.tex", labels={"LE": r"$\epsilon$"})
     assert (tmp_path / "a.tex").read_text() == table
     header, *rows = cells_of(table)
@@ -84,6 +85,15 @@ def test_a_study_has_its_ratios():
     assert_shows(rows[3][2], study.at(problem=3)["scout"].at())
 
 
+def test_a_heavy_tail_is_marked_and_never_bold():
+    results = qr.compare(qr.Problem(0.5, (0.1, 0.3, 0.5, 0.7)), ["ucb1", "scout"], **SIZES)
+    assert [result.heavy_tailed for result in results.values()] == [False, True]
+    table = results.to_latex()
+    assert [row[1].endswith(r"\dagger$") for row in cells_of(table)[1:]] == [False, True]
+    assert "A few runs carry this mean" in table
+    assert "mathbf" not in table
+
+
 def test_large_numbers_are_rounded_to_their_errors_too():
     results = qr.compare(qr.Problem(1, (0.1, 0.9)), ["fixed(0)"], **SIZES)
     value, reach = numbers_in(cells_of(results.to_latex())[1][1])
@@ -97,12 +107,14 @@ def test_large_numbers_are_rounded_to_their_errors_too():
         ({"labels": {"ucb1": "$\beta$"}}, "with an r before it"),
         ({"labels": {"ucb1": r"$\beta"}}, "close each"),
         ({"labels": {"ucb1": "top 5%"}}, "It is LaTeX"),
+        ({"labels": {"ucb1": "$\nu$"}}, "with an r before it"),
+        ({"labels": {"ucb1": "ucb_1"}}, "It is LaTeX"),
         ({"path": "mean_delay"}, "measure='mean_delay'"),
     ],
 )
 def test_slips_are_refused(arguments, message):
     results = qr.compare(TWO, ["ucb1"], horizon=9, runs=9)
-    assert r"5\% \$" in results.to_latex(labels={"ucb1": r"5\% \$"})
+    assert r"5\% \$ $a_1$" in results.to_latex(labels={"ucb1": r"5\% \$ $a_1$"})
     with pytest.raises(qr.InputError, match=message):
         results.to_latex(**arguments)
 
@@ -127,5 +139,5 @@ def test_pdflatex_prints_names_as_they_are(tmp_path):
     )
     run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"], cwd=tmp_path)
     text = run(["pdftotext", "-layout", "a.pdf", "-"], cwd=tmp_path)
-    assert text.count("5% & #1 $x$ {y}") == text.count("--π3 λ") == 4
+    assert text.count("5% & #1 $x$ {y}") == text.count("--π3 λ") == 5  # once as a problem
     assert text.count("-greedy") >= 4

@@ -138,15 +138,14 @@ class Comparison(Mapping[str, Result]):
         text. `labels` gives LaTeX in place of some, as in {"eps": r"$\\epsilon$-greedy"}.
         """
         (first, *others), shown = self, latex.headings(self, labels)
-        estimates = {name: result.at(measure=measure) for name, result in self.items()}
-        leader, horizon = latex.clear_leader(estimates), self[first].horizon
-        header = ["Policy", measure_named(measure).in_latex(horizon)]
-        rows = [[shown[n], latex.with_error(e, bold=n == leader)] for n, e in estimates.items()]
+        header = ["Policy", measure_named(measure).in_latex(self[first].horizon)]
+        cells = zip(self, latex.cells_of(self, measure), strict=True)
+        rows = [[shown[name], cell] for name, cell in cells]
         if others:
             header.append(f"Minus {shown[first]}")
             rows[0].append("")
             for row, name in zip(rows[1:], others, strict=True):
-                row.append(latex.with_error(estimates[name] - estimates[first]))
+                row.append(latex.with_error(self.difference(name, first, measure=measure)))
         remark = f"95% intervals from {self[first].runs:,} runs, with seed {self[first].seed}."
         return latex.written(latex.tabular(header, rows, remark), path)
 

@@ -200,13 +200,31 @@ class Factor(Estimate):
     """
 
     @classmethod
-    def of(cls, estimate: Estimate) -> Factor:
+    def of(cls, estimate: Estimate) -> Estimate:
+        """What has no logarithm stays as it is."""
+        if not estimate.value > 0:
+            return estimate
         return cls(estimate.value, estimate.stderr, estimate.runs, estimate._influence)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         with np.errstate(over="ignore"):
-            low, high = np.exp(self.log().interval(confidence))
-        return float(low), float(high)
+            spread = float(np.exp(self.log().interval(confidence)[1] - self.log().value))
+        return self.value / spread, self.value * spread
+
+    # Products and powers stay factors. A sum has an even interval again.
+    def __mul__(self, other: Estimate | float) -> Estimate:
+        return Factor.of(super().__mul__(other))
+
+    def __truediv__(self, other: Estimate | float) -> Estimate:
+        return Factor.of(super().__truediv__(other))
+
+    def __rtruediv__(self, other: float) -> Estimate:
+        return self**-1 * other
+
+    def __pow__(self, power: Estimate | float) -> Estimate:
+        return Factor.of(super().__pow__(power))
+
+    __rmul__ = __mul__
 
 
 def with_interval(estimate: Estimate, *, to_tens: bool = False) -> tuple[str, str]:
@@ -216,9 +234,10 @@ def with_interval(estimate: Estimate, *, to_tens: bool = False) -> tuple[str, st
 
 
 def with_ends(estimate: Estimate, *, to_tens: bool = False) -> list[str]:
-    """The value, and then the ends of its 95% interval if it has one."""
-    low, high = estimate.interval()
+    """A value, and then the ends of its 95% interval if it has one."""
+    value, (low, high) = estimate.value, estimate.interval()
     if not math.isfinite(high - low):
-        return [f"{estimate.value:,.3g}" if not math.isnan(estimate.value) else "n/a"]
-    reach = estimate.value - low
-    return [rounded(number, reach, to_tens=to_tens)[0] for number in (estimate.value, low, high)]
+        return ["n/a" if math.isnan(value) else rounded(value, value / 10)[0]]
+    # A low end near 0 keeps two digits of its own.
+    pairs = (value, value - low), (low, min(value - low, low)), (high, value - low)
+    return [rounded(number, reach, to_tens=to_tens)[0] for number, reach in pairs]

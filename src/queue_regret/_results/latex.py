@@ -3,14 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate, pairwise
 from typing import TextIO
 
 from .._settings import parsing
 from .._system.files import FilePath, write_text
 from .estimate import Estimate, with_ends, with_interval
 from .measures import MEASURES
+from .result import Result
 from .tables import Labels, checked_labels
 
+_DAGGER = r"$^\dagger$"
 _ESCAPED = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -40,8 +43,10 @@ def escaped(text: str) -> str:
 
 def _checked(label: str) -> str:
     unescaped = re.sub(r"\\.", "", label)
-    if unescaped.count("$") % 2 or "%" in unescaped or "&" in unescaped:
-        raise parsing.refuse("A label", label, r"It is LaTeX: close each $, and write \% and \&.")
+    text = re.sub(r"\$.*?\$", "", unescaped)
+    if re.search("[%&#]", unescaped) or re.search("[$_^]", text):
+        mend = r"It is LaTeX: close each $, and write \%, \&, \# and \_."
+        raise parsing.refuse("A label", label, mend)
     return label
 
 
@@ -69,7 +74,11 @@ def with_range(estimate: Estimate, *, bold: bool = False) -> str:
     """The same for an uneven interval."""
     value, *ends = map(number, with_ends(estimate, to_tens=True))
     shown = rf"\mathbf{{{value}}}" if bold else value
-    return f"${shown}$ (${ends[0]}$ to ${ends[1]}$)" if ends else f"${shown}$"
+    return (
+        rf"${shown}\,{{\scriptstyle[{ends[0]}\,\mathrm{{to}}\,{ends[1]}]}}$"
+        if ends
+        else f"${shown}$"
+    )
 
 
 def clear_leader(estimates: Mapping[str, Estimate]) -> str | None:
@@ -83,23 +92,42 @@ def _line(cells: Sequence[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
+def cells_of(results: Mapping[str, Result], measure: str) -> list[str]:
+    """Each policy's, on one problem. A mean that a few runs carry is marked, and never bold."""
+    estimates = {name: result.at(measure=measure) for name, result in results.items()}
+    leader, cells = clear_leader(estimates), []
+    for name, estimate in estimates.items():
+        if results[name].heavy_tailed:
+            cells.append(with_error(estimate) + _DAGGER)
+        else:
+            cells.append(with_error(estimate, bold=name == leader))
+    return cells
+
+
+def _over_columns(width: int, title: str, side: str = "c") -> str:
+    return rf"\multicolumn{{{width}}}{{{side}}}{{{title}}}"
+
+
 def tabular(
     header: Sequence[str],
-    rows: Iterable[Sequence[str]],
+    rows: Sequence[Sequence[str]],
     remark: str,
     text_columns: int = 1,
-    span: tuple[str, int] | None = None,
+    spans: Sequence[tuple[str, int]] = (),
 ) -> str:
-    """`span` is a title, and the number of last columns that it stands over."""
+    """`spans` are titles over the columns of numbers, each with how many it covers."""
     columns = "l" * text_columns + "r" * (len(header) - text_columns)
     lines = [rf"% Needs \usepackage{{booktabs}}. {remark}", rf"\begin{{tabular}}{{{columns}}}"]
     lines.append(r"\toprule")
-    if span is not None:
-        title, width = span
-        before = len(header) - width
-        lines.append(_line([*[""] * before, rf"\multicolumn{{{width}}}{{c}}{{{title}}}"]))
-        lines.append(rf"\cmidrule(l){{{before + 1}-{len(header)}}}")
+    if spans:
+        titles = [_over_columns(width, title) for title, width in spans]
+        lines.append(_line([""] * text_columns + titles))
+        ends = accumulate((width for _, width in spans), initial=text_columns)
+        lines += [rf"\cmidrule(l){{{before + 1}-{last}}}" for before, last in pairwise(ends)]
     lines += [_line(header), r"\midrule", *map(_line, rows), r"\bottomrule"]
+    if any(cell.endswith(_DAGGER) for row in rows for cell in row):
+        note = rf"\footnotesize{_DAGGER} A few runs carry this mean, so its interval is rough."
+        lines.append(_over_columns(len(header), note, side="l"))
     return "\n".join([*lines, r"\end{tabular}", ""])
 
 

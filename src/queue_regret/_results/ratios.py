@@ -26,16 +26,17 @@ def error_over(over: str, problems: int) -> str:
     return over if problems > 1 else "runs"
 
 
-def geometric_mean(estimates: Mapping[Any, Estimate], over: str) -> Factor:
+def geometric_mean(estimates: Mapping[Any, Estimate], over: str) -> Estimate:
     """Of an estimate for each problem, with its standard error by the delta method.
 
     Over "problems" that comes from the spread between them, which includes the noise of the runs.
     Over "runs" it is that noise alone, and says nothing of other problems.
     """
-    for problem, estimate in estimates.items():
-        if not 0 < estimate.value < math.inf:
-            warn(f"On problem {problem} a policy costs 0, so there is no mean. Leave it out.")
-            return Factor(math.nan, math.nan, estimate.runs)
+    free = [problem for problem, each in estimates.items() if not 0 < each.value < math.inf]
+    if free:
+        names = ", ".join(map(str, free[:10]))
+        warn(f"On problem {names} a policy costs 0, which leaves no geometric mean.")
+        return Estimate(math.nan, math.nan, estimates[free[0]].runs)
     logarithms = [estimate.log() for estimate in estimates.values()]
     if error_over(over, len(estimates)) == "problems":
         return Factor.of(mean([logarithm.value for logarithm in logarithms]).exp())

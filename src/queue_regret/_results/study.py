@@ -78,7 +78,7 @@ class Study(Sweep):
         cells = [[row.get(column, "") for column in ratios.COLUMNS] for row in rows]
         write_text(path, tables.csv_text(ratios.COLUMNS, cells))
 
-    def _means(self, over: str, measure: str) -> dict[str, Factor]:
+    def _means(self, over: str, measure: str) -> dict[str, Estimate]:
         regrets, means = self._regrets(measure), {}
         for name in self._policies:
             own = {problem: estimates[name] for problem, estimates in regrets.items()}
@@ -135,9 +135,10 @@ class Study(Sweep):
             *numbers, problem = _cells_of(standing, latex.with_range)
             rows.append([shown[name], cells.get(name, ""), *numbers, shown[problem]])
         measured = measure_named(measure).in_latex(self._shared_horizon())
-        header = ["Policy", f"{measured}, geom.\\ mean", "Ratio", "Wins", "Worst ratio", "Problem"]
-        remark, span = f"{self._remark(over, measure)}.", (f"{shown[first]} against each rival", 4)
-        return latex.written(latex.tabular(header, rows, remark, span=span), path)
+        header = ["Policy", "Geom.~mean", "Ratio", "Wins", "Worst ratio", "Problem"]
+        spans = [(measured, 1), (f"{shown[first]} against each rival", 4)]
+        remark = f"{self._remark(over, measure)}."
+        return latex.written(latex.tabular(header, rows, remark, spans=spans), path)
 
     def __repr__(self) -> str:
         return self.summary()

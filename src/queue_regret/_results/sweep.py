@@ -139,15 +139,12 @@ class Sweep:
         shown = latex.headings([*policies, *settings, *values], labels)
         rows = []
         for row, (_, comparison) in zip(cells, self, strict=True):
-            estimates = {name: result.at(measure=measure) for name, result in comparison.items()}
-            leader = latex.clear_leader(estimates)
-            numbers = [latex.with_error(e, bold=name == leader) for name, e in estimates.items()]
-            rows.append([*(shown[cell] for cell in row), *numbers])
+            rows.append([*(shown[cell] for cell in row), *latex.cells_of(comparison, measure)])
         header = [shown[name] for name in (*settings, *policies)]
         span = measure_named(measure).in_latex(self._shared_horizon()), len(policies)
         first = self._points[0][1][policies[0]]
         remark = f"95% intervals from {first.runs:,} runs. The first row has the seed {first.seed}."
-        return latex.written(latex.tabular(header, rows, remark, len(settings), span), path)
+        return latex.written(latex.tabular(header, rows, remark, len(settings), [span]), path)
 
     def __repr__(self) -> str:
         return self.table()

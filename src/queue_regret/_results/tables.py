@@ -38,7 +38,7 @@ def checked_labels(labels: Labels, names: Collection[str]) -> dict[str, str]:
         name = str(key) if str(key) in names else parsing.spelt_as(str(key), names)
         if name is None:
             raise parsing.refuse("A key of labels", key, parsing.suggestion(str(key), names))
-        if re.search(r"[\a\b\t\v\f\r]", str(label)):
+        if re.search(r"[\a\b\t\v\f\r]|\$\n(u|abla)", str(label)):
             raise parsing.refuse("A label", label, "Keep its backslashes with an r before it.")
         checked[name] = str(label)
     return checked
