@@ -17,7 +17,7 @@ from queue_regret.rules import by_period, leader, least_sampled, ucb1
 
 ROUNDS = 5
 LIMITS = dict.fromkeys(("thompson", "d-thompson", "kl-ucb", "q-ths", "scout"), 20) | {"rover": 10}
-LIMITS["d-ucb"] = 4
+LIMITS |= {"d-ucb": 4, "q-imed": 5}
 COMMAND = ("-m", "queue_regret", "simulate", "--arrival-rate", "0.4", "--csv", "-")
 COMMAND += ("--service-rates", "0.1,0.3,0.5,0.7")
 

@@ -75,7 +75,7 @@ class Run:
     def __init__(self, servers):
         self.servers, self.t, self.q, self.p, self.age = servers, 0, 0, 1, 0
         self.all, self.probes, self.fresh = Counts(servers), Counts(servers), Counts(servers)
-        self.early_arrivals = 0
+        self.early_arrivals, self.had_a_free_sample = 0, False
         self.arrivals = self.busy_slots = 0  # both from slot N on
         self.discounted, self.roving = Counts(servers), Roving(servers)
         self.uniform = np.full(servers, 1 / servers)
@@ -95,6 +95,7 @@ class Run:
         if server >= 0:
             self.discounted.add(server, offered)
             self.all.add(server, offered)
+            self.had_a_free_sample |= self.q == 0
         if self.q == 0 and self.age == 0 and server >= 0:
             self.probes.add(server, offered)
         if self.learner_explores:
@@ -202,6 +203,19 @@ def scout(run, roving=False):
     return largest(m + np.sqrt(max(optimism, 0) * v))
 
 
+def q_imed(run):
+    w = run.all.n + 1
+    m = (run.all.s + 0.5) / w
+    top = m.argmax()
+    index = w * (rel_entr(m, m[top]) + rel_entr(1 - m, 1 - m[top])) + np.log(w)
+    index[top] = np.inf
+    tau = run.t + 1 if run.q == 1 and not run.had_a_free_sample else run.age + 1
+    overdue = index.min() < np.log(tau * (20 + run.q) / 100)
+    if w[index.argmin()] <= w[top] and (run.q == 0 or overdue):
+        return largest(-index)
+    return largest(m)
+
+
 def d_ucb(run):
     n = run.discounted.n
     return largest(run.discounted.s / n + np.sqrt(math.log(n.sum()) / (2 * n)))
@@ -218,6 +232,7 @@ _OPENED = {
     "q-ths": forced(thompson),
     "scout": scout,
     "rover": lambda run: scout(run, roving=run.roving.alarms > 0),
+    "q-imed": q_imed,
     "d-ucb": d_ucb,
     "d-thompson": lambda run: thompson(run, "discounted"),
 }

@@ -12,7 +12,7 @@ from queue_regret.arrivals import Poisson
 
 BUSY = qr.Problem(Poisson(0.3), (0.3, 0.8, 0.6), feedback="busy")
 LEARN_WHILE_BUSY = ["ucb1", "ucb-le", "ucb-ue", "ucb-we", "thompson", "kl-ucb", "q-ucb", "q-ths"]
-LEARN_WHILE_BUSY += ["scout", "fixed", "d-thompson", "d-ucb", "rover"]
+LEARN_WHILE_BUSY += ["scout", "fixed", "d-thompson", "d-ucb", "rover", "q-imed"]
 SIZES = {"horizon": 150, "runs": 40}
 
 

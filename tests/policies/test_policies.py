@@ -33,7 +33,8 @@ def follows(policy, rule, problem=STEADY):
             elif chances.max() < 1:
                 surplus += np.eye(3)[server] - chances
                 variance += chances * (1 - chances)
-            run.step(server, int(offered), next_q)
+            is_withheld = problem.feedback == "busy" and run.q == 0
+            run.step(qr.IDLE if is_withheld else server, int(offered), next_q)
     return bool(np.all(np.abs(surplus) <= 4 * np.sqrt(variance)))
 
 
@@ -47,6 +48,28 @@ def test_rover_follows_its_transcription_through_changes():
     assert not follows("scout", RULES["rover"], CHANGING)
 
 
+def test_q_imed_follows_its_transcription_without_free_samples():
+    def on_the_periods_clock(run):
+        run.had_a_free_sample = True
+        return RULES["q-imed"](run)
+
+    problem = qr.Problem(0.45, STEADY.service_rates, feedback="busy")
+    assert follows("q-imed", RULES["q-imed"], problem)
+    assert not follows("q-imed", on_the_periods_clock, problem)
+
+
+@pytest.mark.parametrize("first", [0, 3, 6, 9])
+def test_q_imed_agrees_with_the_reference(first):
+    rows = rows_of(ROOT / "tests/data/reference-q-imed.csv")[first : first + 3]
+    case = rows[-1]
+    traffic = qr.arrivals.Poisson(case["rate"]) if case["arrivals"] == "poisson" else case["rate"]
+    problem = qr.Problem(traffic, case["service_rates"], case["feedback"])
+    result = qr.simulate(problem, "q-imed", horizon=1_000, runs=20_000, warmup=case["warmup"])
+    for row in rows:
+        z = z_score(result.at(row["horizon"]), float(row["regret"]), float(row["stderr"]))
+        assert abs(z) < 4, row
+
+
 @pytest.mark.parametrize(
     ("policy", "rule"),
     [
@@ -55,6 +78,7 @@ def test_rover_follows_its_transcription_through_changes():
         ("pi2", "pi3"),
         (Pi3(3), "pi3"),
         ("ucb-le", "scout"),
+        ("scout", "q-imed"),
     ],
 )
 def test_the_transcriptions_tell_policies_apart(policy, rule):

@@ -22,7 +22,7 @@ def warn_of_needing_empty_slots(controller: Controller) -> bool:
         return False
     warn(
         f"{type(controller.policy).__name__} finds its leader from the samples of empty slots, "
-        "and gets none. It cannot learn that way; try thompson.",
+        "and gets none. It cannot learn that way; try q-imed.",
         AssumptionWarning,
     )
     return True

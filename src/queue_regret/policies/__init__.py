@@ -10,11 +10,13 @@ from ._baselines import KLUCB, QUCB, QThS, Thompson
 from ._scout import Scout
 from ._changing import DUCB, DThompson, Fixed
 from ._rover import Rover
+from ._q_imed import QIMED
 from ._bayes import BayesOptimal
 
 __all__ = [
     "DUCB",
     "KLUCB",
+    "QIMED",
     "QUCB",
     "UCB1",
     "UCBLE",
