@@ -164,3 +164,29 @@ def test_the_learner_is_no_slower_than_its_bound():
     share = (length > 1 + n[:, np.newaxis]).mean(axis=1)
     assert (share <= bound).all()
     assert bound[-1] < 0.01 < bound[0] < 1
+
+
+@pytest.mark.parametrize("feedback", ["always", "busy"])
+def test_the_constant_of_log_t(feedback):
+    def constant(rate, rates):
+        return theory.log_regret_constant(qr.Problem(rate, rates, feedback))
+
+    assert constant(0.4, (0.1, 0.3, 0.5, 0.7)) == pytest.approx(14.10, abs=0.005)
+    assert constant(0.6, (0.8, 0.2)) == pytest.approx(5 / np.log(4))  # KL is 0.6 ln 4
+    assert constant(0.25, (0, 0.5)) == pytest.approx(2 / np.log(2))
+    assert constant(0.5, (0.3, 1)) == 0  # one failure settles it
+
+
+@pytest.mark.parametrize(
+    ("problem", "message"),
+    [
+        (qr.Problem(0.7, (0.5, 0.7)), "Assumption 3"),
+        (qr.Problem(0.4, (0.7, 0.7), "busy"), "a single best server"),
+        (qr.Problem(qr.arrivals.Poisson(0.4), (0.5, 0.7), "busy"), "Bernoulli arrivals"),
+        (qr.Problem(0.4, qr.channels.Shuffled((0.5, 0.7))), "constant rates"),
+        ((0.4, (0.5, 0.7)), "Give a Problem"),
+    ],
+)
+def test_the_constant_of_log_t_refuses_what_it_does_not_cover(problem, message):
+    with pytest.raises(qr.InputError, match=message):
+        theory.log_regret_constant(problem)

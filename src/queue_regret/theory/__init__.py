@@ -13,6 +13,7 @@ from ._lemma6 import (
 )
 from ._lemma7 import lemma7_area, pi2_period_area
 from ._limits import pi1_regret_limit, pi2_regret_limit
+from ._log_regret import log_regret_constant
 from ._scope import broken_assumption
 from ._single_server import (
     area_until_empty,
@@ -40,6 +41,7 @@ __all__ = [
     "lemma8_tail",
     "lemma9_tail",
     "lemma10_tail",
+    "log_regret_constant",
     "mean_backlog",
     "pi1_regret_limit",
     "pi2_period_area",
