@@ -62,7 +62,7 @@ explorer:
   servers: [2, 4]
   loads: [0.3, 0.5, 0.7, 0.85]
   gaps: [0.02, 0.05, 0.1, 0.2]
-  policies: [ucb1, thompson, ucb-le, scout]
+  policies: [ucb1, thompson, ucb-le, scout, q-imed]
 
 # Also outside it: the target study_links, on measured radio links. The source may be a local copy.
 links:

@@ -17,7 +17,7 @@ import queue_regret as qr
 pytestmark = pytest.mark.slow
 BUILD = [sys.executable, "website/build.py", "results/site/explorer.js", "site"]
 LABELS = {"ucb1": "UCB1", "thompson": "Thompson", "ucb-le": "UCB-LE", "scout": "scout"}
-LABELS |= {"floor": "The floor", "rover": "rover"}
+LABELS |= {"floor": "The floor", "rover": "rover", "q-imed": "q-imed"}
 STRAIGHT_QUOTES = str.maketrans("‘’“”", "''\"\"")  # Sphinx curls them
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
@@ -69,7 +69,7 @@ def simulated(servers, load, gap):
     rate = round(0.7 * load, 12)
     rates = [round(0.7 - gap * steps, 12) for steps in reversed(range(servers))]
     problem, curves = qr.Problem(rate, qr.channels.Shuffled(rates)), {}
-    for policy in ("ucb1", "thompson", "ucb-le", "scout"):
+    for policy in ("ucb1", "thompson", "ucb-le", "scout", "q-imed"):
         result = qr.simulate(problem, policy, horizon=500, runs=200, warmup=servers)
         curves[policy] = np.column_stack([result.horizons, result.regret, result.stderr])
     if servers == 2:
