@@ -158,4 +158,35 @@ def watched(problem, policy, **sizes):
     return qr.trace(problem, Watched, **sizes), np.array(believed)
 
 
+def regrets_with_luck(problem, policy, chance, *, horizon, runs, seed):
+    """Each run's regret, if the best server's sample number k succeeds with `chance(k)`.
+
+    k counts from 0, whenever the policy takes those samples. It has an entry for each run.
+    """
+    best, seen = problem.best_server, {}
+
+    class Rigged(qr.channels.Channels):
+        servers = problem.servers
+
+        def start(self, runs, rng):
+            self._rates = np.outer(problem.service_rates, np.ones(runs))
+            seen["samples"] = np.zeros(runs)
+
+        def rates(self, t):
+            self._rates[best] = chance(seen["samples"])
+            return self._rates
+
+    def watch(state, choices):
+        seen["samples"] = state.samples[best]
+        return choices
+
+    def areas(problem, policy):
+        totals = qr.choices(problem, policy, horizon=horizon, runs=runs, seed=seed)
+        return totals.backlog.sum(axis=0) + totals.idle_backlog
+
+    # The engine's genie would follow the rigged rates, so the true one is run apart.
+    rigged = qr.Problem(problem.arrival_rate, Rigged(), problem.feedback)
+    return areas(rigged, Steered(policy, watch)) - areas(problem, genie(problem))
+
+
 never_behind_the_genie = level_with_the_genie  # its name in notebooks that users edited under 1.1

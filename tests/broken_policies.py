@@ -6,7 +6,18 @@ import numpy as np
 
 import queue_regret as qr
 from queue_regret import rules
-from queue_regret.policies import UCB1, UCBLE, UCBUE, UCBWE, BayesOptimal, Pi1, Pi2, Pi3, Scout
+from queue_regret.policies import (
+    QIMED,
+    UCB1,
+    UCBLE,
+    UCBUE,
+    UCBWE,
+    BayesOptimal,
+    Pi1,
+    Pi2,
+    Pi3,
+    Scout,
+)
 from queue_regret.rules import by_period, leader, least_sampled, ucb1, uniform_server
 
 
@@ -117,5 +128,13 @@ BROKEN = {
         {"09-": ["The floor is attained"]},
     ),
     "ucb-le ignores the queue": (instead(UCBLE, ucb1), {"11": ["Bursts"]}),
+    "q-imed never explores while busy": (
+        where(QIMED, lambda s: ~s.empty, leader),
+        {"12": ["q-imed's code"]},
+    ),
+    "q-imed ignores the queue": (
+        instead(QIMED, rules.thompson),
+        {"12": ["q-imed with free samples", "q-imed without free samples"]},
+    ),
     "scout has no optimism": (where(Scout, lambda s: ~s.empty, leader), {"08": ["scout's code"]}),
 }

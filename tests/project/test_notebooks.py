@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import pytest
 from broken_policies import BROKEN
 from planted_bugs import BUGS
-from support import ROOT, TWO, copy_of, run
+from support import ROOT, TWO, copy_of, run, z_score
 
 import queue_regret as qr
 
@@ -62,6 +62,20 @@ def test_the_paths_are_those_of_a_trace():
     for name, values in vars(many).items():
         assert values.shape == (50, 5_001)
         assert values[:, 0].tolist() == getattr(one, name).tolist()
+
+
+@pytest.mark.parametrize(
+    ("policy", "term", "stderr"),
+    [("thompson", 0.323, 0.001), ("ucb1", 0.0120, 0.0001), ("q-imed", 0.311, 0.001)],
+)
+def test_ten_forced_failures_cost_what_a_separate_simulator_found(policy, term, stderr):
+    from instruments import regrets_with_luck
+
+    problem, sizes = qr.Problem(0.6, (0.5, 0.7)), {"horizon": 2**10, "runs": 1_000, "seed": 1}
+    regrets = regrets_with_luck(problem, policy, lambda k: 0.7 * (k >= 10), **sizes)
+    assert abs(z_score(0.3**10 * qr.mean(regrets), term, stderr)) < 4
+    usual = regrets_with_luck(problem, policy, lambda k: 0.7, **sizes)
+    assert usual.tolist() == qr.simulate(problem, policy, **sizes).run_regrets().tolist()
 
 
 @pytest.mark.slow
