@@ -42,7 +42,7 @@ site: $(SITE_READY)
 	$(RUN) snakemake --cores $(CORES) explorer
 	.venv/bin/python -P website/build.py results/site/explorer.js site
 
-# Runs the studies of scout and rover at the sizes that the manual states, and gives it the tables.
+# Runs the studies of our own policies at the sizes that the manual states, and gives it the tables.
 studies: $(READY)
 	$(RUN) snakemake --cores $(CORES) study_panels
 	$(RUN) snakemake --cores $(CORES) study_random --config runs=2000
@@ -52,6 +52,8 @@ studies: $(READY)
 		random.summary.csv long.csv long.summary.csv tails.csv ../../docs/evidence/
 	cp results/hard/results/studies/panels.csv docs/evidence/hard.csv
 	.venv/bin/python benchmarks/rover_evidence.py docs/evidence
+	.venv/bin/python benchmarks/q_imed_evidence.py docs/evidence
+	.venv/bin/python benchmarks/unlucky_runs.py docs/evidence
 
 # Runs the study on measured links, and gives its tables to the notebook and the manual.
 links: $(READY)

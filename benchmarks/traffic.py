@@ -34,7 +34,7 @@ def speed() -> None:
 
 def on_a_log(file: str) -> None:
     arrivals = Recorded.read(file, slot_seconds=0.1)
-    policies = ["ucb1", "thompson", "ucb-le", "scout"]
+    policies = ["ucb1", "thompson", "ucb-le", "scout", "q-imed"]
     vary = {"feedback": ["always", "busy"]}
     swept = qr.sweep(qr.Problem(arrivals, RATES), policies, vary, jobs="all")
     print(arrivals.summary, swept, sep="\n")

@@ -6,13 +6,15 @@ import sys
 import numpy as np
 import pytest
 from scipy.special import rel_entr
-from support import FIGURE_10A, ROOT, rows_of
+from support import FIGURE_10A, ROOT, rows_of, z_score
 from transcriptions import kl_bound
 
 import queue_regret as qr
 
 sys.path.append(str(ROOT / "notebooks"))
+sys.path.append(str(ROOT / "benchmarks"))
 
+import q_imed_evidence
 import rivals
 
 pytestmark = pytest.mark.filterwarnings("error:.*does not act compiled")
@@ -112,3 +114,25 @@ def test_the_tuned_rivals_have_the_constants_that_the_search_found():
         assert used == pytest.approx({key: float(found[key]) for key in found}, rel=0.005)
         assert int(row["trials"]) >= 30 * len(used)
         assert float(row["loss_after"]) < float(row["loss_before"])
+
+
+def test_imed_follows_its_rule():
+    n, s = np.zeros((2, 4))
+    for t, _, server, offered in slots_of(qr.compiled(q_imed_evidence.imed)):
+        if t >= 4:
+            means = s / n
+            divergence = rel_entr(means, means.max()) + rel_entr(1 - means, 1 - means.max())
+            index = n * divergence + np.log(n)
+            assert index[server] == pytest.approx(index.min())
+        n[server] += 1
+        s[server] += offered
+
+
+@pytest.mark.parametrize(("a", "b"), [(0.4, 0.4), (3, 8)])
+def test_thompson_sampling_draws_from_the_prior_that_it_is_given(a, b):
+    """Server 0 has failed once, and server 1 has served once."""
+    policy = q_imed_evidence.ThompsonWithPrior(a, b)
+    counts = qr.choices(qr.Problem(0.5, (0, 1)), policy, horizon=3, runs=50_000).counts
+    rng = np.random.default_rng(1)
+    wanted = qr.mean(rng.beta(a, b + 1, 50_000) > rng.beta(a + 1, b, 50_000))
+    assert abs(z_score(qr.mean(counts[0] == 2), wanted.value, wanted.stderr)) < 4
