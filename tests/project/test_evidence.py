@@ -276,13 +276,68 @@ def test_the_evidence_for_rover():
     assert page.unsourced("## The evidence") == []
 
 
+def q_imeds_study(page):
+    def across(versus):
+        cases = ("paper", "bursts", "busy", "busy-long", "overload")
+        return [row_of("q-imed.summary", case=case, versus=versus) for case in cases]
+
+    rivals = {
+        "scout": "`scout`",
+        "thompson": "Thompson",
+        "thompson-for-the-case": "Thompson, prior tuned for the case",
+        "imed": "IMED",
+        "kl-ucb": "KL-UCB",
+        "ucb1": "UCB1",
+        "ucb-le": "UCB-LE",
+        "ucb-le-for-the-case": "UCB-LE, bonus tuned for the case",
+        "ucb-le-tuned": "UCB-LE, tuned as `scout` was",
+        "ucb-le(fallback=thompson)": "UCB-LE, then Thompson",
+        BEST: "Each problem's best rival",
+    }
+    for versus, name in rivals.items():
+        page.says(f"| {name} |" + " {} |" * 5, *map(mean_of, across(versus)))
+    page.says("that best rival |" + " {} |" * 5, *(row["wins"] for row in across(BEST)))
+    page.says("against it |" + " {} |" * 5, *map(worst_of, across(BEST)))
+    rows = table("q-imed.summary")
+    page.says("Each column has {} problems", the_same(rows, "problems"))
+    page.says("any tuning, with {} runs", the_same(rows, "runs"))
+    page.says("it had at most twice the regret of that case's best policy, and no rival stayed")
+    ratios = np.array([row["geometric_mean"] for row in rows if row["versus"] != BEST], float)
+    regrets = np.column_stack([np.ones(5), 1 / ratios.reshape(5, -1)])  # over q-imed's
+    own, *others = (regrets / regrets.min(axis=1, keepdims=True)).max(axis=0)
+    assert own < 2 < min(others)
+    page.says("**Without free samples** it beats each single rival.")
+    for row in rows:
+        if row["case"].startswith("busy") and row["versus"] != BEST:
+            assert float(row["geometric_mean"]) + 4 * float(row["stderr"]) < 1
+
+
+def test_the_advice():
+    page = Page.read("docs/which-policy.md")
+    q_imeds_study(page)
+    rare_runs = Page(page.text.partition("## Rare runs")[2])
+    names = {
+        "thompson": "Thompson",
+        "ucb-le(fallback=thompson)": "UCB-LE, then Thompson",
+        "q-imed": "`q-imed`",
+        "ucb-le": "UCB-LE",
+    }
+    for policy, name in names.items():
+        cells = []
+        for row in (row for row in table("unlucky") if row["policy"] == policy):
+            cells += [regret_of(row), (row["of_rare_runs"], row["of_rare_runs_stderr"])]
+        rare_runs.says(f"| {name} |" + " {} |" * 4, *cells)
+    assert rare_runs.unsourced() == []
+    assert len(page.unsourced()) == 4 * len(names)
+
+
 def test_the_regrets_on_a_real_log():
     page, rows = Page.read("docs/traffic.md"), table("requests")
     page.says("R({}) from {} runs", the_same(rows, "horizon"), the_same(rows, "runs"))
     for feedback in ("always", "busy"):
         own = [row for row in rows if row["feedback"] == feedback]
         page.says("| Feedback | " + " | ".join(f"`{row['policy']}`" for row in own) + " |")
-        page.says(f"| `{feedback}` |" + " {} |" * 4, *map(regret_of, own))
+        page.says(f"| `{feedback}` |" + " {} |" * len(own), *map(regret_of, own))
     assert page.unsourced() == []
 
 

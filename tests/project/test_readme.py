@@ -3,7 +3,7 @@
 import re
 
 from support import ROOT
-from test_evidence import Page, mean_of, ratio_of, summary_of, table, worst_of
+from test_evidence import Page, mean_of, ratio_of, row_of, summary_of, table, worst_of
 from test_gallery import GALLERY, rows_under
 
 VERDICTS = {name: verdict for name, _, verdict in rows_under("Claims", GALLERY)}
@@ -57,6 +57,11 @@ def test_each_finding_has_its_source():
     page.says(best_rival, mean_of(scout), scout["problems"])
     page.says("On the worst of the problems it has {} times", worst_of(scout))
     page.says("where no server keeps up, it has {} and {} times", *map(ratio_of, overloaded))
+
+    cases = ("paper", "busy", "overload")
+    ours = [mean_of(row_of("q-imed.summary", case=case, versus="thompson")) for case in cases]
+    page.says("It has {} times Thompson sampling's regret with free samples and {}", *ours[:2])
+    page.says("times without, but {} times where no", ours[2])
 
     rover = summary_of("links")
     best_rival = "has {} times the regret of each link's best rival, on {} measured"
