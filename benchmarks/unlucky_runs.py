@@ -1,6 +1,6 @@
 """What very rare runs add to the regret: `python benchmarks/unlucky_runs.py FOLDER`.
 
-They are those in which the best server's first 12 samples, or more, all fail. Each number of
+They are those in which the best server's first 8 samples, or more, all fail. Each number of
 failures gets its own runs, which are then weighted by its chance. It writes unlucky.csv.
 """
 
@@ -23,7 +23,7 @@ from instruments import regrets_with_luck
 PROBLEM = qr.Problem(0.6, (0.5, 0.7))
 POLICIES = ["thompson", "ucb-le(fallback=thompson)", "ucb-le", "q-imed"]
 HORIZONS = [10**4, 10**6]
-FAILURES = np.arange(12, 24)  # the last stands for all higher numbers too
+FAILURES = np.arange(8, 24)  # the last stands for all higher numbers too
 RUNS_OF_EACH, PLAIN_RUNS = 100, 2_000
 
 

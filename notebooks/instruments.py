@@ -161,7 +161,8 @@ def watched(problem, policy, **sizes):
 def regrets_with_luck(problem, policy, chance, *, horizon, runs, seed):
     """Each run's regret, if the best server's sample number k succeeds with `chance(k)`.
 
-    k counts from 0, whenever the policy takes those samples. It has an entry for each run.
+    k counts from 0, whenever the policy takes those samples. It has an entry for each run of a
+    block, and so for all runs if they are at most 5,000.
     """
     best, seen = problem.best_server, {}
 

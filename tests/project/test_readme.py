@@ -60,7 +60,7 @@ def test_each_finding_has_its_source():
 
     cases = ("paper", "busy", "overload")
     ours = [mean_of(row_of("q-imed.summary", case=case, versus="thompson")) for case in cases]
-    page.says("It has {} times Thompson sampling's regret with free samples and {}", *ours[:2])
+    page.says("it has {} times Thompson sampling's regret with free samples and {}", *ours[:2])
     page.says("times without, but {} times where no", ours[2])
 
     rover = summary_of("links")

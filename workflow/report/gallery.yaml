@@ -45,7 +45,7 @@ notebooks:
     caption: With bursts of arrivals, UCB-LE's regret still levels off. Without free samples it grows in proportion to T, and the policies that ignore the queue win.
   12-log-constant:
     title: Beyond the paper. The constant of log T
-    caption: A sample costs in proportion to the backlog at which it is taken, and q-imed takes its samples where that is least. Very rare runs make Thompson sampling's regret grow as a power of T.
+    caption: A sample costs in proportion to the backlog at which it is taken, and q-imed takes its samples where that is least. On some problems, very rare runs make Thompson sampling's regret grow as a power of T.
 map:
   title: UCB-LE against UCB1, over load and gap
   caption: UCB-LE's lead shrinks as the load rises, and at the heaviest load and the narrowest gap it is lost.

@@ -26,7 +26,8 @@ class QIMED(Policy):
     3. If the queue is empty, pick the rival.
     4. Otherwise pick the rival if I < ln(τ (1 + Q/20) / 5), and else L.
 
-    τ counts the slots since a sample was last cheaper.
+    τ is the slot's age plus 1. But it is t + 1 if Q = 1 and no empty slot has given a sample,
+    which it takes to be so while it has no more samples than busy slots.
     """
 
     def choose(self, state: State) -> Servers:
