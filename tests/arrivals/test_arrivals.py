@@ -255,6 +255,8 @@ def test_what_spoils_a_result_is_warned_of(arrivals, message):
 )
 def test_theory_refuses_what_it_does_not_cover(problem):
     functions = [getattr(qr.theory, name) for name in qr.theory.__all__]
+    if problem.feedback == "busy":
+        functions.remove(qr.theory.log_regret_constant)  # which covers that too
     for function in [*functions, qr.estimate_pi3_limit]:
         if function.__code__.co_varnames[0] == "problem":
             needed = function.__code__.co_argcount - len(function.__defaults__ or ()) - 1

@@ -301,7 +301,7 @@ def q_imeds_study(page):
     rows = table("q-imed.summary")
     page.says("Each column has {} problems", the_same(rows, "problems"))
     page.says("any tuning, with {} runs", the_same(rows, "runs"))
-    page.says("at most about twice the regret of that family's best policy, and no rival stayed")
+    page.says("at most about twice the regret of that setting's best policy, and no rival stayed")
     ratios = np.array([row["geometric_mean"] for row in rows if row["versus"] != BEST], float)
     regrets = np.column_stack([np.ones(5), 1 / ratios.reshape(5, -1)])  # over q-imed's
     own, *others = (regrets / regrets.min(axis=1, keepdims=True)).max(axis=0)
