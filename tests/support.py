@@ -19,6 +19,8 @@ from queue_regret._workflow.plan import Plan
 ROOT = Path(__file__).parent.parent
 FIGURE_10A = qr.Problem(0.4, (0.1, 0.3, 0.5, 0.7))
 TWO = qr.Problem(0.4, (0.3, 0.7))
+ROWS = [(0.5, 0.33, 0.33, 0.33, 0.25), (0.33, 0.5, 0.25, 0.33, 0.25), (0.25, 0.33, 0.5, 0.25, 0.25)]
+THREE_QUEUES = qr.Queues([qr.Problem(0.35, rates) for rates in ROWS])
 COMMAND = [sys.executable, "-m", "queue_regret"]
 SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--cores", "2"]
 ACTIVATED = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

@@ -29,6 +29,7 @@ if _TYPE_CHECKING:
     from ._limit.estimation import estimate_pi3_limit
     from ._model.family import random_problems
     from ._model.problem import Problem
+    from ._model.queues import Queues
     from ._one_run.classes import OneRunPolicy
     from ._one_run.compiled import compiled
     from ._results.comparison import Comparison
@@ -55,6 +56,7 @@ __all__ = [
     "PolicyError",
     "Problem",
     "Quantile",
+    "Queues",
     "Result",
     "Scheduler",
     "State",
@@ -116,6 +118,7 @@ _HOMES = {
     "._experiments.tuning": ("tune", "Tuned"),
     "._results.study": ("Study",),
     "._model.family": ("random_problems",),
+    "._model.queues": ("Queues",),
     "._results.sweep": ("Sweep",),
 }
 

@@ -37,7 +37,8 @@ def curves_of(results: qr.Comparison) -> dict[str, Any]:
     return rounded
 
 
-def rates_of(problem: qr.Problem) -> tuple[float, ...]:
+def rates_of(problem: qr.Problem | qr.Queues) -> tuple[float, ...]:
+    assert isinstance(problem, qr.Problem)
     assert isinstance(problem.channels, qr.channels.Shuffled)
     return problem.channels.service_rates
 

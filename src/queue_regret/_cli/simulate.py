@@ -15,7 +15,7 @@ from .._experiments.setups import horizon_for, named_policies, require_distinct
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._experiments.tails import tails
-from .._model.problem import Problem, sources_of
+from .._model.problem import Problem, checked_problem, sources_of
 from .._reading.layout import LOG_OPTIONS
 from .._results.comparison import Comparison
 from .._results.measures import measure_named
@@ -163,7 +163,7 @@ def run(options: Namespace) -> None:
         points = [problem]
         if varied:
             named = {name: given.source for name, given in named_policies(policies).items()}
-            points = [point.problem for point in grid(problem, named, varied)]
+            points = [checked_problem(point.problem) for point in grid(problem, named, varied)]
         _say_what_was_read([problem, *points])
         _check_outputs(options, [problem, *points])
         slots = len(policies) * runs * sum(horizon_for(point, options.horizon) for point in points)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .._model.problem import Problem
+from .._model.queues import AnyProblem, queues_of
+from .._settings.parsing import MAX_SEED
 from .._system.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
-from . import dynamics, streams
+from . import conflicts, dynamics, streams
 from .controller import Controller
 from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA, WITHHELD_OFFER
 from .environment import Environment
@@ -27,7 +28,7 @@ _LONGEST_STRETCH = 30_000  # slots between two transfers of the 32-bit areas
 class Setup:
     """Everything that fixes the paths, apart from which runs are wanted."""
 
-    problem: Problem
+    problem: AnyProblem
     policy: Policy
     horizon: int
     seed: int
@@ -39,6 +40,13 @@ def block_ranges(runs: range) -> list[range]:
     return [runs[start : start + BLOCK_RUNS] for start in range(0, len(runs), BLOCK_RUNS)]
 
 
+def seeds_of(setups: Sequence[Setup]) -> list[int]:
+    """Queue 0 has the seed that it would have alone, and the others seeds that no user can give."""
+    given = dict.fromkeys(setup.seed for setup in setups)
+    queues = range(len(queues_of(setups[0].problem)))
+    return [seed + queue * (MAX_SEED + 1) for queue in queues for seed in given]
+
+
 class Block:
     """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
 
@@ -46,15 +54,19 @@ class Block:
         """Several setups, which differ only in their problems and seeds, lie side by side.
 
         Each has `runs` of its own seed. If all have one seed, each has the runs after the last's.
+        With several queues, that is so for the first queue of each, then for the second, and so on.
         """
-        setup, problems = setups[0], [each.problem for each in setups]
-        seeds, size = list(dict.fromkeys(each.seed for each in setups)), len(setups) * len(runs)
-        luck = streams.Luck(seeds, runs.start // BLOCK_RUNS, size)
-        self.controller = Controller(setup.policy, setup.problem.servers, luck, watch)
+        setup = setups[0]
+        queues, servers = len(queues_of(setup.problem)), setup.problem.servers
+        problems = [queues_of(each.problem)[u] for u in range(queues) for each in setups]
+        size = len(problems) * len(runs)
+        luck = streams.Luck(seeds_of(setups), runs.start // BLOCK_RUNS, size)
+        self.controller = Controller(setup.policy, servers, luck, watch, queues)
         self.state, self.history = self.controller.state, self.controller.history
-        self.choose = self.controller.choose
+        self.choose = self.controller.choose if queues == 1 else self._choose_and_settle
 
-        self.history.withholds = setup.problem.feedback == "busy"
+        self.only_when_busy = setup.problem.feedback == "busy"
+        self.history.withholds = self.only_when_busy or queues > servers
         self._warmup, self._horizon = setup.warmup, setup.horizon
         self.environment = Environment(problems, luck, watch)
         self.traffic = Traffic(problems, luck, watch)
@@ -117,6 +129,10 @@ class Block:
             self.areas()
         self._next_update = min(environment.next_change, traffic.next_change, self._next_transfer)
 
+    def _choose_and_settle(self) -> Servers:
+        wishes, history = self.controller.choose(), self.history
+        return conflicts.settle(wishes, history.queues, history.queue, history.counts)
+
     def serve(self, server: Servers) -> None:
         """Draw the slot's arrivals and channels, and move on to the next slot."""
         history = self.history
@@ -128,7 +144,7 @@ class Block:
             self.environment.thresholds,
             history.t >= self._warmup,
             self.traffic.packets,
-            history.withholds,
+            self.only_when_busy,
             self._streams,
             self._hidden,
             history.queue,
@@ -140,7 +156,7 @@ class Block:
 
     def play_until(self, stop: int) -> None:
         """For slots that nobody records."""
-        if getattr(self.controller.policy, "_plays_stretches", False):
+        if self.history.queues == 1 and getattr(self.controller.policy, "_plays_stretches", False):
             self._play_in_stretches(stop)
             return
         for _ in range(self.history.t, stop):
@@ -158,6 +174,6 @@ class Block:
                 self._update(t)
             arrivals = t >= self._warmup
             end = min(stop, max(self._next_update, t + 1), policy._next_single_slot)
-            given = self.environment.thresholds, arrivals, self.traffic.packets, history.withholds
-            world = *given, self._streams, self._hidden
+            given = self.environment.thresholds, arrivals, self.traffic.packets
+            world = *given, self.only_when_busy, self._streams, self._hidden
             self.controller.play(end if arrivals else min(end, self._warmup), world)

@@ -21,9 +21,11 @@ from .watch import Watch
 class Controller:
     """In each slot: `choose`, record the slot in `history`, and `observe`."""
 
-    def __init__(self, policy: Policy, servers: int, luck: Luck, watch: Watch) -> None:
-        self.history, self.policy = History(servers, luck), policy
-        rng = watch.generator(luck.of_the_policy(), self.history, servers, luck.runs)
+    def __init__(
+        self, policy: Policy, servers: int, luck: Luck, watch: Watch, queues: int = 1
+    ) -> None:
+        self.history, self.policy = History(servers, luck, queues), policy
+        rng = watch.generator(luck.of_the_policy(), self.history, servers, luck.runs, queues)
         try:
             own = self.policy = copy_for_a_block(policy)
             nesting = watch.nesting(own)
@@ -39,7 +41,7 @@ class Controller:
         history, shape = self.history, self.history.shape
         try:
             if history.t < self._opening_slots:
-                server: Servers = np.full(shape, history.t, INT32)
+                server = self._opening()
             else:
                 server = self._choose(self.state)
             if not (type(server) is np.ndarray and server.dtype is INT32 and server.shape == shape):
@@ -49,6 +51,12 @@ class Controller:
         except (Exception, SystemExit) as error:
             self._blame(error)
         return server
+
+    def _opening(self) -> Servers:
+        """Queue u asks for server (t + u) mod N, so a single queue for server t."""
+        history = self.history
+        wishes = (history.t + np.arange(history.queues)) % history.servers
+        return wishes.astype(INT32).repeat(history.runs // history.queues)
 
     def observe(self, any_timed_out: bool) -> None:
         """Move on to the next slot, and tell the policy of the last."""

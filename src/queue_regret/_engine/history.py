@@ -40,9 +40,10 @@ class History:
 
     withholds = False
     """Whether an `IDLE` as the last server stands for a slot of which nothing was observed."""
+    queues = 1  # as in earlier releases' pickles
 
-    def __init__(self, servers: int, luck: streams.Luck) -> None:
-        runs = luck.runs
+    def __init__(self, servers: int, luck: streams.Luck, queues: int = 1) -> None:
+        runs, self.queues = luck.runs, queues
         self.t, self.servers, self.runs = 0, servers, runs
         self.shape = (runs,)
         self.any_timed_out = False

@@ -47,8 +47,13 @@ class State:
 
     @property
     def runs(self) -> int:
-        """The number of runs in this block."""
+        """The number of runs in this block, counted once for each queue."""
         return self._history.runs
+
+    @property
+    def queues(self) -> int:
+        """U, or 1 for a single queue. `backlog.reshape(queues, -1)` has a row for each."""
+        return self._history.queues
 
     @property
     def rng(self) -> np.random.Generator:

@@ -14,7 +14,9 @@ class Clock(Protocol):
 class Watch:
     """This one sees nothing. A guard's gives parts that act the same, and also take notes."""
 
-    def generator(self, bits: np.random.PCG64, clock: Clock, servers: int, runs: int) -> Any:
+    def generator(
+        self, bits: np.random.PCG64, clock: Clock, servers: int, runs: int, queues: int = 1
+    ) -> Any:
         """The `rng` of a policy, whose clock is its history, or of a source."""
         return np.random.Generator(bits)
 

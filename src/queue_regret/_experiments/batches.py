@@ -8,7 +8,7 @@ import numpy as np
 from .._engine.block import BLOCK_RUNS
 from .._errors import InputError
 from .._guards.running import running
-from .._model.problem import Problem
+from .._model.problem import Problem, checked_problem
 from .._results.heavy_tails import warn_of_heavy_tails
 from .._settings import parsing
 from .._system.arrays import Integers
@@ -31,7 +31,8 @@ def batch_regrets(
     have one number of servers and one kind of feedback. Every run has random numbers of its own,
     the same for all policies, so only the first problem's equal those of `simulate`.
     """
-    listed = [fit_to_simulate(problem) for problem in problems]
+    given = problems if isinstance(problems, Iterable) else [problems]
+    listed = [fit_to_simulate(checked_problem(problem)) for problem in given]
     each = parsing.whole("runs", runs, 1, BLOCK_RUNS)
     if len({(problem.servers, problem.feedback) for problem in listed}) != 1:
         raise InputError(

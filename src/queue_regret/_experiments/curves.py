@@ -5,12 +5,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._engine.block import Block
 from .._engine.moments import sum_and_sum_of_squares
 from .._guards.running import running
+from .._model.queues import of_queue
 from .._results.result import checkpoints, decades
 from .._results.totals import Totals
 from .._system.arrays import Integers
 from .runner import Group, Progress
+
+
+def _totals_by_setup(block: Block, setups: int) -> dict[str, NDArray[Any]]:
+    """A row for each setup. Several queues are summed, and each also has totals of its own."""
+    totals, queues = {}, block.history.queues
+    for name, values in block.totals().items():
+        by_queue = values.reshape(queues, setups, -1)
+        if queues == 1:
+            totals[name] = by_queue[0]
+            continue
+        totals[name] = by_queue.sum(axis=0, dtype=np.int64)
+        totals |= {of_queue(name, queue): rows for queue, rows in enumerate(by_queue)}
+    return totals
 
 
 def totals_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[dict[str, Totals]]:
@@ -21,12 +36,11 @@ def totals_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[dic
         for horizon in checkpoints(group[0].horizon):
             slots = horizon - block.state.t
             block.play_until(horizon)
-            for name, values in block.totals().items():
-                rows = values.reshape(len(group), -1)
+            for name, rows in _totals_by_setup(block, len(group)).items():
                 moments.setdefault(name, []).append([sum_and_sum_of_squares(row) for row in rows])
                 if horizon in kept:
                     per_run.setdefault(name, {})[horizon] = rows
-            on_slots(slots * block.state.runs)
+            on_slots(slots * len(group) * len(runs))
 
     def totals(name: str, place: int) -> Totals:
         sums, squares = zip(*(pairs[place] for pairs in moments[name]), strict=True)
@@ -38,5 +52,5 @@ def totals_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[dic
 def final_regrets_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[Integers]:
     with running(group, runs) as block:
         block.play_until(group[0].horizon)
-    on_slots(group[0].horizon * block.state.runs)
-    return list(block.totals()["regret"].astype(np.int64).reshape(len(group), -1))
+    on_slots(group[0].horizon * len(group) * len(runs))
+    return list(_totals_by_setup(block, len(group))["regret"].astype(np.int64))

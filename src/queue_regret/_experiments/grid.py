@@ -9,6 +9,7 @@ from typing import Any
 from .._engine.policy import Policy
 from .._errors import InputError, warn
 from .._model.problem import Problem, checked_problem
+from .._model.queues import AnyProblem
 from .._results.tables import CURVE_COLUMNS
 from .._settings import parsing
 from .._user_code.arguments import argument_names, takes_any_keyword
@@ -25,7 +26,7 @@ _OWNERS = ("problem", "arrivals", "channels", "policy")
 @dataclass(frozen=True)
 class GridPoint:
     values: dict[str, Any]
-    problem: Problem
+    problem: AnyProblem
     """Points that differ only in the policies share one object."""
     parameters: list[dict[str, Any]]
     """For each policy, the varied parameters that it takes."""
@@ -156,13 +157,14 @@ def _axes_of_each(
     return list(taken.values())
 
 
-def grid(problem: Problem, policies: Mapping[str, PolicyLike], vary: object) -> list[GridPoint]:
+def grid(problem: AnyProblem, policies: Mapping[str, PolicyLike], vary: object) -> list[GridPoint]:
     """Every combination of the values. The first setting changes fastest."""
     if not isinstance(vary, Mapping) or not vary:
         mend = "Give settings with values, such as {'load': [0.3, 0.5]}."
         raise parsing.refuse("vary", vary, mend)
     made = {name: make(policy) for name, policy in policies.items()}
-    axes = _axes(checked_problem(problem), made, vary)
+    problem = checked_problem(problem)
+    axes = _axes(problem, made, vary)
     axes_of_each = _axes_of_each(axes, made, policies)
     count = prod(len(axis.levels) for axis in axes)
     if count > MAX_POINTS:

@@ -9,7 +9,7 @@ from .._engine import recording
 from .._engine.block import Setup, block_ranges
 from .._engine.history import BACKLOG, IDLE
 from .._guards.running import running
-from .._model.problem import Problem, constant_problem
+from .._model.problem import Problem, checked_problem, constant_problem
 from .._results.records import BusyPeriods, Choices, Trace
 from .._settings import parsing
 from .._system.arrays import Bools
@@ -36,7 +36,7 @@ def trace(
     warmup: int = 0,
 ) -> Trace:
     """One run, slot by slot."""
-    setup = prepare(problem, policy, horizon, seed, warmup)
+    setup = prepare(checked_problem(problem), policy, horizon, seed, warmup)
     parsing.whole("horizon", setup.horizon, 1, MAX_TRACE)
     slots = []
     with running([setup], range(1)) as block:
@@ -65,7 +65,7 @@ def choices(
     warmup: int = 0,
 ) -> Choices:
     """How often each run picked each server, and under how much backlog."""
-    setup, parts = prepare(problem, policy, horizon, seed, warmup), []
+    setup, parts = prepare(checked_problem(problem), policy, horizon, seed, warmup), []
     for block_runs in block_ranges(_runs_within_memory(runs, problem.servers, "servers")):
         sums, unobserved = np.zeros((2, problem.servers, len(block_runs)), np.int64)
         with running([setup], block_runs) as block:

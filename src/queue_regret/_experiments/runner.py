@@ -12,6 +12,7 @@ from .._engine.block import BLOCK_RUNS, Setup, block_ranges
 from .._errors import warn
 from .._guards.randomness import UnseededWarning
 from .._guards.running import suspects
+from .._model.queues import queues_of
 from .._user_code import pickling
 from .._user_code.contents import fingerprint
 from .workers import Workers
@@ -31,7 +32,8 @@ def _places_in_groups(setups: Sequence[Setup], runs: range) -> list[list[int]]:
     latest: dict[object, list[int]] = {}
     for place, setup in enumerate(setups):
         problem = setup.problem
-        kind = problem.servers, problem.feedback, problem.arrivals is None
+        is_bernoulli = tuple(queue.arrivals is None for queue in queues_of(problem))
+        kind = problem.servers, problem.feedback, is_bernoulli
         key = id(setup.policy), setup.horizon, setup.warmup, kind
         group = latest.get(key, [])
         # A later part has the blocks of the whole, so that `state.rng` draws the same in both.

@@ -7,7 +7,8 @@ from .._engine.block import Setup
 from .._engine.policy import Policy
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
-from .._model.problem import Problem, checked_problem, sources_of
+from .._model.problem import checked_problem
+from .._model.queues import AnyProblem, Queues, all_sources_of, why_the_genie_is_out_of_reach
 from .._settings import parsing
 from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches
@@ -21,30 +22,31 @@ class Given(NamedTuple):
     made: Policy
 
 
-def horizon_for(problem: Problem, horizon: object) -> int:
+def horizon_for(problem: AnyProblem, horizon: object) -> int:
     """The one that is given, or else the length of a table or of a log, or else 10,000."""
     if horizon is not None:
         return parsing.horizon(horizon)
-    sources = sources_of(problem).values()
-    lengths = [parsing.horizon(source.length) for source in sources if source.length]
-    if len(set(lengths)) > 1:
+    sources = all_sources_of(problem).items()
+    roles = {parsing.horizon(each.length): role for role, each in sources if each.length}
+    if len(roles) > 1:
+        one, other, *_ = roles
         raise InputError(
-            f"The arrivals last {lengths[0]:,} slots, and the channels {lengths[1]:,}. "
+            f"The {roles[one]} last {one:,} slots, and the {roles[other]} {other:,}. "
             "Give a horizon."
         )
-    return lengths[0] if lengths else 10_000
+    return next(iter(roles), 10_000)
 
 
-def fit_to_simulate(problem: object) -> Problem:
+def fit_to_simulate(problem: object) -> AnyProblem:
     warn_once_if_untested()
-    checked = checked_problem(problem)
-    for source in sources_of(checked).values():
+    checked = problem if isinstance(problem, Queues) else checked_problem(problem)
+    for source in all_sources_of(checked).values():
         check_any_edits(source)
     return checked
 
 
 def checked_setup(
-    problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
+    problem: AnyProblem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
     return Setup(
         fit_to_simulate(problem),
@@ -65,8 +67,17 @@ def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
         warn(message, AssumptionWarning)
 
 
+def warn_of_contested_servers(problems: Sequence[AnyProblem]) -> None:
+    """Of the first problem that has any."""
+    reasons = [*filter(None, map(why_the_genie_is_out_of_reach, problems))]
+    where = f" That holds for {len(reasons)} of {len(problems)} problems." * (len(problems) > 1)
+    if reasons:
+        advice = "Read the differences between policies, and not the regret itself."
+        warn(f"{reasons[0]}.{where} {advice}", AssumptionWarning)
+
+
 def prepare(
-    problem: Problem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
+    problem: AnyProblem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
     """Check everything, and warn of a broken assumption."""
     setup = checked_setup(problem, policy, horizon, seed, warmup)

@@ -10,6 +10,7 @@ import numpy as np
 from .. import __version__
 from .._engine.block import BLOCK_RUNS, Setup
 from .._model.problem import Problem, sources_of
+from .._model.queues import AnyProblem, Queues, of_queue
 from .._results.comparison import Comparison
 from .._results.heavy_tails import warn_of_heavy_tails
 from .._results.result import UNKNOWN, Result, checkpoints
@@ -21,7 +22,7 @@ from .._user_code.copying import copy_for_a_block
 from ..policies._registry import PolicyLike, label_of, parameters_of
 from .curves import totals_of_a_block
 from .runner import runner_for
-from .setups import named_policies, prepare
+from .setups import named_policies, prepare, warn_of_contested_servers
 
 VERSIONS = {"queue-regret": __version__, "numpy": np.__version__, "numba": numba.__version__}
 
@@ -42,6 +43,17 @@ def as_it_is_now(problem: Problem) -> tuple[Problem, dict[str, str]]:
     return Problem(parts["arrivals"], parts["channels"], feedback=problem.feedback), fingerprints
 
 
+def _each_as_it_is_now(problem: AnyProblem) -> tuple[AnyProblem, dict[str, str]]:
+    if isinstance(problem, Problem):
+        return as_it_is_now(problem)
+    copies = []
+    fingerprints: dict[str, str] = {}
+    for queue, (copy, own) in enumerate(map(as_it_is_now, problem.problems)):
+        copies.append(copy)
+        fingerprints |= {of_queue(role, queue): mark for role, mark in own.items()}
+    return Queues(copies), fingerprints
+
+
 def range_of_runs(first_run: int, runs: int) -> range:
     first = parsing.whole("first_run", first_run, 0, parsing.MAX_RUNS)
     if first % BLOCK_RUNS:
@@ -55,7 +67,8 @@ def run_setups(
     """A result for each labelled setup, over a range of runs that starts at a block."""
     slots = len(runs) * sum(setup.horizon for _, setup in setups)
     given = {id(setup.problem): setup.problem for _, setup in setups}
-    problems = {key: as_it_is_now(problem) for key, problem in given.items()}
+    warn_of_contested_servers(list(given.values()))
+    problems = {key: _each_as_it_is_now(problem) for key, problem in given.items()}
     made = {id(setup.policy): setup.policy for _, setup in setups}
     policies = {key: fingerprint(policy) or _unlike_any_other() for key, policy in made.items()}
     with runner_for(slots, jobs, progress) as runner:
@@ -80,7 +93,7 @@ def run_setups(
 
 
 def simulate(
-    problem: Problem,
+    problem: AnyProblem,
     policy: PolicyLike,
     *,
     horizon: int | None = None,
@@ -96,6 +109,7 @@ def simulate(
     The horizon is by default 10,000, or the length of a table of channels or of a log of arrivals.
     No packet arrives in the slots t < `warmup`. The numbers do not depend on `jobs`.
     `first_run`, a multiple of 5,000, gives a later part of the runs, for `merge`.
+    On `Queues` the regret is their sum, and the result's `queues` has each one's.
     """
     setup = prepare(problem, policy, horizon, seed, warmup)
     setups = [(label_of(setup.policy), setup)]
@@ -105,7 +119,7 @@ def simulate(
 
 
 def compare(
-    problem: Problem,
+    problem: AnyProblem,
     policies: Iterable[PolicyLike] | Mapping[str, PolicyLike],
     *,
     horizon: int | None = None,

@@ -6,7 +6,7 @@ from typing import Any
 from .._engine.block import Setup
 from .._engine.policy import Policy
 from .._errors import InputError
-from .._model.problem import Problem
+from .._model.queues import AnyProblem
 from .._results.comparison import Comparison
 from .._results.heavy_tails import warn_of_heavy_tails
 from .._results.study import Study
@@ -16,10 +16,10 @@ from ..policies._registry import PolicyLike
 from .setups import checked_setup, named_policies, warn_of_broken_assumptions
 from .simulation import range_of_runs, run_setups
 
-Problems = Iterable[Problem] | Mapping[Any, Problem]
+Problems = Iterable[AnyProblem] | Mapping[Any, AnyProblem]
 
 
-def named_problems(problems: Problems | Problem) -> dict[Any, Problem]:
+def named_problems(problems: Problems | AnyProblem) -> dict[Any, AnyProblem]:
     """A list's are named by their places, from 0."""
     if isinstance(problems, Mapping):
         named = dict(problems)
@@ -34,7 +34,7 @@ def named_problems(problems: Problems | Problem) -> dict[Any, Problem]:
 
 
 def setups_on(
-    problems: Iterable[Problem], policy: Policy, horizon: int | None, seed: int, warmup: int
+    problems: Iterable[AnyProblem], policy: Policy, horizon: int | None, seed: int, warmup: int
 ) -> list[Setup]:
     """Each problem has its own seed. With one for all, their spread would hide the shared noise."""
     setups = []

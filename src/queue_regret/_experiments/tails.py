@@ -6,7 +6,7 @@ from .._engine.history import ARRIVALS, BACKLOG
 from .._engine.waiting import WaitingRoom
 from .._errors import AssumptionWarning, warn
 from .._guards.running import running
-from .._model.problem import Problem
+from .._model.problem import Problem, checked_problem
 from .._results.tails import Tail, Tails
 from .._settings import parsing
 from ..policies._registry import PolicyLike, label_of
@@ -48,8 +48,9 @@ def tails(
     first_run: int = 0,
 ) -> Tails:
     """The delays of single packets and the backlogs of single slots, and the genie's too."""
-    setup, wanted = prepare(problem, policy, horizon, seed, warmup), range_of_runs(first_run, runs)
-    kept, label = as_it_is_now(setup.problem)[0], label_of(setup.policy)
+    setup = prepare(checked_problem(problem), policy, horizon, seed, warmup)
+    wanted = range_of_runs(first_run, runs)
+    kept, label = as_it_is_now(problem)[0], label_of(setup.policy)
     with runner_for(len(wanted) * setup.horizon, parsing.jobs(jobs), progress) as runner:
         (blocks,) = runner.run(_counts_of_a_block, [setup], wanted)
     *tables, unfinished, packets = zip(*blocks, strict=True)

@@ -21,7 +21,7 @@ from .curves import final_regrets_of_a_block
 from .ranges import Range, ranges_of
 from .runner import Runner, runner_for
 from .search import search
-from .setups import warn_of_broken_assumptions
+from .setups import warn_of_broken_assumptions, warn_of_contested_servers
 from .studies import Problems, named_problems, setups_on
 
 _MAX_TRIALS = 10_000
@@ -181,6 +181,7 @@ def tune(
         lowest = make(policy, **{name: each.value_at(0) for name, each in bounds.items()})
         setups = setups_on(named.values(), lowest, horizon, seed, warmup)
         warn_of_broken_assumptions(setups)
+        warn_of_contested_servers(list(named.values()))
         slots = (budget + 1) * len(wanted) * sum(setup.horizon for setup in setups)
         with runner_for(slots, parsing.jobs(jobs), progress) as runner:
 

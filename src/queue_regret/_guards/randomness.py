@@ -25,15 +25,18 @@ class UnseededWarning(UserWarning):
 class Draws:
     """What each line of a user's code has drawn, other than arrays with an axis for the runs."""
 
-    def __init__(self, clock: Clock, runs: int, servers: int) -> None:
+    def __init__(self, clock: Clock, runs: int, servers: int, queues: int) -> None:
         self._clock, self._runs, self._servers = clock, runs, servers
+        self._whole_runs = runs // queues  # a central policy draws once for all queues of a run
         self._latest: dict[object, tuple[int, int, int]] = {}  # a line's slot, calls and numbers
         self._earlier: dict[object, set[tuple[int, int]]] = defaultdict(set)
         self.any = False
 
     def note(self, line: object, shape: tuple[int, ...]) -> None:
         self.any, size = True, math.prod(shape)
-        if self._runs in shape or size in (0, self._runs * self._servers):
+        if self._runs in shape or self._whole_runs in shape:
+            return
+        if size in (0, self._runs * self._servers):
             return
         t, calls, numbers = self._latest.get(line, (self._clock.t, 0, 0))
         if t != self._clock.t:
@@ -48,7 +51,7 @@ class Draws:
         """
         for line, (_, last_calls, last_numbers) in self._latest.items():
             amounts = self._earlier[line] | {(last_calls, last_numbers)}
-            for_each_run = any(calls >= self._runs for calls, _ in amounts)
+            for_each_run = any(calls >= self._whole_runs for calls, _ in amounts)
             draws_arrays = any(numbers > calls for calls, numbers in amounts)
             if not (for_each_run or (draws_arrays and len(amounts) > 1)):
                 return True

@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.block import Block, Setup
+from .._engine.block import Block, Setup, seeds_of
 from .._engine.policy import Policy
 from .._engine.watch import Clock, Watch
 from .._errors import InputError
 from .._model.problem import sources_of
+from .._model.queues import queues_of
+from .._model.sources import Source
 from . import feedback, randomness, sources
 from .hooks import Audit
 from .randomness import Draws, WatchedGenerator
@@ -28,15 +30,22 @@ class _WatchOnHooksAndDraws(WatchOnHooks):
     def __init__(self) -> None:
         self.draws: dict[Clock, Draws] = {}
 
-    def generator(self, bits: np.random.PCG64, clock: Clock, servers: int, runs: int) -> Any:
-        self.draws[clock] = Draws(clock, runs, servers)
+    def generator(
+        self, bits: np.random.PCG64, clock: Clock, servers: int, runs: int, queues: int = 1
+    ) -> Any:
+        self.draws[clock] = Draws(clock, runs, servers, queues)
         return WatchedGenerator(bits, self.draws[clock])
+
+
+def _sources_in(setups: Sequence[Setup]) -> list[dict[str, Source]]:
+    """Those of each queue."""
+    return [sources_of(queue) for setup in setups for queue in queues_of(setup.problem)]
 
 
 def suspects(setups: Sequence[Setup]) -> str:
     """Whose code runs in a block, as the subject of a warning."""
     who = type(setups[0].policy).__name__
-    roles = " or ".join({role: None for setup in setups for role in sources_of(setup.problem)})
+    roles = " or ".join({role: None for sources in _sources_in(setups) for role in sources})
     return f"{who}, or its {roles}," if roles else who
 
 
@@ -65,8 +74,8 @@ def _generators_follow_the_seed(setups: Sequence[Setup], place: int) -> bool:
 @contextmanager
 def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     """A block whose policy and sources are watched, to the end, for what spoils a result."""
-    setup, seeds = setups[0], [setup.seed for setup in setups]
-    given = [sources_of(setup.problem) for setup in setups]
+    setup, seeds = setups[0], seeds_of(setups)
+    given = _sources_in(setups)
     # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
     unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], seeds)
     watch = _WatchOnHooksAndDraws()
@@ -77,8 +86,8 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
         yield block
 
     watch.audit.finish(block.history.t)
-    if block.history.withholds:
-        feedback.warn_of_not_learning(block.controller, len(setups))
+    if block.only_when_busy:
+        feedback.warn_of_not_learning(block.controller, len(given))
     for place, owner in enumerate(_owners(block)):
         has_own = randomness.own_generators(owner, seeds) - unused
         if has_own and not _generators_follow_the_seed(setups, place):

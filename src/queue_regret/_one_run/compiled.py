@@ -55,7 +55,7 @@ class Compiled(OfFunctions):
 
     def start(self, state: State) -> None:
         servers, runs = history_of(state).servers, state.runs
-        self._space = new_workspace(servers, runs, _memory_shape(self._memory, servers, runs))
+        self._space = new_workspace(state, runs, _memory_shape(self._memory, servers, runs))
         self._values: dict[str, tuple[Any, ...]] = {"choose": (), "observe": ()}
         for hook in self._functions:
             self._values[hook] = tuple(map(as_argument, self._values_for(hook).values()))

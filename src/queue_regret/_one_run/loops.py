@@ -23,6 +23,7 @@ from .._engine.history import (
     SAMPLES,
     SUCCESSES,
 )
+from .._engine.state import State
 from .._system.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .translation import ONLY_CALLED_BY_COMPILED_CODE, plain
 from .views import column_maker, constant_maker, memory_maker
@@ -43,6 +44,7 @@ class CompiledState(NamedTuple):
     t: int
     servers: int
     runs: int
+    queues: int
     backlog: np.int64
     empty: np.bool
     period: np.int64
@@ -68,9 +70,11 @@ class Workspace(NamedTuple):
     wide_counts: Integers
     clock: Integers
     """Where the loop over slots is, in case the function raises an error."""
+    queues: int = 1
 
 
-def new_workspace(servers: int, runs: int, memory_shape: tuple[int, ...]) -> Workspace:
+def new_workspace(state: State, runs: int, memory_shape: tuple[int, ...]) -> Workspace:
+    servers = state.servers
     return Workspace(
         chosen=aligned_zeros((runs,), np.int32),
         memory=np.zeros((runs, *memory_shape)),
@@ -78,6 +82,7 @@ def new_workspace(servers: int, runs: int, memory_shape: tuple[int, ...]) -> Wor
         leader=np.zeros(runs, np.int64),
         wide_counts=np.zeros((2, servers, runs), np.int64),
         clock=np.zeros(2, np.int64),
+        queues=state.queues,
     )
 
 
@@ -172,6 +177,7 @@ def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: boo
             t,
             servers,
             1,
+            space.queues,
             backlog,
             backlog == 0,
             period,

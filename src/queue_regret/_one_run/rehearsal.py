@@ -32,7 +32,7 @@ def plain_calls(
 ) -> Iterator[tuple[Any, Floats]]:
     """Each run's answer, and its memory afterwards. `outcomes` are the arrays for `observe`."""
     shared: dict[str, Any] = {"t": state.t, "servers": state.servers, "runs": 1}
-    shared["rng"] = np.random.default_rng(state.t)
+    shared |= {"queues": state.queues, "rng": np.random.default_rng(state.t)}
     names = [name for name in CompiledState._fields if name not in (*shared, "memory")]
     arrays = {name: getattr(state, name) for name in names}
     for run in runs:
@@ -57,7 +57,7 @@ def acts_alike(
     """Whether both forms choose and remember the same in the first runs, given the same draws."""
     runs, history = min(state.runs, RUNS), history_of(state)
     plain = list(plain_calls(function, state, space.memory, range(runs), outcomes))
-    trial = new_workspace(state.servers, runs, space.memory.shape[1:])
+    trial = new_workspace(state, runs, space.memory.shape[1:])
     trial.memory[:] = space.memory[:runs]
     rng = np.random.default_rng(state.t)
     loop(state.t, history.queue, history.counts, trial, rng, values, *for_the_loop(state, outcomes))

@@ -68,6 +68,10 @@ class RunState:
         return self._columns.state.servers
 
     @property
+    def queues(self) -> int:
+        return self._columns.state.queues
+
+    @property
     def rng(self) -> np.random.Generator:
         return self._rng
 

@@ -12,7 +12,7 @@ from .._system.files import FilePath, write_atomically, write_text
 from . import latex, storage, tables
 from .estimate import Estimate, with_interval
 from .measures import measure_named
-from .result import Result, doubt_between
+from .result import Result, doubt_about_sources
 
 if TYPE_CHECKING:
     import pandas
@@ -37,9 +37,8 @@ class Comparison(Mapping[str, Result]):
                 "problem, seed, warmup, horizon and number of runs."
             )
         for result in given:
-            for role in ("arrivals", "channels"):
-                if doubt := doubt_between(given[0], result, role):
-                    raise InputError(f"{result.policy} cannot be compared: {doubt}. Use compare.")
+            if doubt := doubt_about_sources(given[0], result):
+                raise InputError(f"{result.policy} cannot be compared: {doubt}. Use compare.")
 
     def __getitem__(self, policy: str) -> Result:
         name = policy if policy in self._results else parsing.spelt_as(str(policy), self)

@@ -9,6 +9,7 @@ import numpy as np
 from .._errors import InputError
 from .._model.built_in import from_saved
 from .._model.problem import Problem
+from .._model.queues import AnyProblem, Queues, part_of_queue
 from .._system.files import FilePath
 from ..arrivals import _saving as saved_arrivals
 from ..channels import _saving as saved_channels
@@ -29,10 +30,21 @@ def _loaded_problem(saved: dict[str, Any], fingerprints: dict[str, str]) -> Prob
     return Problem(parts["arrivals"], parts["channels"], feedback=saved.get("feedback", "always"))
 
 
+def _loaded_queues(saved: list[dict[str, Any]], fingerprints: dict[str, str]) -> Queues:
+    return Queues(
+        _loaded_problem(own, part_of_queue(fingerprints, queue)) for queue, own in enumerate(saved)
+    )
+
+
 def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
-    fingerprints = header.get("fingerprints", {})
+    saved, fingerprints = header["problem"], header.get("fingerprints", {})
+    problem: AnyProblem
+    if "queues" in saved:
+        problem = _loaded_queues(saved["queues"], fingerprints)
+    else:
+        problem = _loaded_problem(saved, fingerprints)
     return Result(
-        problem=_loaded_problem(header["problem"], fingerprints),
+        problem=problem,
         policy=header["policy"],
         parameters=header["parameters"],
         seed=header["seed"],
@@ -42,6 +54,7 @@ def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
         _first_run=header["first_run"],
         _totals=totals,
         _fingerprints=fingerprints,
+        queue=header.get("queue"),
     )
 
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from .._errors import InputError
-from .._model.problem import Problem, traffic_of
+from .._model.problem import traffic_of
+from .._model.queues import AnyProblem, Queues
 from .._settings import parsing
 from .comparison import Comparison
-from .result import Result, doubt_between, settings_of
+from .result import Result, doubt_about_sources, doubt_between, settings_of
 from .sweep import Sweep
 from .tables import shown
 from .totals import joined
@@ -16,14 +17,14 @@ from .totals import joined
 Part = TypeVar("Part", Result, Comparison, Sweep)
 
 
-def _described(problem: Problem) -> object:
-    if problem.channels is None:
+def _described(problem: AnyProblem) -> object:
+    if isinstance(problem, Queues) or problem.channels is None:
         return problem
     return traffic_of(problem), problem.channels._description(), problem.feedback
 
 
 def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
-    if doubt := doubt_between(first, part, "channels") or doubt_between(first, part, "arrivals"):
+    if doubt := doubt_about_sources(first, part):
         return doubt
     expected = settings_of(first)
     found = settings_of(part)

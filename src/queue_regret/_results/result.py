@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import to_saved
 from .._model.problem import Problem, sources_of
+from .._model.queues import AnyProblem, Queues, all_sources_of, part_of_queue
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from .._system.files import FilePath, write_atomically, write_text
@@ -49,9 +50,11 @@ class Result:
       With other arrivals, the divisor is the mean number of packets that came in t < T.
     - "queue_regret": Q(T) - Q*(T), as Krishnasamy et al. (2016) use the word.
     - "bandit_regret": the service offered to the genie in t < T, less that offered to the policy.
+
+    With several queues each is their sum, but the delay is the mean over all their packets.
     """
 
-    problem: Problem
+    problem: AnyProblem
     policy: str
     parameters: dict[str, Any]
     seed: int
@@ -62,6 +65,22 @@ class Result:
     _totals: dict[str, Totals] = field(repr=False)
     _fingerprints: dict[str, str] = field(repr=False, default_factory=dict)
     """Of the policy and any sources, when they were run. Releases 1.0 and 1.1 saved none."""
+    queue: int | None = None
+    """Its number, if this is one of another result's `queues`."""
+
+    @property
+    def queues(self) -> tuple[Result, ...]:
+        """Each queue's own result, from the runs in which it shared the servers."""
+        if isinstance(self.problem, Problem):
+            return (self,)
+        results = []
+        for queue, problem in enumerate(self.problem.problems):
+            totals = part_of_queue(self._totals, queue) or self._totals  # one queue is the sum
+            marks = part_of_queue(self._fingerprints, queue)
+            marks["policy"] = self._fingerprints["policy"]
+            own = replace(self, problem=problem, queue=queue, _totals=totals, _fingerprints=marks)
+            results.append(own)
+        return tuple(results)
 
     @property
     def horizon(self) -> int:
@@ -110,8 +129,10 @@ class Result:
 
     def _genie_falls_behind(self) -> bool:
         problem = self.problem
+        if isinstance(problem, Queues):
+            return any(own._genie_falls_behind() for own in self.queues)
         if problem.channels is not None:
-            return self._genies_backlog_grows()
+            return self._genies_backlog_grows(problem)
         is_recording = problem.arrivals is not None and problem.arrivals.length
         if not is_recording and problem.arrival_rate >= problem.best_rate:
             return True
@@ -119,7 +140,7 @@ class Result:
         served = problem.best_rate * max(self.horizon - self.warmup, 1)
         return problem.arrivals is not None and self._packets_that_came() > served
 
-    def _genies_backlog_grows(self) -> bool:
+    def _genies_backlog_grows(self, problem: Problem) -> bool:
         """With rates that change, only the runs can tell. It stays level if the genie keeps up."""
         areas = self._totals["area"].means() - self._totals["regret"].means()
         half = int(np.searchsorted(self.horizons, (self.warmup + self.horizon) // 2))
@@ -127,7 +148,7 @@ class Result:
             return False
         early, late = areas[[half, -1]] / (self.horizons[[half, -1]] - self.warmup)
         least = 5.0
-        if self.problem.arrivals is not None and self.problem.arrivals.length:
+        if problem.arrivals is not None and problem.arrivals.length:
             least = max(least, self._packets_that_came() ** 0.5)  # more than a late burst leaves
         return bool(late > least and late > 1.35 * early)
 
@@ -218,11 +239,16 @@ class Result:
         """The table of `to_csv`."""
         return tables.data_frame(tables.CURVE_COLUMNS, self._rows())
 
+    def _oldest_format(self) -> int:
+        """That says all, so that as many releases as possible can read the file."""
+        if isinstance(self.problem, Queues) or self.queue is not None:
+            return 4
+        return 2 if self.problem.arrivals is None and self.problem.feedback == "always" else 3
+
     def _packed(self) -> bytes:
         settings = settings_of(self) | {"problem": _saved_problem(self.problem)}
         settings |= {"first_run": self._first_run, "runs": self.runs}
-        if self.problem.arrivals is None and self.problem.feedback == "always":
-            settings["format_version"] = 2  # which says all, and which release 1.1 can read
+        settings["format_version"] = self._oldest_format()
         return storage.packed(settings | {"fingerprints": self._fingerprints}, self._totals)
 
     def save(self, path: FilePath) -> None:
@@ -244,13 +270,16 @@ class Result:
         )
 
     def __str__(self) -> str:
-        text = f"{self.policy} on {self.problem}: R({self.horizon:,}) = {self.at()}"
+        where = self.problem if self.queue is None else f"queue {self.queue} ({self.problem})"
+        text = f"{self.policy} on {where}: R({self.horizon:,}) = {self.at()}"
         if self.missing_measures:
             text += f" (saved without {', '.join(self.missing_measures)})"
         return text
 
 
-def _saved_problem(problem: Problem) -> dict[str, Any]:
+def _saved_problem(problem: AnyProblem) -> dict[str, Any]:
+    if isinstance(problem, Queues):
+        return {"queues": [*map(_saved_problem, problem.problems)]}
     saved: dict[str, Any] = {"arrival_rate": problem.arrival_rate}
     if problem.channels is None:
         saved["service_rates"] = problem.service_rates
@@ -266,8 +295,13 @@ def settings_of(result: Result) -> dict[str, object]:
     return {**public, "horizons": result.horizons.tolist()}
 
 
+def doubt_about_sources(first: Result, other: Result) -> str | None:
+    doubts = (doubt_between(first, other, role) for role in all_sources_of(first.problem))
+    return next(filter(None, doubts), None)
+
+
 def doubt_between(first: Result, other: Result, subject: str) -> str | None:
-    """Why two results' "policy", "channels" or "arrivals" are not known to be the same."""
+    """Why two results' policy, or one of their sources, is not known to be the same."""
     marks = [result._fingerprints.get(subject) for result in (first, other)]
     known = [mark for mark in marks if mark is not None]
     if len(set(known)) < 2:

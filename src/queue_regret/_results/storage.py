@@ -13,6 +13,10 @@ From release 1.2 on it also has `fingerprints`, for `merge`, which a reader may 
 Version 3 is written only if `problem` has `feedback`, or `arrivals` in that same form, which an
 earlier release would pass over. Arrivals add the totals `packets` and `area_and_packets`.
 
+Version 4 is written only for several queues. `problem` is then a list under `queues`, the totals
+are their sums, and each queue adds its own, such as `regret of queue 0` in
+run_regret_of_queue_0.npy. One queue's result, saved by itself, has its number under `queue`.
+
 A comparison or a sweep is a ZIP of such files. Its own result.json lists them under `results`,
 or under `points` with each point's `values`, where an object is stored as its name. A study
 is a sweep with `study` set to true, which a reader may pass over.
@@ -30,7 +34,7 @@ import numpy as np
 from .totals import Totals
 
 RESULT, COMPARISON, SWEEP = (f"queue-regret {kind}" for kind in ("result", "comparison", "sweep"))
-FORMAT_VERSIONS = {RESULT: 3, COMPARISON: 1, SWEEP: 1}
+FORMAT_VERSIONS = {RESULT: 4, COMPARISON: 1, SWEEP: 1}
 
 
 class TooNew(Exception):
@@ -38,7 +42,7 @@ class TooNew(Exception):
 
 
 def _member(total: str) -> str:
-    return "run_regrets.npy" if total == "regret" else f"run_{total}.npy"
+    return "run_regrets.npy" if total == "regret" else f"run_{total}.npy".replace(" ", "_")
 
 
 def zipped(kind: str, header: Mapping[str, Any], members: Mapping[str, bytes]) -> bytes:

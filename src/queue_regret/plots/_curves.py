@@ -17,6 +17,7 @@ from ._style import line_styles, styled
 
 _SCALES = {"linear": ("linear", "linear"), "logx": ("log", "linear"), "log": ("log", "log")}
 _DETAILS = {
+    "queue": "queue ",
     "problem": "",
     "seed": "seed ",
     "warmup": "warmup ",
@@ -43,18 +44,20 @@ def curve_of(result: Result, measure: str) -> Curve:
 
 def _told_apart(results: list[Result]) -> list[Result]:
     """Results of one policy are named after what else differs, or else numbered."""
-    named = []
-    for number, result in enumerate(results, 1):
+    names = []
+    for result in results:
         twins = [other for other in results if other.policy == result.policy]
         details = [
-            f"{words}{getattr(result, key)}"
+            f"{words}{own}"
             for key, words in _DETAILS.items()
-            if any(getattr(other, key) != getattr(result, key) for other in twins)
+            if (own := getattr(result, key)) is not None
+            and any(getattr(other, key) != own for other in twins)
         ]
-        if sum(all(getattr(t, key) == getattr(result, key) for key in _DETAILS) for t in twins) > 1:
-            details.append(f"no. {number}")
-        named.append(replace(result, policy=", ".join([result.policy, *details])))
-    return named
+        names.append(", ".join([result.policy, *details]))
+    return [
+        replace(result, policy=name if names.count(name) == 1 else f"{name}, no. {number}")
+        for number, (result, name) in enumerate(zip(results, names, strict=True), 1)
+    ]
 
 
 def draw_curves(

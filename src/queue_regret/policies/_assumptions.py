@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .._engine.policy import Policy, held_by
 from .._model import assumptions
 from .._model.problem import Problem
+from .._model.queues import AnyProblem, queues_of
 from ._theorems import Pi1, Pi2, Pi3
 
 
@@ -17,7 +18,8 @@ def _breach(policy: object, problem: Problem) -> str | None:
     return assumptions.breach_of_assumption_3(problem) if isinstance(policy, Pi3) else None
 
 
-def breaches(policy: Policy, problem: Problem) -> Iterator[str]:
-    """How the problem breaks an assumption of the policy, or of one that it holds."""
-    held = held_by(policy) if problem.channels is None else ()  # the theorems know no channels
-    return filter(None, (_breach(item, problem) for item in held))
+def breaches(policy: Policy, problem: AnyProblem) -> Iterator[str]:
+    """How a queue of the problem breaks an assumption of the policy, or of one that it holds."""
+    for queue in queues_of(problem):
+        held = held_by(policy) if queue.channels is None else ()  # the theorems know no channels
+        yield from filter(None, (_breach(item, queue) for item in held))

@@ -1,0 +1,114 @@
+"""Several queues that share their servers, which goes beyond the paper."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from .._errors import InputError
+from .._settings import parsing
+from .problem import Problem, sources_of
+from .sources import Source
+
+MAX_QUEUES = 64
+MAX_PAIRS = 4_096  # of a queue and a server; a block keeps 5,000 runs of each
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, init=False)
+class Queues:
+    """U queues and N servers, of which none serves two queues in one slot.
+
+    Each problem has one queue's arrivals, and the rates at which the servers serve that queue.
+    The genie gives each queue its own best server, and the regret is summed over the queues.
+    """
+
+    problems: tuple[Problem, ...]
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        listed = tuple(problems) if isinstance(problems, Iterable) else ()
+        if not listed or not all(isinstance(problem, Problem) for problem in listed):
+            raise parsing.refuse("problems", problems, "Give a list with a Problem for each queue.")
+        for setting, words in (("servers", "number of servers"), ("feedback", "kind of feedback")):
+            values = list(dict.fromkeys(getattr(problem, setting) for problem in listed))
+            if len(values) > 1:
+                raise InputError(
+                    f"The queues differ in their {words}: {values[0]} and {values[1]}. "
+                    "Give all the same."
+                )
+        most = min(MAX_QUEUES, MAX_PAIRS // listed[0].servers)
+        if len(listed) > most:
+            raise InputError(
+                f"{len(listed):,} queues are too many for the memory of a block of runs. "
+                f"On {listed[0].servers:,} servers, give at most {most}."
+            )
+        object.__setattr__(self, "problems", listed)
+
+    @property
+    def servers(self) -> int:
+        """N, the number of servers."""
+        return self.problems[0].servers
+
+    @property
+    def feedback(self) -> str:
+        return self.problems[0].feedback
+
+    @property
+    def arrival_rate(self) -> float:
+        """The packets per slot of all queues together."""
+        return sum(problem.arrival_rate for problem in self.problems)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        text = f"{count} {'queue' if count == 1 else 'queues'} on {self.servers} servers"
+        return text if self.feedback == "always" else f"{text}, feedback only when busy"
+
+
+AnyProblem = Problem | Queues
+
+
+def queues_of(problem: AnyProblem) -> tuple[Problem, ...]:
+    return problem.problems if isinstance(problem, Queues) else (problem,)
+
+
+def of_queue(name: str, queue: int) -> str:
+    """What one queue's total or source is called beside those of the others."""
+    return f"{name} of queue {queue}"
+
+
+def part_of_queue(named: Mapping[str, Value], queue: int) -> dict[str, Value]:
+    """The entries that are named by `of_queue`, under their plain names."""
+    ending = of_queue("", queue)
+    return {name.removesuffix(ending): named[name] for name in named if name.endswith(ending)}
+
+
+def all_sources_of(problem: AnyProblem) -> dict[str, Source]:
+    if isinstance(problem, Problem):
+        return sources_of(problem)
+    sources: dict[str, Source] = {}
+    for queue, own in enumerate(problem.problems):
+        sources |= {of_queue(role, queue): source for role, source in sources_of(own).items()}
+    return sources
+
+
+def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
+    """Its choice is a matching only if each queue can have a best server to itself."""
+    queues = queues_of(problem)
+    if len(queues) == 1:
+        return None
+    if len(queues) > problem.servers:
+        return "There are more queues than servers, so no policy can reach the genie"
+    if any(queue.channels is not None for queue in queues):
+        return (
+            "With rates that change, two queues may have the same best server, and then no policy "
+            "can reach the genie"
+        )
+    from scipy.optimize import linear_sum_assignment  # which is slow to import
+
+    rates = np.array([queue.service_rates for queue in queues])
+    is_best = rates == rates.max(axis=1, keepdims=True)
+    if is_best[linear_sum_assignment(is_best, maximize=True)].all():
+        return None
+    return "Two queues have the same best server, so no policy can reach the genie"
