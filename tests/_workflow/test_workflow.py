@@ -14,7 +14,18 @@ import pytest
 import yaml
 from pictures import illustrations
 from replay import MEASURES, assert_cells, assert_summary, replay
-from support import GREEDY, PROJECT, ROOT, SNAKEMAKE, copy_of, jobs_to_do, outputs_in, rows_of, run
+from support import (
+    GREEDY,
+    PROJECT,
+    ROOT,
+    SNAKEMAKE,
+    copy_of,
+    jobs_to_do,
+    outputs_in,
+    plan_from,
+    rows_of,
+    run,
+)
 
 import queue_regret as qr
 from queue_regret._workflow import guards
@@ -368,3 +379,47 @@ def test_at_full_size_claims_hold_and_controls_fail(seed, tmp_path):
     run([*SNAKEMAKE, "--config", "only=notebooks", f"seed={seed}"], cwd=clone)
     for table, verdict in (("claims", "holds"), ("controls", "fails")):
         assert [r for r in rows_of(clone / f"results/{table}.csv") if r["verdict"] != verdict] == []
+
+
+QUEUES = """
+panels:
+  small:
+    arrival_rate: 0.2
+    queues:
+      - {service_rates: [0.7, 0.3]}
+      - {arrivals: "poisson(0.3)", service_rates: [0.2, 0.8]}
+"""
+
+
+def test_a_panel_of_several_queues_has_the_librarys_numbers(project):
+    (project / "queues.yaml").write_text(QUEUES)
+    run([*SNAKEMAKE, "--configfile", "queues.yaml"], cwd=project)
+    second = qr.Problem(qr.arrivals.Poisson(0.3), (0.2, 0.8))
+    shared = qr.Queues([qr.Problem(0.2, (0.7, 0.3)), second])
+    expected = qr.compare(shared, ["ucb1", "ucb-le"], horizon=100, runs=300)
+    assert qr.load(project / "results/small.npz") == expected
+    last = rows_of(project / "results/small.csv")[-1]
+    assert float(last["regret"]) == expected["ucb-le"].at().value
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[0.2, 0.8]", "[0.2, 8]", "in panels.small: in queue 1: service_rates"),
+        ("[0.2, 0.8]", "[0.2, 0.8, 0.1]", "number of servers: 2 and 3"),
+        ("{service_rates", "{servce_rates", "panels.small.queues.0.*service_rates"),
+        ("panels", "panels: {}\nsweeps", "A key of sweeps.small cannot be 'queues'"),
+    ],
+)
+def test_a_fault_in_a_queue_is_named(old, new, message, tmp_path):
+    with pytest.raises(qr.InputError, match=message):
+        plan_from(QUEUES.replace(old, new), tmp_path)
+
+
+def test_a_panel_follows_the_files_of_its_queues(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "rates.csv").write_text("a,b\n0.7,0.3\n0.6,0.2\n")
+    config = QUEUES.replace("service_rates: [0.7, 0.3]", "channels: rates.csv")
+    with pytest.warns(qr.AssumptionWarning, match="same best server"):
+        panel = plan_from(config, tmp_path)["small"]
+    assert (panel.files, panel.title) == (["rates.csv"], "2 queues on 2 servers")

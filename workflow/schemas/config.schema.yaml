@@ -23,29 +23,39 @@ properties:
       description: Give at least an arrival_rate and service_rates.
       additionalProperties: false
       properties:
-        arrival_rate: {$ref: "#/$defs/number"}
-        arrivals: {type: string, description: 'Give text in quotes, such as "poisson(0.4)".'}
-        feedback: {$ref: "#/$defs/text"}
-        service_rates: {$ref: "#/$defs/numbers"}
-        shuffle: {$ref: "#/$defs/switch"}
-        channels: {$ref: "#/$defs/text"}
-        slots_per_row: {$ref: "#/$defs/number"}
-        header: {$ref: "#/$defs/switch"}
-        transposed: {$ref: "#/$defs/switch"}
-        sheet: {$ref: "#/$defs/text"}
-        time_column: {$ref: "#/$defs/text"}
-        time_format: {$ref: "#/$defs/text"}
-        slot_column: {$ref: "#/$defs/text"}
-        rate_columns: {$ref: "#/$defs/names"}
-        server_column: {$ref: "#/$defs/text"}
-        outcome_column: {$ref: "#/$defs/text"}
-        row_length: {$ref: "#/$defs/text"}
-        row_names: {$ref: "#/$defs/switch"}
-        carry_forward: {$ref: "#/$defs/switch"}
-        percent: {$ref: "#/$defs/switch"}
-        bad_rates: {$ref: "#/$defs/numbers"}
-        to_bad: {$ref: "#/$defs/number"}
-        to_good: {$ref: "#/$defs/number"}
+        <<: &problem
+          arrival_rate: {$ref: "#/$defs/number"}
+          arrivals: {type: string, description: 'Give text in quotes, such as "poisson(0.4)".'}
+          feedback: {$ref: "#/$defs/text"}
+          service_rates: {$ref: "#/$defs/numbers"}
+          shuffle: {$ref: "#/$defs/switch"}
+          channels: {$ref: "#/$defs/text"}
+          slots_per_row: {$ref: "#/$defs/number"}
+          header: {$ref: "#/$defs/switch"}
+          transposed: {$ref: "#/$defs/switch"}
+          sheet: {$ref: "#/$defs/text"}
+          time_column: {$ref: "#/$defs/text"}
+          time_format: {$ref: "#/$defs/text"}
+          slot_column: {$ref: "#/$defs/text"}
+          rate_columns: {$ref: "#/$defs/names"}
+          server_column: {$ref: "#/$defs/text"}
+          outcome_column: {$ref: "#/$defs/text"}
+          row_length: {$ref: "#/$defs/text"}
+          row_names: {$ref: "#/$defs/switch"}
+          carry_forward: {$ref: "#/$defs/switch"}
+          percent: {$ref: "#/$defs/switch"}
+          bad_rates: {$ref: "#/$defs/numbers"}
+          to_bad: {$ref: "#/$defs/number"}
+          to_good: {$ref: "#/$defs/number"}
+        queues:
+          type: array
+          minItems: 1
+          description: "Give a list with each queue's keys, such as [{service_rates: [0.5, 0.6]}]."
+          items:
+            type: object
+            description: "Give this queue's keys, such as {service_rates: [0.5, 0.6]}."
+            additionalProperties: false
+            properties: *problem
         horizon: {$ref: "#/$defs/number"}
         warmup: {$ref: "#/$defs/number"}
         title: {$ref: "#/$defs/text"}
@@ -77,29 +87,7 @@ properties:
       additionalProperties: false
       required: [vary]
       properties:
-        arrival_rate: {$ref: "#/$defs/number"}
-        arrivals: {type: string, description: 'Give text in quotes, such as "poisson(0.4)".'}
-        feedback: {$ref: "#/$defs/text"}
-        service_rates: {$ref: "#/$defs/numbers"}
-        shuffle: {$ref: "#/$defs/switch"}
-        channels: {$ref: "#/$defs/text"}
-        slots_per_row: {$ref: "#/$defs/number"}
-        header: {$ref: "#/$defs/switch"}
-        transposed: {$ref: "#/$defs/switch"}
-        sheet: {$ref: "#/$defs/text"}
-        time_column: {$ref: "#/$defs/text"}
-        time_format: {$ref: "#/$defs/text"}
-        slot_column: {$ref: "#/$defs/text"}
-        rate_columns: {$ref: "#/$defs/names"}
-        server_column: {$ref: "#/$defs/text"}
-        outcome_column: {$ref: "#/$defs/text"}
-        row_length: {$ref: "#/$defs/text"}
-        row_names: {$ref: "#/$defs/switch"}
-        carry_forward: {$ref: "#/$defs/switch"}
-        percent: {$ref: "#/$defs/switch"}
-        bad_rates: {$ref: "#/$defs/numbers"}
-        to_bad: {$ref: "#/$defs/number"}
-        to_good: {$ref: "#/$defs/number"}
+        <<: *problem
         horizon: {$ref: "#/$defs/number"}
         warmup: {$ref: "#/$defs/number"}
         policies: {$ref: "#/$defs/policies"}

@@ -57,6 +57,12 @@ def _merged(base: Any, override: Any, place: tuple[str, ...] = ()) -> Any:
     return merged
 
 
+def with_the_panels_keys(panel: Mapping[str, Any], queue: Mapping[str, Any]) -> dict[str, Any]:
+    """They hold for each queue that does not set its own."""
+    merged: dict[str, Any] = _merged(panel, queue, ("panels", "queues"))
+    return merged
+
+
 def _schema_error(error: Any) -> InputError:
     place = ".".join(map(str, error.absolute_path)) or "the config"
     if error.validator == "additionalProperties":

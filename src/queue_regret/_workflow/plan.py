@@ -12,8 +12,9 @@ from .. import channels
 from .._engine.block import BLOCK_RUNS
 from .._errors import InputError
 from .._experiments.grid import GridPoint, grid
-from .._experiments.setups import prepare
-from .._model.problem import Problem, sources_of
+from .._experiments.setups import prepare, warn_of_contested_servers
+from .._model.problem import Problem
+from .._model.queues import AnyProblem, Queues, all_sources_of, queues_of
 from .._results.measures import measure_named
 from .._settings import parsing
 from .._system.files import check_writable, digest
@@ -21,6 +22,7 @@ from .._user_code.contents import fingerprint
 from ..arrivals._settings import file_of, traffic_from
 from ..channels._settings import SETTINGS
 from ..policies._registry import policy_list
+from .config import with_the_panels_keys
 from .entries import files_of, named_entries, safe_name, typed
 
 _MAX_SHARDS = 100_000
@@ -101,15 +103,29 @@ class Plan:
             raise parsing.refuse("A panel", panel, parsing.suggestion(panel, known))
         return known[panel]
 
-    def _problem(self, entry: Mapping[str, Any], rates: dict[str, Any]) -> Problem:
+    def _one_queue(self, entry: Mapping[str, Any]) -> tuple[Problem, dict[str, Any]]:
+        """Its problem, and the settings from which a job makes that again."""
+        rates = {key: entry[key] for key in SETTINGS if key in entry}
         traffic = entry.get("arrival_rate"), entry.get("arrivals")
         if traffic == (None, None) and "arrivals" in entry.get("vary", ()):
             traffic = 1, None  # which each point replaces
-        return Problem(
+        problem = Problem(
             self._made_once(repr(traffic), lambda: traffic_from(*traffic)),
             self._made_once(repr(rates), lambda: channels.make(**rates)),
             feedback=entry.get("feedback", "always"),
         )
+        settings = {"arrival_rate": problem.arrival_rate, "rates": rates}
+        return problem, settings | {"arrivals": traffic[1], "feedback": problem.feedback}
+
+    def _problem(self, entry: Mapping[str, Any]) -> tuple[AnyProblem, dict[str, Any]]:
+        if "queues" not in entry:
+            return self._one_queue(entry)
+        queues = []
+        for number, own in enumerate(entry["queues"]):
+            with within(f"queue {number}"):
+                queues.append(self._one_queue(with_the_panels_keys(entry, own)))
+        problems, settings = zip(*queues, strict=True)
+        return Queues(problems), {"queues": settings}
 
     def _made_once(self, key: str, make: Callable[[], Any]) -> Any:
         """So that each file is read once."""
@@ -121,8 +137,8 @@ class Plan:
 
     def experiment(self, entry: Mapping[str, Any], runs: int) -> Experiment:
         """From an entry like those under `panels` and `sweeps`."""
-        rates = {key: entry[key] for key in SETTINGS if key in entry}
-        problem = self._problem(entry, rates)
+        problem, settings = self._problem(entry)
+        warn_of_contested_servers([problem])
         policies = named_entries(entry.get("policies", self.config["policies"]))
         vary = typed(entry.get("vary"))
         points = [GridPoint({}, problem, [{}] * len(policies))]
@@ -132,30 +148,34 @@ class Plan:
         sizes["warmup"] = parsing.warmup(entry.get("warmup", 0))
         sizes["horizon"] = self._horizon(entry, points)
 
-        files = [Path(rates["channels"]).expanduser()] if "channels" in rates else []
+        tables = [own["rates"].get("channels") for own in settings.get("queues", [settings])]
+        files = [Path(table).expanduser() for table in tables if table is not None]
         seconds, contents = 0.0, []
         for point in points:
-            files += file_of(point.problem.arrivals)
+            queues = queues_of(point.problem)
+            for queue in queues:
+                files += file_of(queue.arrivals)
             for policy, varied in zip(policies.values(), point.parameters, strict=True):
                 setup = prepare(point.problem, policy.made(**varied), **sizes)
                 if own_files := files_of(policy, setup.policy):
                     files += own_files
                     contents.append(str(fingerprint(setup.policy)))  # with what it read on import
-                per_slot = 5e-5 + 1e-7 * min(runs, self.shard_runs) * point.problem.servers
+                pairs = len(queues) * point.problem.servers
+                per_slot = 5e-5 + 1e-7 * min(runs, self.shard_runs) * pairs
                 seconds += setup.horizon * per_slot
         # Relative, so that a moved folder redoes no work. Dates mislead, so the content counts.
         paths = list(dict.fromkeys(os.path.relpath(file) for file in files))
-        settings = {"arrival_rate": problem.arrival_rate, "rates": rates, "policies": policies}
-        settings |= {"arrivals": entry.get("arrivals"), "feedback": problem.feedback}
-        settings |= {"vary": vary, "sizes": sizes, "files": digest([*map(Path, paths), *contents])}
-        title, curves = str(entry.get("title", problem)), len(points) * len(policies)
+        settings |= {"policies": policies, "vary": vary, "sizes": sizes}
+        settings["files"] = digest([*map(Path, paths), *contents])
+        title = str(entry.get("title", problem))
+        curves = len(points) * len(policies) * len(queues_of(problem))
         return Experiment(title, settings, paths, runs, curves, 5 + math.ceil(seconds / 60))
 
     def _horizon(self, entry: Mapping[str, Any], points: list[GridPoint]) -> int | None:
         """None leaves it to each point's table or log."""
         if "horizon" in entry:
             return parsing.horizon(entry["horizon"])
-        with_length = [any(s.length for s in sources_of(p.problem).values()) for p in points]
+        with_length = [any(s.length for s in all_sources_of(p.problem).values()) for p in points]
         if any(with_length) and not all(with_length):
             raise InputError("Only some points have a length of their own. Give a horizon.")
         return None if all(with_length) else self.horizon
