@@ -66,6 +66,7 @@ bench: $(READY)
 	.venv/bin/python benchmarks/one_run.py
 	.venv/bin/python benchmarks/research.py
 	.venv/bin/python benchmarks/traffic.py
+	.venv/bin/python benchmarks/queues.py
 	.venv/bin/python benchmarks/release.py
 	.venv/bin/python benchmarks/growth.py
 	.venv/bin/python benchmarks/workflow.py

@@ -211,8 +211,13 @@ def test_an_unknown_wish_is_refused_and_not_settled(server):
         qr.simulate(THREE_QUEUES, Always(server), horizon=5, runs=2)
 
 
-def test_the_most_queues_run_with_a_full_block_of_other_traffic():
-    shared = qr.Queues([qr.Problem(qr.arrivals.Poisson(0.5), (0, 0))] * 64)
-    result = qr.simulate(shared, "fixed", horizon=3, runs=5_000)
+def test_each_block_has_other_luck():
+    blocks = qr.simulate(THREE_QUEUES, "ucb1", horizon=50, runs=5_000).run_regrets().reshape(4, -1)
+    assert np.abs(np.corrcoef(blocks) - np.eye(4)).max() < 4 / np.sqrt(1_250)
+
+
+def test_the_most_queues_run():
+    shared = qr.Queues([qr.Problem(qr.arrivals.Poisson(0.5), (0, 0))] * 100)
+    result = qr.simulate(shared, "fixed", horizon=3, runs=500)
     with pytest.warns(qr.AssumptionWarning, match="cannot keep up"):
-        assert abs(z_score(result.at(measure="mean_backlog"), 64 * 0.5)) < 4
+        assert abs(z_score(result.at(measure="mean_backlog"), 100 * 0.5)) < 4

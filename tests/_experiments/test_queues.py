@@ -35,8 +35,7 @@ def queues(*rows):
         ([THREE_QUEUES], "a Problem for each queue"),
         ([TWO, THREE_QUEUES.problems[0]], "number of servers: 2 and 5"),
         ([TWO, qr.Problem(0.4, (0.3, 0.7), "busy")], "kind of feedback: always and busy"),
-        ([TWO] * 65, "65 queues are too many.* On 2 servers, give at most 64"),
-        ([qr.Problem(0.1, [0.5] * 1000)] * 5, "On 1,000 servers, give at most 4"),
+        ([TWO] * 101, "101 queues are too many. Give at most 100"),
     ],
 )
 def test_queues_that_cannot_share_are_refused(problems, message):

@@ -35,9 +35,17 @@ class Setup:
     warmup: int
 
 
-def block_ranges(runs: range) -> list[range]:
+def runs_in_a_block(problem: AnyProblem) -> int:
+    """A divisor of 5,000, so small that all queues together stay in the processor's cache."""
+    parts = len(queues_of(problem))
+    while BLOCK_RUNS % parts:
+        parts += 1
+    return BLOCK_RUNS // parts
+
+
+def block_ranges(runs: range, size: int = BLOCK_RUNS) -> list[range]:
     """Cut some runs, which must start where a block does, into blocks."""
-    return [runs[start : start + BLOCK_RUNS] for start in range(0, len(runs), BLOCK_RUNS)]
+    return [runs[start : start + size] for start in range(0, len(runs), size)]
 
 
 def seeds_of(setups: Sequence[Setup]) -> list[int]:
@@ -60,7 +68,7 @@ class Block:
         queues, servers = len(queues_of(setup.problem)), setup.problem.servers
         problems = [queues_of(each.problem)[u] for u in range(queues) for each in setups]
         size = len(problems) * len(runs)
-        luck = streams.Luck(seeds_of(setups), runs.start // BLOCK_RUNS, size)
+        luck = streams.Luck(seeds_of(setups), runs.start // runs_in_a_block(setup.problem), size)
         self.controller = Controller(setup.policy, servers, luck, watch, queues)
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose if queues == 1 else self._choose_and_settle

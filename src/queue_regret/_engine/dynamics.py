@@ -27,15 +27,19 @@ DRAWS, WITHHELD_OFFER, GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AR
 
 
 @inlined
-def _note_choice(server: Servers, servers: int, queue: Counts) -> bool:
+def are_known(server: Servers, servers: int) -> bool:
     """Whether every run names a server, or idles."""
     faults = np.int32(0)
     for run in range(server.size):
         known = np.uint32(server[run]) < np.uint32(servers)
         faults = np.int32(faults | np.int32(not (known | (server[run] == IDLE))))
+    return bool(faults == 0)
+
+
+@inlined
+def _note_choice(server: Servers, queue: Counts) -> None:
     for run in range(server.size):
         queue[LAST_SERVER, run], queue[LAST_OFFERED, run] = server[run], 0
-    return bool(faults == 0)
 
 
 @inlined
@@ -158,8 +162,9 @@ def advance(
     counts: Counts,
 ) -> int:
     """Play slot t. Return whether any run is then timed out, or -1 for an unknown server."""
-    if not _note_choice(server, counts.shape[1], queue):
+    if not are_known(server, counts.shape[1]):
         return -1
+    _note_choice(server, queue)
     _draw(streams, t, thresholds, arrivals, hidden)
     _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
     if withholds:

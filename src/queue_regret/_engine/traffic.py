@@ -78,8 +78,7 @@ class Traffic:
         self.next_change, self.most = MAX_HORIZON, 0
         """`most` is the largest number of packets that one run has in the table."""
         if self.parts:
-            slots = min(max(_CELLS // runs, 1), _MOST_SLOTS)
-            self.packets = aligned_zeros((slots, runs), np.int32)
+            self.packets = aligned_zeros((min(_CELLS // runs, _MOST_SLOTS), runs), np.int32)
             self._latest, self._totals = np.zeros((2, runs), np.int64)
             self.next_change = 0
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._engine.block import BLOCK_RUNS, Setup, block_ranges
+from .._engine.block import Setup, block_ranges, runs_in_a_block
 from .._errors import warn
 from .._guards.randomness import UnseededWarning
 from .._guards.running import suspects
@@ -37,12 +37,16 @@ def _places_in_groups(setups: Sequence[Setup], runs: range) -> list[list[int]]:
         key = id(setup.policy), setup.horizon, setup.warmup, kind
         group = latest.get(key, [])
         # A later part has the blocks of the whole, so that `state.rng` draws the same in both.
-        has_room = (len(group) + 1) * runs.stop <= BLOCK_RUNS
+        has_room = (len(group) + 1) * runs.stop <= runs_in_a_block(problem)
         if not (group and has_room and all(setups[other].seed != setup.seed for other in group)):
             group = latest[key] = []
             groups.append(group)
         group.append(place)
     return groups
+
+
+def _blocks_of(group: Group, runs: range) -> list[range]:
+    return block_ranges(runs, runs_in_a_block(group[0].problem))
 
 
 def _run_copy(measure: Measure, pickled: bytes, expected: str, runs: range) -> tuple[Any, Any]:
@@ -75,33 +79,33 @@ class Runner:
 
     def run(self, measure: Measure, setups: Sequence[Setup], runs: range) -> list[list[Any]]:
         """For each setup, what is measured in each of its blocks."""
-        blocks, places = block_ranges(runs), _places_in_groups(setups, runs)
+        places = _places_in_groups(setups, runs)
         groups = [[setups[place] for place in group] for group in places]
-        parts = iter(self._run_groups(measure, groups, blocks))
+        parts = iter(self._run_groups(measure, groups, runs))
         outcomes: list[list[Any]] = [[] for _ in setups]
-        for group in places:
-            for _ in blocks:
-                for place, outcome in zip(group, next(parts), strict=True):
+        for own_places, group in zip(places, groups, strict=True):
+            for _ in _blocks_of(group, runs):
+                for place, outcome in zip(own_places, next(parts), strict=True):
                     outcomes[place].append(outcome)
         return outcomes
 
-    def _run_groups(self, measure: Measure, groups: list[Group], blocks: list[range]) -> list[Any]:
-        jobs = min(self._jobs, len(groups) * len(blocks))
+    def _run_groups(self, measure: Measure, groups: list[Group], runs: range) -> list[Any]:
+        jobs = min(self._jobs, sum(len(_blocks_of(group, runs)) for group in groups))
         may_have_children = not multiprocessing.current_process().daemon
         if jobs > 1 and may_have_children:
             try:
-                return self._run_in_workers(measure, groups, blocks, jobs)
+                return self._run_in_workers(measure, groups, runs, jobs)
             except _NotTheSame as reason:
                 self._workers.stop()
                 self._jobs = 1
                 warn(f"A policy or its problem {reason}, so one job is used.")
         parts = []
         for group in groups:
-            parts += self._run_here(measure, group, blocks)
+            parts += self._run_here(measure, group, _blocks_of(group, runs))
         return parts
 
     def _run_in_workers(
-        self, measure: Measure, groups: list[Group], blocks: list[range], jobs: int
+        self, measure: Measure, groups: list[Group], runs: range, jobs: int
     ) -> list[Any]:
         calls, slots = [], []
         for group in groups:
@@ -112,8 +116,9 @@ class Runner:
                 pickled = pickling.dumps_with_users_modules(group)
             except Exception as error:
                 raise _NotTheSame(f"cannot be copied to another process ({error})") from None
-            calls += [(measure, pickled, expected, runs) for runs in blocks]
-            slots += [len(group) * len(runs) * group[0].horizon for runs in blocks]
+            for block in _blocks_of(group, runs):
+                calls.append((measure, pickled, expected, block))
+                slots.append(len(group) * len(block) * group[0].horizon)
         done = self._workers.run(_run_copy, calls, jobs, lambda call: self._on_slots(slots[call]))
         for _, given in done:
             for message, category in given:

@@ -11,8 +11,7 @@ from .._settings import parsing
 from .problem import Problem, sources_of
 from .sources import Source
 
-MAX_QUEUES = 64
-MAX_PAIRS = 4_096  # of a queue and a server; a block keeps 5,000 runs of each
+MAX_QUEUES = 100  # a block then has only 50 runs, and ranking the queues takes U² steps
 
 Value = TypeVar("Value")
 
@@ -38,12 +37,8 @@ class Queues:
                     f"The queues differ in their {words}: {values[0]} and {values[1]}. "
                     "Give all the same."
                 )
-        most = min(MAX_QUEUES, MAX_PAIRS // listed[0].servers)
-        if len(listed) > most:
-            raise InputError(
-                f"{len(listed):,} queues are too many for the memory of a block of runs. "
-                f"On {listed[0].servers:,} servers, give at most {most}."
-            )
+        if len(listed) > MAX_QUEUES:
+            raise InputError(f"{len(listed):,} queues are too many. Give at most {MAX_QUEUES}.")
         object.__setattr__(self, "problems", listed)
 
     @property
