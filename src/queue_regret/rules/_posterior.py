@@ -15,7 +15,7 @@ from .._engine.state import State, history_of
 from .._engine.streams import next_halves, top_bits
 from .._system.arrays import Counts, Servers, Singles, Words
 from .._system.compilation import inlined, kernel
-from ._arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, log, new_contest
+from ._arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, few_true, log, new_contest
 
 _OFFSET = f32(2 / 3)  # d = (count + 1) - 1/3
 _UNDECIDED = f32(-1)
@@ -28,12 +28,29 @@ def _unit(half: np.uint32) -> f32:
 
 
 @inlined
-def _normal_pair(streams: Words, run: int) -> tuple[f32, f32]:
-    """Box and Muller's transform."""
+def _radius(half: np.uint32) -> f32:
+    """Of Box and Muller's transform."""
+    return f32(np.sqrt(-TWO * log(_unit(half))))
+
+
+@inlined
+def _one_normal(streams: Words, run: int) -> f32:
     for_radius, for_angle = next_halves(streams, run)
-    radius = np.sqrt(-TWO * log(_unit(for_radius)))
-    cosine, sine = circle_point(for_angle)
-    return radius * cosine, radius * sine
+    return _radius(for_radius) * circle_point(for_angle)[0]
+
+
+@inlined
+def _normal_pairs(streams: Words, runs: int) -> Singles:
+    """In three loops, since 64-bit words would halve the width of the arithmetic beside them."""
+    halves, normals = np.empty((2, runs), np.uint32), np.empty((2, runs), f32)
+    for run in range(runs):
+        halves[0, run], halves[1, run] = next_halves(streams, run)
+    for run in range(runs):
+        normals[0, run] = _radius(halves[0, run])
+    for run in range(runs):
+        radius, (cosine, sine) = normals[0, run], circle_point(halves[1, run])
+        normals[0, run], normals[1, run] = radius * cosine, radius * sine
+    return normals
 
 
 @inlined
@@ -54,17 +71,15 @@ def _settle_gamma(
         y = normal / math.sqrt(9 * d)
         if y > -1 and math.log(uniform) < 3 * d * (math.log1p(y) - y + y * y / 2 - y**3 / 3):
             return f32(d * (1 + y) ** 3)
-        normal, uniform = _normal_pair(streams, run)[0], _unit(next_halves(streams, run)[0])
+        normal, uniform = _one_normal(streams, run), _unit(next_halves(streams, run)[0])
 
 
 @kernel
 def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Singles) -> Singles:
     """A draw from Beta(s + 1, n - s + 1) for each run of one server."""
     runs = samples.size
-    normals, uniforms = np.empty((2, runs), f32), np.empty((2, runs), f32)
+    normals, uniforms = _normal_pairs(streams, runs), np.empty((2, runs), f32)
     draws, count = np.empty(runs, f32), samples.dtype.type
-    for run in range(runs):
-        normals[0, run], normals[1, run] = _normal_pair(streams, run)
     for run in range(runs):
         high, low = next_halves(streams, run)
         uniforms[0, run], uniforms[1, run] = _unit(high), _unit(low)
@@ -73,12 +88,14 @@ def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Si
         up = _quick_gamma(successes[run], normals[0, run], uniforms[0, run])
         down = _quick_gamma(failures, normals[1, run], uniforms[1, run])
         draws[run] = up / (up + down) if min(up, down) > ZERO else _UNDECIDED
+    undecided = np.zeros(8 * (runs // 8 + 1), np.bool_)
     for run in range(runs):
-        if draws[run] < ZERO:
-            failures = count(samples[run] - successes[run])
-            up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
-            down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
-            draws[run] = up / (up + down)
+        undecided[run] = draws[run] < ZERO
+    for run in few_true(undecided):
+        failures = count(samples[run] - successes[run])
+        up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
+        down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
+        draws[run] = up / (up + down)
     return draws
 
 
