@@ -69,8 +69,10 @@ class Controller:
             history.splits = []
         if self._observes:
             server = frozen(history.row(LAST_SERVER).astype(np.int64))
+            offered = frozen(history.row(LAST_OFFERED) != 0)
+            self.state._nesting.observation = server, offered
             try:
-                self.policy.observe(self.state, server, frozen(history.row(LAST_OFFERED) != 0))
+                self.policy.observe(self.state, server, offered)
             except (Exception, SystemExit) as error:
                 self._blame(error, before_any_choice=history.t <= self._opening_slots)
         self.state._nesting.hear_of_a_new_slot(history.t)

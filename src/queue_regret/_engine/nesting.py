@@ -46,6 +46,8 @@ class Nesting:
     """The policy that the engine drives, and all policies inside it."""
 
     _kind_of_member = Member
+    observation: tuple[Any, Any] = (None, None)
+    """The last that the engine gave to the outermost policy."""
 
     def __init__(self, outer: object) -> None:
         self._block, self.outer = uuid.uuid4().int, outer

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.history import LAST_OFFERED, LAST_SERVER, Follower
+from .._engine.history import LAST_OFFERED, LAST_SERVER, Follower, History
 from .._engine.nesting import Member, Method, Nesting, state_among
 from .._engine.policy import Policy, observes
 from .._engine.state import history_of
@@ -30,6 +30,11 @@ class Calls(Member):
 
 def _defines(policy: object, hook: str) -> bool:
     return hook not in vars(policy) and getattr(getattr(type(policy), hook), "needed", False)
+
+
+def _is_the_last(history: History, server: Any, offered: Any) -> bool:
+    played = np.array_equal(server, history.row(LAST_SERVER))
+    return played and np.array_equal(offered, history.row(LAST_OFFERED))
 
 
 def _warn_of_unused(calls: Calls, what: str) -> None:
@@ -108,8 +113,7 @@ class Audit(Nesting):
         if hasattr(state, "_block"):  # the state of one run
             return
         calls, history = self.member(policy), history_of(state)
-        played = np.array_equal(server, history.row(LAST_SERVER))
-        if not (played and np.array_equal(offered, history.row(LAST_OFFERED))):
+        if not (self._is_the_engines(server, offered) or _is_the_last(history, server, offered)):
             _warn_of_unused(calls, "late or altered observations")
         # A call through super() need not come in every slot.
         if policy is self.outer or _defines(policy, "observe"):
@@ -117,6 +121,10 @@ class Audit(Nesting):
         if calls.last_observed not in (None, state.t - 1):
             _warn_of_unused(calls, "observations in only some slots, or several in one")
         calls.last_observed = state.t
+
+    def _is_the_engines(self, server: Any, offered: Any) -> bool:
+        """Its arrays are read-only, so they need no comparing."""
+        return server is self.observation[0] and offered is self.observation[1]
 
     def _forgotten(self, calls: Calls, hook: str, arguments: str) -> PolicyError:
         return PolicyError(

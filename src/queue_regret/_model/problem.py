@@ -192,6 +192,8 @@ def papers_problem(problem: object, user: str = "The exact theory") -> Problem:
 
 
 def checked_problem(problem: object) -> Problem:
+    if isinstance(problem, Problem):
+        return problem
     from .queues import Queues  # which are made of problems
 
     if isinstance(problem, Queues):
@@ -199,7 +201,4 @@ def checked_problem(problem: object) -> Problem:
             "Only simulate, compare, study and tune take Queues. Use one of those, or give one of "
             "its problems, which then has the servers to itself."
         )
-    if not isinstance(problem, Problem):
-        mend = "Give a Problem, such as Problem(0.4, [0.5, 0.6])."
-        raise parsing.refuse("problem", problem, mend)
-    return problem
+    raise parsing.refuse("problem", problem, "Give a Problem, such as Problem(0.4, [0.5, 0.6]).")

@@ -11,10 +11,13 @@ from .._engine.history import History
 from .._engine.policy import Choice
 from .._engine.state import State
 from .._settings import parsing
-from .._system.arrays import INT32, Counts, Integers, Servers
+from .._system.arrays import INT32, Counts, Floats, Integers, Servers
+from .._system.compilation import lean_kernel
 
 Rule = Callable[[State], Choice] | Choice | int
 TimeOut = Callable[[State], Choice | int] | Choice | int
+
+_NEVER = float(parsing.MAX_HORIZON)
 
 
 def one_number(name: str, value: float, low: float, high: float) -> float:
@@ -32,6 +35,18 @@ def servers_from(rule: Rule, state: State, shape: tuple[int], name: str) -> Serv
     return as_servers(whole, shape, f"gave, as {name},")
 
 
+@lean_kernel
+def _round_down(slots: Floats, whole: Counts) -> bool:
+    """From one number, or one for each run. Return whether none was NaN."""
+    nans = 0
+    for run in range(slots.size):
+        nans += np.isnan(slots[run])
+        whole[run] = np.int32(min(max(slots[run], 0.0), _NEVER))
+    if slots.size == 1:
+        whole[:] = whole[0]
+    return nans == 0
+
+
 def slots_from(time_out: TimeOut | None, state: State, history: History) -> Counts | Integers:
     """A time-out for each run. A fraction is rounded down, and infinity never comes."""
     if time_out is None:
@@ -40,7 +55,8 @@ def slots_from(time_out: TimeOut | None, state: State, history: History) -> Coun
     shape = history.shape
     if type(slots) is np.ndarray and slots.dtype == np.int64 and slots.shape == shape:
         return slots
-    array = np.asarray(slots)
-    if array.shape not in ((), shape) or array.dtype.kind not in "iuf" or np.isnan(array).any():
+    array, whole = np.asarray(slots), np.empty(shape, INT32)
+    is_numeric = array.shape in ((), shape) and array.dtype.kind in "iuf"
+    if not (is_numeric and _round_down(np.array(array, float, ndmin=1), whole)):
         raise BadChoice("has a time-out that is no number of slots. Give one, or one for each run.")
-    return np.full(shape, np.clip(array.astype(float), 0, parsing.MAX_HORIZON), np.int64)
+    return whole

@@ -6,7 +6,6 @@ it explores, such as 0, 1, 4, 9, ..., and must reach n.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.stats import binom
 
 from .._model.problem import Problem, papers_problem
 from .._settings import parsing
@@ -52,6 +51,8 @@ def lemma10_tail(
 
     As in the lemma's proof, only service in the slots m that do not explore is counted.
     """
+    from scipy.stats import binom  # which takes a second to import
+
     n, first, fewest, most = _window(explorations, slots, sigma)
     p, lam = parsing.whole("period", period, 1, _LARGEST_N), papers_problem(problem).arrival_rate
     tails = []
