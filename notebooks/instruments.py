@@ -1,5 +1,6 @@
 """What several notebooks use to look inside a policy's runs, or to steer them."""
 
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
@@ -85,17 +86,17 @@ def paths(problem, policy, *, horizon, runs, seed):
     class Watched(Steered):
         def start(self, state):
             super().start(state)
-            blocks.append([])
-            self._before = state.backlog, state.period
+            blocks.append(np.zeros((horizon + 1, 4, state.runs), np.int32))
+            blocks[-1][0, 1] = state.period
 
         def observe(self, state, server, offered):
             super().observe(state, server, offered)
-            blocks[-1].append(np.array([*self._before, server, offered], np.int32))
-            self._before = state.backlog, state.period
+            last, now = blocks[-1][state.t - 1], blocks[-1][state.t]
+            last[2], last[3], now[0], now[1] = server, offered, state.backlog, state.period
 
     watched = Watched(policy, lambda _, choices: choices)
     qr.choices(problem, watched, horizon=horizon, runs=runs, seed=seed)
-    backlog, period, server, offered = np.concatenate(blocks, axis=-1).swapaxes(0, 1)
+    backlog, period, server, offered = np.concatenate(blocks, axis=-1)[:-1].swapaxes(0, 1)
     return SimpleNamespace(backlog=backlog, period=period, server=server, offered=offered)
 
 
@@ -158,6 +159,16 @@ def watched(problem, policy, **sizes):
     return qr.trace(problem, Watched, **sizes), np.array(believed)
 
 
+def _areas(problem, policy, **sizes):
+    totals = qr.choices(problem, policy, **sizes)
+    return totals.backlog.sum(axis=0) + totals.idle_backlog
+
+
+@cache
+def _genies_areas(problem, **sizes):
+    return _areas(problem, genie(problem), **sizes)
+
+
 def regrets_with_luck(problem, policy, chance, *, horizon, runs, seed):
     """Each run's regret, if the best server's sample number k succeeds with `chance(k)`.
 
@@ -181,13 +192,10 @@ def regrets_with_luck(problem, policy, chance, *, horizon, runs, seed):
         seen["samples"] = state.samples[best]
         return choices
 
-    def areas(problem, policy):
-        totals = qr.choices(problem, policy, horizon=horizon, runs=runs, seed=seed)
-        return totals.backlog.sum(axis=0) + totals.idle_backlog
-
     # The engine's genie would follow the rigged rates, so the true one is run apart.
     rigged = qr.Problem(problem.arrival_rate, Rigged(), problem.feedback)
-    return areas(rigged, Steered(policy, watch)) - areas(problem, genie(problem))
+    sizes = {"horizon": horizon, "runs": runs, "seed": seed}
+    return _areas(rigged, Steered(policy, watch), **sizes) - _genies_areas(problem, **sizes)
 
 
 never_behind_the_genie = level_with_the_genie  # its name in notebooks that users edited under 1.1
