@@ -1,7 +1,9 @@
 """Several queues, slot by slot."""
 
+import math
 from itertools import groupby
 
+import nbformat
 import numpy as np
 import pytest
 from hypothesis import given
@@ -97,13 +99,26 @@ def test_each_queue_has_the_regret_of_a_plain_simulator(shared, seed):
         assert result.run_regrets()[run] == sum(expected)
 
 
+def notebooks_q_ucb():
+    book = nbformat.read(ROOT / "notebooks/13-several-queues.ipynb", as_version=4)
+    (code,) = (cell.source for cell in book.cells if cell.source.startswith("class CentralQUCB"))
+    names = {"qr": qr, "np": np, "log": math.log}
+    exec(code, names)
+    return names["CentralQUCB"]
+
+
+def test_the_notebooks_q_ucb_has_no_conflicts_to_settle(monkeypatch):
+    monkeypatch.setattr(conflicts, "settle", lambda wishes, *_: wishes)
+    policy = notebooks_q_ucb()(exploration=0.1)
+    assert not uses_a_server_twice(played(THREE_QUEUES, policy, horizon=200, runs=20, seed=1))
+
+
 def reference_cases():
     """Values from a separate simulator of the same model."""
     rows = rows_of(ROOT / "tests/data/reference-queues.csv")
     for _, group in groupby(rows, lambda row: list(row.values())[:4]):
         case, *_ = listed = list(group)
-        if case["policy"] != "central-q-ucb":
-            yield pytest.param(listed, id=f"{case['policy']}-{case['arrival_rates']}")
+        yield pytest.param(listed, id=f"{case['policy']}-{case['arrival_rates']}")
 
 
 @pytest.mark.parametrize("rows", [*reference_cases()])
@@ -111,7 +126,8 @@ def test_regret_agrees_with_the_reference(rows):
     case = rows[0]
     pairs = zip(case["arrival_rates"].split(), case["service_rates"].split(";"), strict=True)
     shared = qr.Queues([qr.Problem(*pair, feedback=case["feedback"]) for pair in pairs])
-    result = qr.simulate(shared, case["policy"], horizon=1_000, runs=10_000)
+    policy = notebooks_q_ucb() if case["policy"] == "central-q-ucb" else case["policy"]
+    result = qr.simulate(shared, policy, horizon=1_000, runs=10_000)
     for row in rows:
         own = result if row["queue"] == "all" else result.queues[int(row["queue"])]
         assert abs(z_score(own.at(row["horizon"]), float(row["regret"]), float(row["stderr"]))) < 4
