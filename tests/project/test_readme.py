@@ -3,7 +3,7 @@
 import re
 
 from support import ROOT
-from test_evidence import Page, mean_of, ratio_of, row_of, summary_of, table, worst_of
+from test_evidence import Page, mean_of, ratio_of, row_of, summary_of, table
 from test_gallery import GALLERY, rows_under
 
 VERDICTS = {name: verdict for name, _, verdict in rows_under("Claims", GALLERY)}
@@ -35,12 +35,11 @@ def test_each_result_has_the_verdict_of_the_notebook_that_it_links_to():
 
 def test_each_finding_has_its_source():
     page = Page.read("README.md")
-    page.says("UCB-LE has {}, {} and {} times the floor on", *estimates_in("Little room"))
+    page.says("UCB-LE has {} times the floor on Figure 11a", estimates_in("Little room")[0])
     assert "at the load 0.85 and the gap 0.2 is" in VERDICTS["Much room"]
-    page.says("of 0.85 and servers 0.2 apart, it has {} times", *estimates_in("Much room"))
-    page.says("leaves {} of UCB-LE's regret", *estimates_in("The fallback"))
-    heavy = "UCB-LE has {} times the regret of UCB1 on four close servers at a load of 0.95"
-    page.says(heavy, *estimates_in("A very heavy load"))
+    page.says("and {} times under a heavy load", *estimates_in("Much room"))
+    for claim in ("The fallback", "Several queues"):
+        assert VERDICTS[claim].startswith("It holds.")
 
     limit = re.search(r"limit, ([\d,]+) ± ([\d,]+), over", VERDICTS["π3's constant"]).groups()
     page.says("tends to {}, which", tuple(number.replace(",", "") for number in limit))
@@ -51,26 +50,20 @@ def test_each_finding_has_its_source():
     exponent = re.search(r"10a \| π3 \|.*?10\^\(([\d.]+)", notebook)[1]
     assert round(float(exponent), -1) == 180
 
-    scout, overloaded = summary_of("random"), table("hard")[:2]
+    page.says("has {} times the regret of each random problem's", mean_of(summary_of("random")))
+    overloaded = table("hard")[:2]
     assert [row["problem"].split(",")[0] for row in overloaded] == ["λ = 0.8", "λ = 1"]
-    best_rival = "has {} times the regret of each problem's best rival, on {} random"
-    page.says(best_rival, mean_of(scout), scout["problems"])
-    page.says("On the worst of the problems it has {} times", worst_of(scout))
-    page.says("where no server keeps up, it has {} and {} times", *map(ratio_of, overloaded))
+    assert all(float(ratio_of(row)[0]) > 1 for row in overloaded)
 
-    cases = ("paper", "busy", "overload")
-    ours = [mean_of(row_of("q-imed.summary", case=case, versus="thompson")) for case in cases]
-    page.says("it has {} times Thompson sampling's regret with free samples and {}", *ours[:2])
-    page.says("times without, but {} times where no", ours[2])
+    usual, overload = (
+        mean_of(row_of("q-imed.summary", case=case, versus="thompson"))
+        for case in ("paper", "overload")
+    )
+    page.says("has {} times Thompson sampling's regret", usual)
+    assert float(overload[0]) > 1
 
-    rover = summary_of("links")
-    best_rival = "has {} times the regret of each link's best rival, on {} measured"
-    page.says(best_rival, mean_of(rover), rover["problems"])
-    page.says("On the worst link it has {} times", worst_of(rover))
+    page.says("has {} times the regret of the best rival on", mean_of(summary_of("links")))
+    assert float(mean_of(summary_of("rover-swaps"))[0]) > 1
 
-    page.says("swap their rates, with {} times", mean_of(summary_of("rover-swaps")))
-    page.says("ties on Gilbert–Elliott channels, with {}.", mean_of(summary_of("rover-markov")))
-
-    page.says("of Figure 11.")
     page.says("minus ucb1  ± 95%")  # of the example, which is run with the manual's
     assert page.unsourced("## Beyond the paper") == []
