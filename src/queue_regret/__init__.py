@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _former_names
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 
 _former_names.keep_importable()
 
