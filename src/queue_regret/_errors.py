@@ -23,10 +23,11 @@ class HeavyTailWarning(UserWarning):
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the user's own line: the nearest one outside this library."""
     frame, level = inspect.currentframe(), 1
-    while frame and _is_ours(frame.f_globals.get("__name__")):
+    while frame and _is_passed_over(frame.f_globals.get("__name__", "")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 
 
-def _is_ours(module: object) -> bool:
-    return str(module).partition(".")[0] in ("queue_regret", "contextlib")
+def _is_passed_over(module: object) -> bool:
+    """A Snakefile's name is None, and Python drops a warning that points there."""
+    return module is None or str(module).partition(".")[0] in ("queue_regret", "contextlib")

@@ -423,3 +423,11 @@ def test_a_panel_follows_the_files_of_its_queues(tmp_path, monkeypatch):
     with pytest.warns(qr.AssumptionWarning, match="same best server"):
         panel = plan_from(config, tmp_path)["small"]
     assert (panel.files, panel.title) == (["rates.csv"], "2 queues on 2 servers")
+
+
+def test_warnings_from_reading_the_config_reach_the_terminal(project):
+    config = QUEUES.replace("0.2, 0.8", "0.8, 0.2") + "    policies: [pi1]\n"
+    (project / "queues.yaml").write_text(config)
+    printed = run([*SNAKEMAKE, "--dry-run", "--configfile", "queues.yaml"], cwd=project)
+    assert printed.count("warning: Two queues have the same best server") == 1
+    assert printed.count("warning: pi1: Assumption 1 is broken") == 1
