@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from .._engine.block import Block, Setup, seeds_of
-from .._engine.policy import Policy
+from .._engine.policy import Policy, observes
 from .._engine.watch import Clock, Watch
 from .._errors import InputError
 from .._model.problem import sources_of
 from .._model.queues import queues_of
 from .._model.sources import Source
-from . import feedback, randomness, sources
+from . import feedback, randomness, sources, wishes
 from .hooks import Audit
 from .randomness import Draws, WatchedGenerator
 
@@ -88,6 +88,8 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     watch.audit.finish(block.history.t)
     if block.only_when_busy:
         feedback.warn_of_not_learning(block.controller, len(given))
+    if block.history.queues > 1 and runs.start == 0 and observes(block.controller.policy):
+        wishes.warn_of_crediting_wishes(setup)
     for place, owner in enumerate(_owners(block)):
         has_own = randomness.own_generators(owner, seeds) - unused
         if has_own and not _generators_follow_the_seed(setups, place):
