@@ -125,7 +125,7 @@ def test_one_queues_result_is_never_taken_for_that_of_its_problem_alone(tmp_path
     own = qr.load(tmp_path / "1.npz")
     assert str(own).startswith(f"ucb1 on queue 1 ({own.problem}): R(10) = ")
     alone = qr.simulate(own.problem, "ucb1", horizon=10, runs=2, first_run=5_000)
-    with pytest.raises(qr.InputError, match="another queue"):
+    with pytest.raises(qr.InputError, match="one queue among several"):
         qr.merge([own, alone])
 
 
@@ -182,3 +182,20 @@ def test_all_else_refuses_in_one_line(function, needed):
     values |= {"sigma": 0.1}
     with pytest.raises(qr.InputError, match=r"^Only simulate, compare, study and tune take Queues"):
         function(THREE_QUEUES, **{name: values.get(name, 2) for name in needed})
+
+
+def test_a_heavy_tail_of_one_queue_is_not_hidden_by_the_sum():
+    rows = [(0.3, (0.7, 0.1, 0.1, 0.1)), (0.45, (0.33, 0.5, 0.4, 0.33))]
+    shared = qr.Queues([qr.Problem(*row) for row in rows])
+    with pytest.warns(qr.HeavyTailWarning, match="^thompson in queue 0: the worst 5"):
+        result = qr.simulate(shared, "thompson", horizon=1_000, runs=1_000)
+    assert not result.heavy_tailed
+
+
+def test_warnings_name_the_queue():
+    shared = qr.Queues([qr.Problem(0.1, (0.7, 0.3)), qr.Problem(0.9, (0.3, 0.7))])
+    with pytest.warns(qr.AssumptionWarning) as caught:
+        result = qr.simulate(shared, "pi3", horizon=10, runs=2)
+    assert "not above the arrival rate 0.9 of queue 1." in str(caught[0].message)
+    with pytest.warns(qr.AssumptionWarning, match=r"^On queue 1 \(λ = 0.9.* cannot keep up"):
+        result.at(measure="mean_delay")

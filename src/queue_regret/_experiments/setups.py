@@ -59,7 +59,7 @@ def checked_setup(
 
 def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
     """Of one policy, on the first problem that breaks any."""
-    found = [list(breaches(setup.policy, setup.problem)) for setup in setups]
+    found = [breaches(setup.policy, setup.problem) for setup in setups]
     broken = [each for each in found if each]
     where = f", on {len(broken)} of {len(setups)} problems" if len(setups) > 1 else ""
     for breach in broken[0] if broken else ():

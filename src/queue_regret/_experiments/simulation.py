@@ -92,6 +92,11 @@ def run_setups(
     return results
 
 
+def _warn_of_heavy_tails(results: list[Result]) -> None:
+    named = [pair for result in results for pair in result._named_regrets(result.policy)]
+    warn_of_heavy_tails(named, "policies" if len(named) == len(results) else "regrets")
+
+
 def simulate(
     problem: AnyProblem,
     policy: PolicyLike,
@@ -114,7 +119,7 @@ def simulate(
     setup = prepare(problem, policy, horizon, seed, warmup)
     setups = [(label_of(setup.policy), setup)]
     (result,) = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
-    warn_of_heavy_tails([(result.policy, result.run_regrets())], "policies")
+    _warn_of_heavy_tails([result])
     return result
 
 
@@ -135,5 +140,5 @@ def compare(
     for name, policy in named_policies(policies).items():
         setups.append((name, prepare(problem, policy.made, horizon, seed, warmup)))
     results = run_setups(setups, range_of_runs(first_run, runs), parsing.jobs(jobs), progress)
-    warn_of_heavy_tails([(result.policy, result.run_regrets()) for result in results], "policies")
+    _warn_of_heavy_tails(results)
     return Comparison(results)

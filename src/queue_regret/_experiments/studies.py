@@ -74,6 +74,7 @@ def study(
     for place, name in enumerate(named):
         own = results[place :: len(named)]
         points.append(({"problem": name}, Comparison(own)))
-        regrets += [(f"{result.policy} on problem {name}", result.run_regrets()) for result in own]
-    warn_of_heavy_tails(regrets, f"of the {len(results):,} regrets")
+        for result in own:
+            regrets += result._named_regrets(f"{result.policy} on problem {name}")
+    warn_of_heavy_tails(regrets, f"of the {len(regrets):,} regrets")
     return Study(points)

@@ -24,6 +24,8 @@ def _described(problem: AnyProblem) -> object:
 
 
 def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
+    if part.queue is not None:
+        return "it is of one queue among several, so merge the results of all the queues"
     if doubt := doubt_about_sources(first, part):
         return doubt
     expected = settings_of(first)

@@ -11,7 +11,7 @@ import numpy as np
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import to_saved
 from .._model.problem import Problem, sources_of
-from .._model.queues import AnyProblem, Queues, all_sources_of, part_of_queue
+from .._model.queues import AnyProblem, Queues, all_sources_of, part_of_queue, queues_of
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from .._system.files import FilePath, write_atomically, write_text
@@ -128,9 +128,8 @@ class Result:
         return float(self._totals["packets"].means()[-1])
 
     def _genie_falls_behind(self) -> bool:
-        problem = self.problem
-        if isinstance(problem, Queues):
-            return any(own._genie_falls_behind() for own in self.queues)
+        """For the result of one queue."""
+        (problem,) = queues_of(self.problem)
         if problem.channels is not None:
             return self._genies_backlog_grows(problem)
         is_recording = problem.arrivals is not None and problem.arrivals.length
@@ -154,13 +153,18 @@ class Result:
 
     def _asked_for(self, measure: str) -> Measure:
         kind = measure_named(measure)
-        if kind.total == "area" and kind.total in self._totals and self._genie_falls_behind():
+        if kind.total != "area" or kind.total not in self._totals:
+            return kind
+        if behind := [own for own in self.queues if own._genie_falls_behind()]:
             warn(
-                f"On {self.problem} even the genie cannot keep up, so {kind.name} grows with the "
-                "horizon. Compare the regret, or lower the arrival rate.",
+                f"On {behind[0]._place()} even the genie cannot keep up, so {kind.name} grows with "
+                "the horizon. Compare the regret, or lower the arrival rate.",
                 AssumptionWarning,
             )
         return kind
+
+    def _place(self) -> str:
+        return str(self.problem) if self.queue is None else f"queue {self.queue} ({self.problem})"
 
     def curve(self, measure: str = "regret") -> tuple[Floats, Floats]:
         """A measure and its standard error, at each checkpoint."""
@@ -222,6 +226,13 @@ class Result:
         """
         return heavy_tails.is_heavy(self.run_regrets())
 
+    def _named_regrets(self, name: str) -> list[tuple[str, Integers]]:
+        """For the warning of heavy tails, since a sum can hide those of one queue."""
+        named = [(name, self.run_regrets())]
+        if len(queues := self.queues) > 1:
+            named += [(f"{name} in queue {own.queue}", own.run_regrets()) for own in queues]
+        return named
+
     def _rows(self) -> list[list[object]]:
         """A row of `tables.CURVE_COLUMNS` for each checkpoint. A missing measure is NaN."""
         unknown = (np.full(len(self.horizons), np.nan),) * 2
@@ -270,8 +281,7 @@ class Result:
         )
 
     def __str__(self) -> str:
-        where = self.problem if self.queue is None else f"queue {self.queue} ({self.problem})"
-        text = f"{self.policy} on {where}: R({self.horizon:,}) = {self.at()}"
+        text = f"{self.policy} on {self._place()}: R({self.horizon:,}) = {self.at()}"
         if self.missing_measures:
             text += f" (saved without {', '.join(self.missing_measures)})"
         return text

@@ -1,7 +1,5 @@
 """Which assumption each theorem's policy needs. It is here since no policy may see the rates."""
 
-from collections.abc import Iterator
-
 from .._engine.policy import Policy, held_by
 from .._model import assumptions
 from .._model.problem import Problem
@@ -18,8 +16,14 @@ def _breach(policy: object, problem: Problem) -> str | None:
     return assumptions.breach_of_assumption_3(problem) if isinstance(policy, Pi3) else None
 
 
-def breaches(policy: Policy, problem: AnyProblem) -> Iterator[str]:
-    """How a queue of the problem breaks an assumption of the policy, or of one that it holds."""
-    for queue in queues_of(problem):
+def breaches(policy: Policy, problem: AnyProblem) -> list[str]:
+    """How the problem breaks an assumption of the policy, or of one that it holds.
+
+    Of several queues, it speaks of the first that breaks any.
+    """
+    for number, queue in enumerate(queues_of(problem)):
         held = held_by(policy) if queue.channels is None else ()  # the theorems know no channels
-        yield from filter(None, (_breach(item, queue) for item in held))
+        where = f" of queue {number}" if queue is not problem else ""
+        if found := [breach + where for item in held if (breach := _breach(item, queue))]:
+            return found
+    return []
