@@ -199,3 +199,13 @@ def test_warnings_name_the_queue():
     assert "not above the arrival rate 0.9 of queue 1." in str(caught[0].message)
     with pytest.warns(qr.AssumptionWarning, match=r"^On queue 1 \(λ = 0.9.* cannot keep up"):
         result.at(measure="mean_delay")
+
+
+@pytest.mark.parametrize(
+    ("rate", "count", "overloaded"),
+    [(0.44, 2, False), (0.45, 2, True), (0.22, 4, False), (0.23, 4, True)],
+)
+def test_the_warning_says_if_the_servers_cannot_carry_all_queues(rate, count, overloaded):
+    with pytest.warns(qr.AssumptionWarning) as caught:
+        qr.simulate(qr.Queues([qr.Problem(rate, (0.7, 0.2))] * count), "ucb1", horizon=5, runs=2)
+    assert ("delays grow with the horizon" in str(caught[0].message)) == overloaded

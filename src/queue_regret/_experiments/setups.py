@@ -7,8 +7,9 @@ from .._engine.block import Setup
 from .._engine.policy import Policy
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
+from .._model.contention import why_the_genie_is_out_of_reach
 from .._model.problem import checked_problem
-from .._model.queues import AnyProblem, Queues, all_sources_of, why_the_genie_is_out_of_reach
+from .._model.queues import AnyProblem, Queues, all_sources_of
 from .._settings import parsing
 from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches

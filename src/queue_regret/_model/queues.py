@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-import numpy as np
-
 from .._errors import InputError
 from .._settings import parsing
 from .problem import Problem, sources_of
@@ -86,24 +84,3 @@ def all_sources_of(problem: AnyProblem) -> dict[str, Source]:
     for queue, own in enumerate(problem.problems):
         sources |= {of_queue(role, queue): source for role, source in sources_of(own).items()}
     return sources
-
-
-def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
-    """Its choice is a matching only if each queue can have a best server to itself."""
-    queues = queues_of(problem)
-    if len(queues) == 1:
-        return None
-    if len(queues) > problem.servers:
-        return "There are more queues than servers, so no policy can reach the genie"
-    if any(queue.channels is not None for queue in queues):
-        return (
-            "With rates that change, two queues may have the same best server, and then no policy "
-            "can reach the genie"
-        )
-    from scipy.optimize import linear_sum_assignment  # which is slow to import
-
-    rates = np.array([queue.service_rates for queue in queues])
-    is_best = rates == rates.max(axis=1, keepdims=True)
-    if is_best[linear_sum_assignment(is_best, maximize=True)].all():
-        return None
-    return "Two queues have the same best server, so no policy can reach the genie"

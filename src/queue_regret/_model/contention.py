@@ -1,0 +1,53 @@
+"""Whether the genie's choices are a matching, and whether the servers can carry all queues.
+
+SciPy is imported late, since that is slow and a single queue needs none of it.
+"""
+
+import numpy as np
+
+from .._system.arrays import Floats
+from .queues import AnyProblem, queues_of
+
+
+def _each_can_have_a_best_server(rates: Floats) -> bool:
+    from scipy.optimize import linear_sum_assignment
+
+    is_best = rates == rates.max(axis=1, keepdims=True)
+    return bool(is_best[linear_sum_assignment(is_best, maximize=True)].sum() == len(rates))
+
+
+def _can_be_carried(arrival_rates: list[float], rates: Floats) -> bool:
+    """Whether shares of time x_ui, which add up to at most 1 for each queue u and for each
+    server i, can give every queue Σ_i x_ui μ_ui > λ_u.
+    """
+    from scipy import sparse
+    from scipy.optimize import linprog
+
+    queues, servers = rates.shape
+    by_queue = sparse.kron(sparse.eye(queues), np.ones((1, servers)))
+    by_server = sparse.kron(np.ones((1, queues)), sparse.eye(servers))
+    rows = sparse.vstack([by_queue, by_server, -by_queue @ sparse.diags(rates.ravel())])
+    limits = [*np.ones(queues + servers), *(-1e-6 - np.array(arrival_rates))]
+    return bool(linprog(np.zeros(rates.size), rows, limits).success)
+
+
+def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
+    queues = queues_of(problem)
+    if len(queues) == 1:
+        return None
+    reason = "Two queues have the same best server"
+    if len(queues) > problem.servers:
+        reason = "There are more queues than servers"
+    if any(queue.channels is not None for queue in queues):
+        if len(queues) <= problem.servers:
+            reason = "With rates that change, two queues may have the same best server"
+        return f"{reason}, and then no policy can reach the genie"
+    rates = np.array([queue.service_rates for queue in queues])
+    if _each_can_have_a_best_server(rates):
+        return None
+    reason += ", so no policy can reach the genie"
+    if not _can_be_carried([queue.arrival_rate for queue in queues], rates):
+        reason += (
+            ". Nor can any keep up with them all, so backlogs and delays grow with the horizon"
+        )
+    return reason
