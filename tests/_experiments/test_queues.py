@@ -116,6 +116,7 @@ def test_saved_parts_and_workers_give_the_whole(shared, tmp_path):
     assert merged == whole == pickle.loads(pickle.dumps(whole))
     assert merged["random"].queues == whole["random"].queues
     assert merged["random"].queues[-1].policy == "random"
+    assert merged.queues[-1]["random"] == whole["random"].queues[-1]
     if shared is MIXED:
         assert qr.compare(shared, names, horizon=20, runs=5_010, jobs=2) == whole
 
@@ -160,9 +161,9 @@ def test_tune_takes_the_summed_regret():
 def test_a_plot_tells_the_queues_apart():
     result = qr.simulate(THREE_QUEUES, "ucb1", **SIZES)
     lines = qr.plots.regret([result, *result.queues]).lines
-    assert lines[0].get_label() == "ucb1, 3 queues on 5 servers"
+    assert lines[0].get_label() == "UCB1"
     for number, (line, own) in enumerate(zip(lines[1:], result.queues, strict=True)):
-        assert line.get_label().startswith(f"ucb1, queue {number}, λ = 0.35")
+        assert line.get_label() == f"ucb1, queue {number}"
         assert line.get_ydata().tolist() == own.regret.tolist()
 
 
@@ -209,3 +210,16 @@ def test_the_warning_says_if_the_servers_cannot_carry_all_queues(rate, count, ov
     with pytest.warns(qr.AssumptionWarning) as caught:
         qr.simulate(qr.Queues([qr.Problem(rate, (0.7, 0.2))] * count), "ucb1", horizon=5, runs=2)
     assert ("delays grow with the horizon" in str(caught[0].message)) == overloaded
+
+
+def test_a_newcomers_slips_lead_to_their_mends():
+    class Unflattened(qr.Policy):
+        def choose(self, state):
+            return state.leader.reshape(state.queues, -1)
+
+    with pytest.raises(qr.PolicyError, match=r"the shape \(3, 2\)\. Flatten it with ravel"):
+        qr.simulate(THREE_QUEUES, Unflattened, horizon=10, runs=2)
+    with pytest.raises(qr.InputError, match="Queues if they share the servers"):
+        qr.simulate(list(THREE_QUEUES.problems), "ucb1")
+    with pytest.raises(qr.InputError, match="give Queues a Problem for each"):
+        qr.Problem(0.3, [(0.7, 0.3), (0.3, 0.7)])

@@ -155,7 +155,7 @@ def advance(
     thresholds: Bits,
     arrivals: bool,
     packets: Counts | None,
-    withholds: bool,
+    only_when_busy: bool,
     streams: Words,
     hidden: Counts,
     queue: Counts,
@@ -167,7 +167,7 @@ def advance(
     _note_choice(server, queue)
     _draw(streams, t, thresholds, arrivals, hidden)
     _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
-    if withholds:
+    if only_when_busy:
         _withhold(server, hidden, queue, counts)
     row = _row_of(packets, t)
     _move_the_genies_queue(server.size, thresholds, packets, row, hidden, queue)

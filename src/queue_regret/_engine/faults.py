@@ -40,6 +40,8 @@ def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
     if array.shape == () and choice is not None and verb == "returned":
         raise BadChoice(f"returned one value for all runs. {_FOR_ONE_RUN}")
     if array.shape != shape:
+        if array.size == shape[0]:
+            wanted = "Flatten it with ravel(). Any axis of queues must come before that of runs."
         what = "None" if choice is None else f"the shape {array.shape}"
         raise BadChoice(f"{verb} {what}. {wanted}")
     if array.dtype.kind not in "iu":

@@ -146,7 +146,8 @@ def _checked_services(given: object) -> Channels | tuple[float, ...]:
     if _is_a_table(given):
         raise InputError(
             "service_rates is one rate for each server, and not a table or a file. "
-            "Give queue_regret.channels.Table.read(it) for rates that change."
+            "Give queue_regret.channels.Table.read(it) for rates that change, or for several "
+            "queues give Queues a Problem for each."
         )
     rates = parsing.rates("service_rates", given)
     if len(rates) < 2:
@@ -201,4 +202,7 @@ def checked_problem(problem: object) -> Problem:
             "Only simulate, compare, study and tune take Queues. Use one of those, or give one of "
             "its problems, which then has the servers to itself."
         )
-    raise parsing.refuse("problem", problem, "Give a Problem, such as Problem(0.4, [0.5, 0.6]).")
+    mend = "Give a Problem, such as Problem(0.4, [0.5, 0.6])."
+    if isinstance(problem, list | tuple) and any(isinstance(item, Problem) for item in problem):
+        mend = "Give one Problem. For several, use study, or Queues if they share the servers."
+    raise parsing.refuse("problem", problem, mend)

@@ -260,7 +260,7 @@ def loops_around(
         stop: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, own: Any, world: Any
     ) -> bool:
         """From the clock's slot up to `stop`. Return whether all choices were known servers."""
-        thresholds, arrivals, packets, withholds, streams, hidden = world
+        thresholds, arrivals, packets, only_when_busy, streams, hidden = world
         played, offered = queue[LAST_SERVER], queue[LAST_OFFERED]
         for t in range(space.clock[SLOT], stop):
             space.clock[OBSERVING] = False
@@ -271,7 +271,7 @@ def loops_around(
                 thresholds,
                 arrivals,
                 packets,
-                withholds,
+                only_when_busy,
                 streams,
                 hidden,
                 queue,
@@ -280,7 +280,7 @@ def loops_around(
             if timed_out < 0:
                 return False
             space.clock[SLOT], space.clock[OBSERVING] = t + 1, True
-            observe_all(t + 1, queue, counts, space, rng, own[1], played, offered, withholds)
+            observe_all(t + 1, queue, counts, space, rng, own[1], played, offered, only_when_busy)
         return True
 
     return Loops(choose_all, observe_all, play)

@@ -52,6 +52,12 @@ class Comparison(Mapping[str, Result]):
     def __len__(self) -> int:
         return len(self._results)
 
+    @property
+    def queues(self) -> tuple[Comparison, ...]:
+        """The same comparison for each of several queues."""
+        by_queue = zip(*(result.queues for result in self.values()), strict=True)
+        return tuple(map(Comparison, by_queue))
+
     def difference(
         self, policy: str, other: str, horizon: int | None = None, measure: str = "regret"
     ) -> Estimate:

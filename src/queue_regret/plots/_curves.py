@@ -17,7 +17,6 @@ from ._style import line_styles, styled
 
 _SCALES = {"linear": ("linear", "linear"), "logx": ("log", "linear"), "log": ("log", "log")}
 _DETAILS = {
-    "queue": "queue ",
     "problem": "",
     "seed": "seed ",
     "warmup": "warmup ",
@@ -42,16 +41,23 @@ def curve_of(result: Result, measure: str) -> Curve:
     return Curve(result.policy, result.horizons, *result.curve(measure), result.runs)
 
 
+def _named_after_its_queue(result: Result) -> Result:
+    if result.queue is None:
+        return result
+    return replace(result, policy=f"{result.policy}, queue {result.queue}")
+
+
 def _told_apart(results: list[Result]) -> list[Result]:
     """Results of one policy are named after what else differs, or else numbered."""
+    if len({result.queue for result in results}) > 1:
+        results = [*map(_named_after_its_queue, results)]
     names = []
     for result in results:
         twins = [other for other in results if other.policy == result.policy]
         details = [
-            f"{words}{own}"
+            f"{words}{getattr(result, key)}"
             for key, words in _DETAILS.items()
-            if (own := getattr(result, key)) is not None
-            and any(getattr(other, key) != own for other in twins)
+            if any(getattr(other, key) != getattr(result, key) for other in twins)
         ]
         names.append(", ".join([result.policy, *details]))
     return [
