@@ -48,7 +48,7 @@ notebooks:
     caption: A sample costs in proportion to the backlog at which it is taken, and q-imed takes its samples where that is least. On some problems, very rare runs make Thompson sampling's regret grow as a power of T.
   13-several-queues:
     title: Beyond the paper. Several queues
-    caption: If each queue has a best server of its own, UCB-LE's regret still levels off, while that of UCB1 and of MaxWeight-UCB keeps growing. If two have the same, it grows in proportion to T.
+    caption: If each queue has a best server of its own, UCB-LE's regret still levels off, while that of UCB1 and of MaxWeight-UCB keeps growing. If two have the same, it grows at least in proportion to T.
 map:
   title: UCB-LE against UCB1, over load and gap
   caption: UCB-LE's lead shrinks as the load rises, and at the heaviest load and the narrowest gap it is lost.
