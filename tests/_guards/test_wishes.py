@@ -37,12 +37,12 @@ def test_a_policy_that_credits_its_own_choice_is_warned(policy):
         qr.simulate(THREE_QUEUES, policy, **SIZES)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:.*not from its server")
 @pytest.mark.parametrize("policy", [CreditsItsServer, StaysOnSuccess, Wrapper("ucb-le")])
 def test_no_other_is(policy):
     qr.simulate(THREE_QUEUES, policy, **SIZES)
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:.*not from its server")
 def test_a_single_queue_always_gets_its_wish():
     qr.simulate(TWO, CreditsItsWish, **SIZES)

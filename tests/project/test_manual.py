@@ -37,7 +37,9 @@ def test_links_lead_somewhere(page):
 def with_examples():
     for page in PAGES:
         if "```python" in page.read_text():
-            marks = [pytest.mark.slow] * ("@qr.compiled" in page.read_text())
+            marks = [pytest.mark.slow] * bool(
+                re.search(r"@qr.compiled|\$ snakemake", page.read_text())
+            )
             yield pytest.param(page, id=page.name, marks=marks)
 
 
