@@ -44,7 +44,7 @@ class Controller:
                 server = self._opening()
             else:
                 server = self._choose(self.state)
-            if not (type(server) is np.ndarray and server.dtype is INT32 and server.shape == shape):
+            if not (type(server) is np.ndarray and server.dtype == INT32 and server.shape == shape):
                 server = faults.as_servers(server, shape, "returned")
             if history.followers_behind:  # memories that the policy has not used in this slot
                 history.update_followers()

@@ -29,7 +29,7 @@ def one_number(name: str, value: float, low: float, high: float) -> float:
 def servers_from(rule: Rule, state: State, shape: tuple[int], name: str) -> Servers:
     """A rule may be a function of the state, its answer, or one server for all runs."""
     choice: Any = rule(state) if callable(rule) else rule
-    if type(choice) is np.ndarray and choice.dtype is INT32 and choice.shape == shape:
+    if type(choice) is np.ndarray and choice.dtype == INT32 and choice.shape == shape:
         return choice
     whole = np.full(shape, choice) if isinstance(choice, Integral) else choice
     return as_servers(whole, shape, f"gave, as {name},")
