@@ -4,10 +4,12 @@ Each is a few short, branch-free loops over runs, because LLVM vectorises those 
 not vectorise one large loop. Numba widens integers to 64 bits, which is why the kernels cast back.
 """
 
+from functools import partial
+
 import numpy as np
 
 from .._system.arrays import Bits, Counts, Servers, Words
-from .._system.compilation import inlined, lean_kernel
+from .._system.compilation import inlined, kernel
 from .environment import ARRIVAL, BEST
 from .history import (
     BACKLOG,
@@ -148,7 +150,8 @@ def _any_timed_out(runs: int, queue: Counts) -> np.int32:
     return late
 
 
-@lean_kernel
+# Inlined into the loop around a compiled policy, it checks its arrays once for a stretch of slots.
+@partial(kernel, _nrt=False, forceinline=True)
 def advance(
     server: Servers,
     t: int,

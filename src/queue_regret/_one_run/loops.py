@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from .._engine import dynamics
+from .._engine.dynamics import advance
 from .._engine.history import (
     AGE,
     ARRIVALS,
@@ -25,17 +25,13 @@ from .._engine.history import (
 )
 from .._engine.state import State
 from .._system.arrays import Counts, Floats, Integers, Servers, aligned_zeros
-from .translation import ONLY_CALLED_BY_COMPILED_CODE, plain
+from .translation import ONLY_CALLED_BY_COMPILED_CODE
 from .views import column_maker, constant_maker, memory_maker
 
 SLOT, OBSERVING = range(2)  # the places in `Workspace.clock`
 _LARGEST = 2**31 - 1
 
 inlined: Callable[[Any], Any] = numba.njit(forceinline=True, **ONLY_CALLED_BY_COMPILED_CODE)
-# The engine's own step. Inlined, it checks its arrays once for a stretch, and not in each slot.
-advance = numba.njit(forceinline=True, _nrt=False, **ONLY_CALLED_BY_COMPILED_CODE)(
-    plain(dynamics.advance)
-)
 
 
 class CompiledState(NamedTuple):
