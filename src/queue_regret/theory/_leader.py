@@ -8,6 +8,7 @@ is placed where the coefficients it is to give are largest, so small ones stay a
 """
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -96,18 +97,20 @@ def _sweep(
     return leads
 
 
-def _on_circle(problem: Problem, window: Integers, decay: float) -> Floats:
+@lru_cache(maxsize=256)  # a limit asks again for ever more periods, and each λ for the same ones
+def _on_circle(rates: tuple[float, ...], periods: range, decay: float) -> Floats:
     """P(wrong server i leads at p) for the p of one window."""
+    window, best = np.array(periods), rates.index(max(rates))
     centre = float(window.mean())
     radius = centre / decay
     if radius - centre > _UNDERFLOW:
-        return np.zeros((len(window), problem.servers))
+        return np.zeros((len(window), len(rates)))
     depth = _NEGLIGIBLE + radius - centre
-    servers, samples, chances = _outcomes(problem.service_rates, radius / problem.servers, depth)
+    servers, samples, chances = _outcomes(rates, radius / len(rates), depth)
     nodes = 2 * int(5.5 * math.sqrt(centre) + 10)
     angles = np.outer(np.arange(samples.max() + 1), np.arange(nodes // 2 + 1)) % nodes
     turns = np.exp(-2j * np.pi * angles / nodes)
-    leads = _sweep(servers, samples, chances, turns, problem.servers, problem.best_server)
+    leads = _sweep(servers, samples, chances, turns, len(rates), best)
     coefficients = np.fft.irfft(leads, nodes)[:, window % nodes]
     poisson = np.exp(window * math.log(radius) - radius - gammaln(window + 1))
     return np.asarray(np.maximum(coefficients / poisson, 0).T)
@@ -128,8 +131,8 @@ def wrong_leaders(problem: Problem, periods: int) -> Floats:
         )
     decay, rows, first = wrong_leader_decay(problem), [], 1
     while first <= count:
-        window = np.arange(first, first + int(6 * math.sqrt(first)))
-        rows.append(_on_circle(problem, window, decay))
+        window = range(first, first + int(6 * math.sqrt(first)))
+        rows.append(_on_circle(problem.service_rates, window, decay))
         first += len(window)
     return np.concatenate(rows)[:count]
 
