@@ -3,7 +3,7 @@ runs: 10000
 horizon: 10000
 seed: 1
 outdir: .
-shard_runs: 5000
+shard_runs: 10000
 
 policies: [ucb1, ucb-le, ucb-ue, ucb-we]
 

@@ -76,6 +76,8 @@ def _execute(book: Any, folder: Path) -> None:
             record_timing=False,
             coalesce_streams=True,
             shutdown_kernel="immediate",
+            # As in every job, since scanning the imports for garbage takes half a second.
+            extra_arguments=["--IPKernelApp.exec_lines=__import__('gc').set_threshold(200_000)"],
         )
         client.on_notebook_start = take_over_signals
         take_over_signals()

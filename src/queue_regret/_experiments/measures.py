@@ -109,6 +109,11 @@ def _follow_periods(setup: Setup, runs: range, rows: int) -> tuple[NDArray[Any],
     return first_server, length, area, finished, timed_out if falls_back else outlasts_p
 
 
+def _side_by_side(blocks: tuple[NDArray[Any], ...]) -> NDArray[Any]:
+    """A single block is not copied, since it may have millions of cells."""
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks, axis=-1)
+
+
 def busy_periods(
     problem: Problem,
     policy: PolicyLike,
@@ -124,9 +129,12 @@ def busy_periods(
     rows = parsing.whole("periods", periods, 1, MAX_CELLS)
     blocks = block_ranges(_runs_within_memory(runs, rows, "periods"))
     parts = zip(*(_follow_periods(setup, block, rows) for block in blocks), strict=True)
-    leader, length, area, finished, timed_out = (np.concatenate(p, axis=-1) for p in parts)
-    best = [i for i, rate in enumerate(problem.service_rates) if rate == problem.best_rate]
-    bad = timed_out | ((length > 0) & ~np.isin(leader, best))
+    leader, length, area, finished, timed_out = map(_side_by_side, parts)
+    is_misled = length > 0
+    for server, rate in enumerate(problem.service_rates):
+        if rate == problem.best_rate:
+            is_misled &= leader != server
+    bad = timed_out | is_misled
     return BusyPeriods(
         finished=finished,
         leader=leader,
