@@ -223,3 +223,12 @@ def test_a_newcomers_slips_lead_to_their_mends():
         qr.simulate(list(THREE_QUEUES.problems), "ucb1")
     with pytest.raises(qr.InputError, match="give Queues a Problem for each"):
         qr.Problem(0.3, [(0.7, 0.3), (0.3, 0.7)])
+
+
+def test_a_study_counts_its_overloaded_problems_apart():
+    loads = [qr.Queues([qr.Problem(rate, (0.7, 0.2))] * 2) for rate in (0.2, 0.4, 0.6)]
+    with pytest.warns(qr.AssumptionWarning) as caught:
+        qr.study(loads, "ucb1", horizon=5, runs=2, progress=False)
+    light, heavy = (str(warning.message) for warning in caught)
+    assert "reach the genie. That holds for 2 of 3" in light
+    assert "grow with the horizon. That holds for 1 of 3" in heavy

@@ -1,5 +1,6 @@
 """From a user's arguments to a checked setup."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -69,12 +70,12 @@ def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
 
 
 def warn_of_contested_servers(problems: Sequence[AnyProblem]) -> None:
-    """Of the first problem that has any."""
-    reasons = [*filter(None, map(why_the_genie_is_out_of_reach, problems))]
-    where = f" That holds for {len(reasons)} of {len(problems)} problems." * (len(problems) > 1)
-    if reasons:
-        advice = "Read the differences between policies, and not the regret itself."
-        warn(f"{reasons[0]}.{where} {advice}", AssumptionWarning)
+    """Once for each reason, with the number of problems that have it."""
+    reasons = Counter(filter(None, map(why_the_genie_is_out_of_reach, problems)))
+    advice = "Read the differences between policies, and not the regret itself."
+    for reason, count in reasons.items():
+        where = f" That holds for {count} of {len(problems)} problems." if len(problems) > 1 else ""
+        warn(f"{reason}.{where} {advice}", AssumptionWarning)
 
 
 def prepare(
