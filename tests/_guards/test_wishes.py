@@ -26,19 +26,52 @@ class CreditsItsServer(CreditsItsWish):
         self.failures[server] += not offered
 
 
+class CreditsItsWishAfterTheOpening(CreditsItsWish):
+    samples_each_server_first = True
+    last = None
+
+    def observe(self, state, server, offered):
+        self.failures[server if self.last is None else self.last] += not offered
+
+
+class CountsRepeats(CreditsItsWish):
+    previous = None
+
+    def observe(self, state, server, offered):
+        self.failures[state.t % state.servers] += server == self.previous and not offered
+        self.previous = server
+
+
+class Central(qr.Policy):
+    """Its wishes are always granted, so it need not look at the server."""
+
+    def start(self, state):
+        self.shift = np.zeros(state.runs // state.queues, int)
+
+    def choose(self, state):
+        return ((np.arange(state.queues)[:, np.newaxis] + self.shift) % state.servers).ravel()
+
+    def observe(self, state, server, offered):
+        self.shift += ~offered.reshape(state.queues, -1).any(axis=0)
+
+
 class MovesOn(StaysOnSuccess):
     def observe(self, state, server, offered):
         self.next = np.where(offered, self.next, (self.next + 1) % state.servers)
 
 
-@pytest.mark.parametrize("policy", [CreditsItsWish, MovesOn, Wrapper(CreditsItsWish)])
+@pytest.mark.parametrize(
+    "policy", [CreditsItsWish, CreditsItsWishAfterTheOpening, MovesOn, Wrapper(CreditsItsWish)]
+)
 def test_a_policy_that_credits_its_own_choice_is_warned(policy):
     with pytest.warns(UserWarning, match="but not from its server"):
         qr.simulate(THREE_QUEUES, policy, **SIZES)
 
 
 @pytest.mark.filterwarnings("error:.*not from its server")
-@pytest.mark.parametrize("policy", [CreditsItsServer, StaysOnSuccess, Wrapper("ucb-le")])
+@pytest.mark.parametrize(
+    "policy", [CreditsItsServer, CountsRepeats, Central, StaysOnSuccess, Wrapper("ucb-le")]
+)
 def test_no_other_is(policy):
     qr.simulate(THREE_QUEUES, policy, **SIZES)
 

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,50 +12,60 @@ from .._engine.policy import Choice, Policy
 from .._engine.state import State
 from .._engine.watch import Watch
 from .._errors import InputError, warn
-from .._system.arrays import Bools, Counts, Integers
+from .._system.arrays import Bools, Integers
 
 _RUNS, _SLOTS = 8, 100
 
 
-class _Misinformed(Policy):
-    """Another policy, which is told of the next server, or of the opposite outcome."""
+class _OnTrial(Policy):
+    """Another policy, which may be told of a false "server" or "outcome" after each choice."""
 
-    def __init__(self, policy: Policy, shift: int, flip: bool) -> None:
-        self._policy, self._shift, self._flip = policy, shift, flip
+    def __init__(self, policy: Policy, falsify: str | None) -> None:
+        self._policy, self._falsify = policy, falsify
+        self._wishes: Choice | None = None  # as in the opening round
+        self.was_overruled = False
 
     def start(self, state: State) -> None:
         self._policy.start(state)
 
     def choose(self, state: State) -> Choice:
-        return self._policy.choose(state)
+        self._wishes = np.array(self._policy.choose(state))
+        return self._wishes
 
     def observe(self, state: State, server: Integers, offered: Bools) -> None:
-        told = np.where(server == IDLE, IDLE, (server + self._shift) % state.servers)
-        self._policy.observe(state, told, offered ^ self._flip)
+        if self._wishes is not None:
+            self.was_overruled |= bool(((server != self._wishes) & (server != IDLE)).any())
+            if self._falsify == "server":
+                server = np.where(server == IDLE, IDLE, (server + state.t) % state.servers)
+            if self._falsify == "outcome":
+                offered = ~offered
+        self._policy.observe(state, server, offered)
 
 
-def _counts_of_a_trial(setup: Setup, shift: int = 0, flip: bool = False) -> Counts:
-    policy = _Misinformed(setup.policy, shift, flip)
-    block = Block([replace(setup, policy=policy)], range(_RUNS), Watch())
+def _trial(setup: Setup, falsify: str | None) -> Any:
+    block = Block([replace(setup, policy=_OnTrial(setup.policy, falsify))], range(_RUNS), Watch())
     block.play_until(min(setup.problem.servers + _SLOTS, setup.horizon))
-    return block.history.counts
+    return block.controller
 
 
 def _minds_the_outcome_but_not_the_server(setup: Setup) -> bool:
-    usual = _counts_of_a_trial(setup)
-    if not np.array_equal(usual, _counts_of_a_trial(setup, shift=1)):
-        return False
-    return not np.array_equal(usual, _counts_of_a_trial(setup, flip=True))
+    usual = _trial(setup, None)
+
+    def minds(what: str) -> bool:
+        return not np.array_equal(usual.history.counts, _trial(setup, what).history.counts)
+
+    return usual.policy.was_overruled and not minds("server") and minds("outcome")
 
 
 def warn_of_crediting_wishes(setup: Setup) -> None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            credits_wishes = _minds_the_outcome_but_not_the_server(setup)
-    except InputError:  # it has noticed the wrong server, or counts on its number of runs
+            may_credit_wishes = _minds_the_outcome_but_not_the_server(setup)
+    except InputError:  # a trial that the policy does not survive tells nothing
         return
-    if credits_wishes:
+    if may_credit_wishes:
         warn(
             f"{type(setup.policy).__name__} learns from the outcome that observe is given, but not "
-            "from its server. A queue may get another server than it chose, so count that one."
+            "from its server. A queue may get another server than it chose, so credit an outcome "
+            "to that one. If it credits no server at all, ignore this."
         )
