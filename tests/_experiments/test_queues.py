@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import ROOT, THREE_QUEUES, TWO, z_score
+from support import ROOT, THREE_QUEUES, TWO, Always, z_score
 
 import queue_regret as qr
 from queue_regret.arrivals import OnOff, Poisson, Recorded
@@ -217,6 +217,18 @@ def test_a_newcomers_slips_lead_to_their_mends():
         def choose(self, state):
             return state.leader.reshape(state.queues, -1)
 
+    class Silent(qr.Policy):
+        def choose(self, state):
+            pass
+
+    class IndexesByIdle(Always):
+        def observe(self, state, server, offered):
+            np.zeros(state.servers)[server]
+
+    with pytest.raises(qr.PolicyError, match=r"returned None\. Give an integer array"):
+        qr.simulate(TWO, Silent, horizon=10, runs=1)
+    with pytest.raises(qr.PolicyError, match="That is IDLE"):
+        qr.simulate(TWO, IndexesByIdle(qr.IDLE), horizon=10, runs=2)
     with pytest.raises(qr.PolicyError, match=r"the shape \(3, 2\)\. Flatten it with ravel"):
         qr.simulate(THREE_QUEUES, Unflattened, horizon=10, runs=2)
     with pytest.raises(qr.InputError, match="Queues if they share the servers"):

@@ -40,8 +40,8 @@ def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
     if array.shape == () and choice is not None and verb == "returned":
         raise BadChoice(f"returned one value for all runs. {_FOR_ONE_RUN}")
     if array.shape != shape:
-        if array.size == shape[0]:
-            wanted = "Flatten it with ravel(). Any axis of queues must come before that of runs."
+        if array.ndim > 1 and array.size == shape[0]:
+            wanted = "Flatten it with ravel(). With several queues, their axis must come first."
         what = "None" if choice is None else f"the shape {array.shape}"
         raise BadChoice(f"{verb} {what}. {wanted}")
     if array.dtype.kind not in "iu":
@@ -94,6 +94,8 @@ def crash(error: BaseException, policy: Policy, t: int, hint: str) -> PolicyErro
             policy, t, f"used an array in if, and, or or not{place}. {mend} {_FOR_ONE_RUN}"
         )
     mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or hint
+    if isinstance(error, IndexError) and f"index {IDLE} " in message:
+        mend = "That is IDLE, the server of a slot without an observation. Pass over those."
     if isinstance(error, TypeError) and "positional argument" in message:
         mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
     return fault(policy, t, f"raised {cause}. {mend}")

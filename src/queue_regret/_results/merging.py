@@ -24,8 +24,6 @@ def _described(problem: AnyProblem) -> object:
 
 
 def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
-    if part.queue is not None:
-        return "it is of one queue among several, so merge the results of all the queues"
     if doubt := doubt_about_sources(first, part):
         return doubt
     expected = settings_of(first)
@@ -41,6 +39,8 @@ def _obstacle(first: Result, part: Result, next_run: int) -> str | None:
 
 
 def _merged_results(parts: Sequence[Result]) -> Result:
+    if any(part.queue is not None for part in parts):
+        raise InputError("A part is of one queue among several. Merge first, and then take queues.")
     first = max(parts, key=lambda part: bool(part._fingerprints))
     next_run = parts[0]._first_run
     for number, part in enumerate(parts, 1):
