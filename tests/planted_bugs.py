@@ -81,7 +81,7 @@ BUGS = {
     ),
     "empty slots give samples all the same": (
         "_engine/dynamics.py",
-        "    if withholds:\n",
+        "    if only_when_busy:\n",
         "    if withholds and t < 0:\n",
         "11",
         "The price of a sample",

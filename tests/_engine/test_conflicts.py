@@ -204,7 +204,7 @@ def test_a_central_policy_that_plays_the_matching_has_no_regret():
     assert not qr.simulate(THREE_QUEUES, Told, horizon=100, runs=20).regret.any()
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:.*not one for each run")
 def test_a_central_policy_may_draw_once_for_each_run_but_not_once_for_all():
     class Shifts(qr.Policy):
         def __init__(self, shared):

@@ -105,7 +105,7 @@ def test_damage_anywhere_is_named_or_harmless(results, tmp_path):
 
 def test_a_newer_format_asks_for_an_upgrade(tmp_path):
     with zipfile.ZipFile(tmp_path / "new.npz", "w") as archive:
-        archive.writestr("result.json", '{"format": "queue-regret result", "format_version": 4}')
+        archive.writestr("result.json", '{"format": "queue-regret result", "format_version": 5}')
     with pytest.raises(qr.InputError, match="Upgrade"):
         qr.load(tmp_path / "new.npz")
 
