@@ -391,6 +391,7 @@ panels:
 """
 
 
+@pytest.mark.slow
 def test_a_panel_of_several_queues_has_the_librarys_numbers(project):
     (project / "queues.yaml").write_text(QUEUES)
     run([*SNAKEMAKE, "--configfile", "queues.yaml"], cwd=project)
