@@ -1,13 +1,12 @@
 name: queue-regret
 channels:
-  - conda-forge
-  - bioconda
-  - nodefaults
+  - conda-forge  # without `nodefaults`, which conda 26.7 tries to download as a channel
 dependencies:
   - python >=3.11,<3.16
   - cloudpickle >=3.0
   - cma >=4.0
   - filelock >=3.15
+  - immutables  # for Snakemake; pip would have to compile it
   - ipykernel >=6.29
   - jsonschema >=4.20
   - jupyterlab >=4.2
@@ -24,8 +23,7 @@ dependencies:
   - psutil >=5.9
   - pyyaml >=6.0
   - scipy >=1.14
-  - snakemake >=9.20,<10
   - tqdm >=4.66
   - pip
   - pip:
-      - --editable .
+      - --editable .  # this brings Snakemake, which conda-forge lacks

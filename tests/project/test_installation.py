@@ -32,15 +32,15 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 def test_conda_specs_parse_and_agree_with_the_package():
     environment = yaml.safe_load((ROOT / "environment.yml").read_text())
-    assert environment["channels"] == ["conda-forge", "bioconda", "nodefaults"]
+    assert environment["channels"] == ["conda-forge"]
     specs = [MatchSpec(text, strict=True) for text in environment["dependencies"][:-1]]
     conda = {
         s.name.normalized.removesuffix("-base"): set((s.version or "").split(",")) for s in specs
     }
     assert conda.pop("python") == {PROJECT["requires-python"], f"<3.{NEWEST_TESTED[1] + 1}"}
-    assert conda.pop("pip") == {""}
+    assert conda.pop("pip") == conda.pop("immutables") == {""}
     needed = map(Requirement, PROJECT["dependencies"] + PROJECT["optional-dependencies"]["lab"])
-    assert conda == {r.name: set(map(str, r.specifier)) for r in needed}
+    assert conda == {r.name: set(map(str, r.specifier)) for r in needed if r.name != "snakemake"}
 
 
 def test_pins_satisfy_the_package_and_name_no_registry():
