@@ -82,7 +82,7 @@ BUGS = {
     "empty slots give samples all the same": (
         "_engine/dynamics.py",
         "    if only_when_busy:\n",
-        "    if withholds and t < 0:\n",
+        "    if only_when_busy and t < 0:\n",
         "11",
         "The price of a sample",
     ),
