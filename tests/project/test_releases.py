@@ -16,7 +16,7 @@ def unpickled(name):
     return pickle.loads((DATA / name).read_bytes())
 
 
-@pytest.mark.parametrize(("release", "problems"), [("1.0", 1), ("1.1", 4), ("1.2", 7)])
+@pytest.mark.parametrize(("release", "problems"), [("1.0", 1), ("1.1", 4), ("1.2", 7), ("1.3", 8)])
 def test_pickled_results_problems_and_policies_open(release, problems):
     stored = unpickled(f"objects-of-{release}.pickle")
     assert len(stored["comparisons"]) == problems
@@ -34,7 +34,34 @@ def test_pickled_results_problems_and_policies_open(release, problems):
         assert str(stored["loaded"].problem) == "λ = 0.4, Own channels"
 
 
-@pytest.mark.parametrize("version", [1, 2])
+def test_the_research_tools_pickled_by_release_1_3_still_work():
+    stored = unpickled("objects-of-1.3.pickle")
+    two = qr.Problem(0.3, (0.5, 0.7))
+    size = {"horizon": 100, "runs": 20}
+    for name, text in stored["texts"].items():
+        assert str(stored[name]) == text
+
+    study = qr.study([FIGURE_10A, two], ["ucb1", "ucb-le"], progress=False, **size)
+    assert stored["study"].summary() == study.summary()
+    assert (stored["ratio"] * 2).interval() == (study.ratio("ucb-le", "ucb1") * 2).interval()
+    assert str(stored["tails"]) == str(qr.tails(two, "ucb1", **size))
+    assert (
+        stored["sweep"].table()
+        == qr.sweep(two, ["ucb1"], {"load": [0.3, 0.5]}, horizon=20, runs=3).table()
+    )
+    tuned = qr.tune([two], "ucb-we", {"b": (0.01, 1)}, trials=4, progress=False, **size)
+    assert str(stored["tuned"]) == str(tuned)
+    bayes = qr.policies.BayesOptimal(two)
+    assert (
+        qr.simulate(two, stored["bayes"], **size).at().value
+        == qr.simulate(two, bayes, **size).at().value
+    )
+    assert stored["check"].verdict == "inconclusive"
+    assert stored["choices"].counts.sum() == 60
+    assert stored["periods"].length.shape == (3, 3)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_schedulers_of_built_in_policies_resume(version):
     saved = unpickled(f"schedulers-v{version}.pickle")
     assert len(saved) >= 12
@@ -54,9 +81,10 @@ def test_schedulers_of_built_in_policies_resume(version):
         ("counting", 50),
     ],
 )
-def test_schedulers_of_a_users_own_policies_resume(name, slot):
-    """Release 1.2 pickled them under Python 3.11, from a file that is gone."""
-    pickled = unpickled("own-schedulers-v2.pickle")[name, slot]
+@pytest.mark.parametrize("version", [2, 3])
+def test_schedulers_of_a_users_own_policies_resume(name, slot, version):
+    """Releases 1.2 and 1.3 pickled them under Python 3.11, from a file that is gone."""
+    pickled = unpickled(f"own-schedulers-v{version}.pickle")[name, slot]
     if sys.version_info[:2] != (3, 11):
         with pytest.raises(qr.InputError, match=r"code for Python 3\.11"):
             pickle.loads(pickled)
