@@ -1,4 +1,4 @@
-"""Time per slot of every policy, beside release 1.2 on the same machine."""
+"""Time per slot of every policy, beside release 1.3 on the same machine."""
 
 import os
 import statistics
@@ -9,7 +9,7 @@ from pathlib import Path
 
 from timing import against, unpack_release
 
-RELEASE, ROUNDS = "d2e28e1", 21
+RELEASE, ROUNDS = "c74bc4d", 21
 ROOT = Path(__file__).parent.parent
 
 # Answers each name with a time. Short turns let both sides meet the same slow spells.

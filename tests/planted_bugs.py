@@ -23,7 +23,7 @@ BUGS = {
         "08",
         "scout's code",
     ),
-    "the floor learns nothing in the warm-up": (
+    "the lower bound learns nothing in the warm-up": (
         "theory/_floor.py",
         "from_the_start(quiet)",
         "from_the_start(0)",
@@ -51,7 +51,7 @@ BUGS = {
         "05-",
         "Theorem 4",
     ),
-    "the exact law gives ties to the last server": (
+    "the exact distribution gives ties to the last server": (
         "theory/_leader.py",
         "np.lexsort((-servers, means))",
         "np.lexsort((servers, means))",
@@ -79,7 +79,7 @@ BUGS = {
         "04",
         "Lemma 6, the rate",
     ),
-    "a bad channel mends with the wrong chance": (
+    "a bad channel recovers with the wrong probability": (
         "_engine/chains.py",
         "threshold(1 - to_good)",
         "threshold(1 - to_bad)",

@@ -117,7 +117,7 @@ def test_counts_stay_right_late_in_a_long_run(name, start):
     known.t, known.any_timed_out = start, True
     known.counts[history.SAMPLES] = [[1_000], [start]]
     known.counts[history.SUCCESSES, 1] = known.queue[[history.BACKLOG, history.AGE]] = start
-    block._hidden[dynamics.GENIE_BACKLOG], block._areas[0] = 1, earlier
+    block._simulator[dynamics.GENIE_BACKLOG], block.backlog_sums[0] = 1, earlier
     wrong = extra = 0
     for _ in range(5):
         block.serve(server := block.choose())

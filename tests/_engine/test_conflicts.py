@@ -59,7 +59,7 @@ def plain_regrets(shared, wish, horizon, run, seed):
     """One run by the rules in docs/queues.md, on the engine's random numbers."""
     rates = np.array([problem.service_rates for problem in shared.problems])
     count, servers = rates.shape
-    luck = [uniforms(seed + u * 2**64, run + 1, horizon) for u in range(count)]
+    randomness = [uniforms(seed + u * 2**64, run + 1, horizon) for u in range(count)]
     samples, successes = np.zeros((2, count, servers), int)
     backlog, genie, regret = np.zeros((3, count), int)
     for t in range(horizon):
@@ -70,7 +70,7 @@ def plain_regrets(shared, wish, horizon, run, seed):
             if server != qr.IDLE and server not in free:
                 liking = successes[u] / np.maximum(samples[u], 1) if backlog[u] else -samples[u]
                 server = max(free, key=liking.__getitem__, default=qr.IDLE)
-            for_arrival, for_service = (draws[t, run] for draws in luck[u])
+            for_arrival, for_service = (draws[t, run] for draws in randomness[u])
             offered = server != qr.IDLE and for_service < rates[u, server]
             if server != qr.IDLE:
                 free.remove(server)

@@ -6,34 +6,43 @@ from support import copy_of
 from queue_regret._system import compilation, files
 
 
-def cache_name(room):
-    return compilation._cache_name(room, compilation._digests_of_the_rooms())
+def cache_name(subpackage):
+    return compilation._cache_name(subpackage, compilation._subpackage_digests())
 
 
 def test_files_are_found_at_any_depth_and_caches_are_not(tmp_path, monkeypatch):
-    wanted = ["room/deep/deeper/a.py", "room/look.mplstyle", "top.py"]
-    unwanted = ["room/__pycache__/a.pyc", "room/.a.py.swp", "room/a.py~", "_project/Snakefile"]
+    wanted = ["subpackage/deep/deeper/a.py", "subpackage/look.mplstyle", "top.py"]
+    unwanted = [
+        "subpackage/__pycache__/a.pyc",
+        "subpackage/.a.py.swp",
+        "subpackage/a.py~",
+        "_project/Snakefile",
+    ]
     for name in wanted + unwanted:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).touch()
     monkeypatch.setattr(files, "PACKAGE", tmp_path)
-    assert files.files_of_the_library(files.all_rooms()) == [tmp_path / name for name in wanted]
+    assert files.files_of_the_library(files.all_subpackages()) == [
+        tmp_path / name for name in wanted
+    ]
 
 
-def test_an_edit_renews_the_caches_of_its_room_and_of_those_above(tmp_path, monkeypatch):
+def test_an_edit_renews_the_caches_of_its_subpackage_and_of_those_above(tmp_path, monkeypatch):
     package = copy_of(tmp_path, "src") / "src/queue_regret"
     monkeypatch.setattr(files, "PACKAGE", package)
-    rooms = ["_engine", "rules", "policies", "_limit"]
+    subpackages = ["_engine", "rules", "policies", "_limit"]
 
     def renewed_by(name):
-        before = {room: cache_name(room) for room in rooms}
+        before = {subpackage: cache_name(subpackage) for subpackage in subpackages}
         (package / name).write_text((package / name).read_text() + "# edited")
-        return [room for room in rooms if cache_name(room) != before[room]]
+        return [
+            subpackage for subpackage in subpackages if cache_name(subpackage) != before[subpackage]
+        ]
 
     assert renewed_by("policies/_scout.py") == ["policies", "_limit"]
     assert compilation.cache_folder.__wrapped__("policies") is None  # in this process
     assert renewed_by("rules/_arithmetic.py") == ["rules", "policies", "_limit"]
-    assert renewed_by("_settings/parsing.py") == rooms
+    assert renewed_by("_settings/parsing.py") == subpackages
 
 
 @pytest.mark.parametrize("package", ["numpy", "numba"])
@@ -44,7 +53,7 @@ def test_an_upgrade_renews_every_cache(package, monkeypatch):
 
 
 def test_old_caches_can_be_pruned(tmp_path, monkeypatch):
-    kept = [tmp_path / cache_name(room) for room in ("_engine", "policies", "_limit")]
+    kept = [tmp_path / cache_name(subpackage) for subpackage in ("_engine", "policies", "_limit")]
     kept.append(tmp_path / "notes")
     for folder in (tmp_path / ("0" * 16), *kept):
         folder.mkdir()

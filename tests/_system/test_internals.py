@@ -44,6 +44,6 @@ def test_the_layout_of_bytecode_may_be_unknown(monkeypatch):
 
 def test_no_other_file_has_such_a_name():
     private = r"\b(np|numpy|numba|scipy|random|sys|dis|inspect)(\.\w+)*\._[a-z]"
-    for room in ("_guards", "_user_code", "_engine", "_system"):
-        for file in (ROOT / "src/queue_regret" / room).rglob("*.py"):
+    for subpackage in ("_guards", "_user_code", "_engine", "_system"):
+        for file in (ROOT / "src/queue_regret" / subpackage).rglob("*.py"):
             assert bool(re.search(private, file.read_text())) == (file.name == "internals.py"), file

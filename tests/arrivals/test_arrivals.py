@@ -512,7 +512,7 @@ def test_a_panel_named_arrivals_takes_the_place_of_no_other(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("call", "mend"),
+    ("call", "hint"),
     [
         (lambda: qr.Problem("poisson(0.4)", RATES), "arrivals.make"),
         (lambda: qr.arrivals.make("mine.py:Pairs"), "in Python"),
@@ -522,6 +522,6 @@ def test_a_panel_named_arrivals_takes_the_place_of_no_other(tmp_path):
         ),
     ],
 )
-def test_a_way_that_is_not_there_points_to_the_one_that_is(call, mend):
-    with pytest.raises(qr.InputError, match=mend):
+def test_a_way_that_is_not_there_points_to_the_one_that_is(call, hint):
+    with pytest.raises(qr.InputError, match=hint):
         call()

@@ -182,12 +182,12 @@ def test_a_misused_check_never_passes_in_silence(capsys):
     early, late = (qr.mean(np.linspace(0, 2 * x, 5_000)) for x in (50, 100))
     assert not checks.levels_off("R", late, early)
     assert checks.levels_off("R", late, late)
-    for misuse, mend in (
+    for misuse, hint in (
         (lambda: checks.between("x", late), "Give low, high or both"),
         (lambda: checks.exactly("x", late, high=200), "with between"),
         (lambda: checks.agrees("x", late, early), "ratio of the two"),
     ):
-        with pytest.raises(qr.InputError, match=mend):
+        with pytest.raises(qr.InputError, match=hint):
             misuse()
     assert "x is 1.0000001;" in sentence_of(checks.exactly("x", 1.0000001, high=1), capsys)
     on_the_bound = checks.between("x", qr.Estimate(0.99, 0.01, 1_000), low=1, precision=0.1)

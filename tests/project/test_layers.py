@@ -7,11 +7,11 @@ import pytest
 from support import ROOT
 
 import queue_regret as qr
-from queue_regret._system.compilation import ROOMS_BOTTOM_UP
+from queue_regret._system.compilation import SUBPACKAGES_BOTTOM_UP
 
 PACKAGE = ROOT / "src/queue_regret"
 
-# Each room may import those that are listed for it, and whatever they may.
+# Each subpackage may import those that are listed for it, and whatever they may.
 RESTS_ON = {
     "_former_names": [],
     "_errors": [],
@@ -39,11 +39,11 @@ RESTS_ON = {
 }
 
 
-def below(room):
-    return {lower for direct in RESTS_ON[room] for lower in (direct, *below(direct))}
+def below(subpackage):
+    return {lower for direct in RESTS_ON[subpackage] for lower in (direct, *below(direct))}
 
 
-def rooms_imported(source, package):
+def subpackages_imported(source, package):
     """Also inside functions, and through the names that the package itself exports."""
     names = []
     for node in ast.walk(ast.parse(source)):
@@ -60,18 +60,18 @@ def rooms_imported(source, package):
 def test_imports_point_one_way():
     for file in set(PACKAGE.rglob("*.py")) - {PACKAGE / "__init__.py"}:
         parts = file.relative_to(PACKAGE).with_suffix("").parts
-        imported = rooms_imported(file.read_text(), ".".join(["queue_regret", *parts[:-1]]))
+        imported = subpackages_imported(file.read_text(), ".".join(["queue_regret", *parts[:-1]]))
         assert imported <= {parts[0], *below(parts[0])}, file
 
 
-@pytest.mark.parametrize("room", ["_model", "_engine", "rules", "theory"])
-def test_the_core_may_import_no_guard(room):
-    assert "_guards" not in below(room)
+@pytest.mark.parametrize("subpackage", ["_model", "_engine", "rules", "theory"])
+def test_the_core_may_import_no_guard(subpackage):
+    assert "_guards" not in below(subpackage)
 
 
-@pytest.mark.parametrize("room", ["plots", "checks", "_results", "_limit"])
-def test_what_shows_or_estimates_never_runs_an_experiment(room):
-    assert not below(room) & {"policies", "_experiments"}
+@pytest.mark.parametrize("subpackage", ["plots", "checks", "_results", "_limit"])
+def test_what_shows_or_estimates_never_runs_an_experiment(subpackage):
+    assert not below(subpackage) & {"policies", "_experiments"}
 
 
 @pytest.mark.parametrize(
@@ -84,10 +84,10 @@ def test_what_shows_or_estimates_never_runs_an_experiment(room):
     ],
 )
 def test_every_way_to_import_is_seen_at_any_depth(line):
-    assert rooms_imported(line, "queue_regret._reading.logs") == {"_results"}
+    assert subpackages_imported(line, "queue_regret._reading.logs") == {"_results"}
 
 
-def test_the_cache_of_a_room_follows_every_room_that_it_may_import():
-    order = [room.removesuffix(".py") for room in ROOMS_BOTTOM_UP]
-    for place, room in enumerate(order):
-        assert below(room) <= set(order[:place])
+def test_the_cache_of_a_subpackage_follows_every_subpackage_that_it_may_import():
+    order = [subpackage.removesuffix(".py") for subpackage in SUBPACKAGES_BOTTOM_UP]
+    for place, subpackage in enumerate(order):
+        assert below(subpackage) <= set(order[:place])

@@ -15,7 +15,8 @@ from .._experiments.setups import horizon_for, named_policies, require_distinct
 from .._experiments.simulation import compare
 from .._experiments.sweeps import sweep
 from .._experiments.tails import tails
-from .._model.problem import Problem, checked_problem, sources_of
+from .._model.problem import Problem, sources_of
+from .._model.validation import checked_problem
 from .._reading.layout import LOG_OPTIONS
 from .._results.comparison import Comparison
 from .._results.measures import measure_named

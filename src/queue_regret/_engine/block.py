@@ -11,7 +11,7 @@ from .._settings.parsing import MAX_SEED
 from .._system.arrays import Bools, Counts, Integers, Servers, aligned_zeros, padded
 from . import conflicts, dynamics, streams
 from .controller import Controller
-from .dynamics import GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA, WITHHELD_OFFER
+from .dynamics import BACKLOG_SUM, GENIE_BACKLOG, GENIE_BACKLOG_SUM, GENIE_OFFERS, WITHHELD_OFFER
 from .environment import Environment
 from .history import BACKLOG, LAST_OFFERED, SUCCESSES
 from .policy import Policy
@@ -21,7 +21,7 @@ from .watch import Watch
 BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
 
 _FEW_RUNS = 8
-_LONGEST_STRETCH = 30_000  # slots between two transfers of the 32-bit areas
+_MAX_SLOTS_PER_FLUSH = 30_000  # the most slots between two flushes of the 32-bit sums
 
 
 @dataclass(frozen=True)
@@ -68,57 +68,69 @@ class Block:
         queues, servers = len(queues_of(setup.problem)), setup.problem.servers
         problems = [queues_of(each.problem)[u] for u in range(queues) for each in setups]
         size = len(problems) * len(runs)
-        luck = streams.Luck(seeds_of(setups), runs.start // runs_in_a_block(setup.problem), size)
-        self.controller = Controller(setup.policy, servers, luck, watch, queues)
+        randomness = streams.RandomStreams(
+            seeds_of(setups), runs.start // runs_in_a_block(setup.problem), size
+        )
+        self.controller = Controller(setup.policy, servers, randomness, watch, queues)
         self.state, self.history = self.controller.state, self.controller.history
         self.choose = self.controller.choose if queues == 1 else self._choose_and_settle
 
         self.only_when_busy = setup.problem.feedback == "busy"
         self.history.withholds = self.only_when_busy or queues > servers
         self._warmup, self._horizon = setup.warmup, setup.horizon
-        self.environment = Environment(problems, luck, watch)
-        self.traffic = Traffic(problems, luck, watch)
-        self._streams = luck.streams(streams.ENVIRONMENT)
+        self.environment = Environment(problems, randomness, watch)
+        self.traffic = Traffic(problems, randomness, watch)
+        self._streams = randomness.streams(streams.ENVIRONMENT)
         if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
             self._streams = self._streams[:, :size].copy()
-        self._hidden = aligned_zeros((RECENT_GENIE_AREA + 1, padded(size)), np.int32)
-        self._areas = np.zeros((2, size), np.int64)
-        self._next_transfer = self._next_update = self._spare_packets = 0
+        self._simulator = aligned_zeros((GENIE_BACKLOG_SUM + 1, padded(size)), np.int32)
+        self.backlog_sums = np.zeros((2, size), np.int64)
+        """Σ Q(t) and Σ Q*(t) of each run, up to the last call of `flush_sums`."""
+        self._next_flush = self._next_update = self._spare_packets = 0
 
     @property
     def genie_backlog(self) -> Counts:
         """Q*(t)."""
-        return self._hidden[GENIE_BACKLOG, : self.history.runs]
+        return self._simulator[GENIE_BACKLOG, : self.history.runs]
 
     @property
     def offered(self) -> Bools:
         """D(t) of the last slot, whether or not it was observed."""
-        withheld = self._hidden[WITHHELD_OFFER, : self.history.runs]
+        withheld = self._simulator[WITHHELD_OFFER, : self.history.runs]
         offered: Bools = (self.history.row(LAST_OFFERED) | withheld) != 0
         return offered
 
-    def areas(self) -> Integers:
-        """Two rows: Σ Q and Σ Q* over the slots so far."""
-        recent, t = self._hidden[RECENT_AREA:, : self.history.runs], self.history.t
-        self._areas += recent
+    def flush_sums(self) -> None:
+        """Bring `backlog_sums` up to date, and reset the 32-bit sums that the kernel adds to."""
+        recent = self._simulator[BACKLOG_SUM:, : self.history.runs]
+        self.backlog_sums += recent
         recent[:] = 0
-        # Until the next transfer, Q grows by at most the packets in the table and the spare ones,
-        # or by 1 a slot. So the 32-bit sums, which are the faster, last until then.
-        self._spare_packets = _LONGEST_STRETCH
-        largest = int(self.history.row(BACKLOG).max()) + self.traffic.most + _LONGEST_STRETCH
-        self._next_transfer = t + min(_LONGEST_STRETCH, (2**31 - 1) // largest)
-        self._next_update = min(self._next_update, self._next_transfer)
-        return self._areas
+        self._schedule_flush()
+
+    def _schedule_flush(self) -> None:
+        """Set the next flush early enough that no 32-bit sum can overflow before it.
+
+        Until then, Q grows by at most 1 per slot with Bernoulli arrivals. With other arrivals it
+        grows by at most the packets already fetched plus `_spare_packets`, since `_update` also
+        flushes when those are used up.
+        """
+        t = self.history.t
+        self._spare_packets = _MAX_SLOTS_PER_FLUSH
+        largest = int(self.history.row(BACKLOG).max()) + self.traffic.most + _MAX_SLOTS_PER_FLUSH
+        self._next_flush = t + min(_MAX_SLOTS_PER_FLUSH, (2**31 - 1) // largest)
+        self._next_update = min(self._next_update, self._next_flush)
 
     def totals(self) -> dict[str, Counts | Integers]:
         """What each run adds to the measures, over the slots so far. None is ever negative."""
-        (own, genie), runs = self.areas(), self.history.runs
+        self.flush_sums()
+        own, genie = self.backlog_sums
+        runs = self.history.runs
         offers = self.history.counts[SUCCESSES, :, :runs].sum(axis=0, dtype=np.int32)
         totals: dict[str, Counts | Integers] = {
             "regret": own - genie,  # Σ Q(t) - Q*(t) over t < T, whose mean is equation (2)
             "area": own.copy(),
             "excess": self.history.row(BACKLOG) - self.genie_backlog,
-            "missed": self._hidden[GENIE_OFFERS, :runs] - offers,
+            "missed": self._simulator[GENIE_OFFERS, :runs] - offers,
         }
         if self.traffic.parts:  # the delay is then a ratio, whose error needs a covariance
             packets = self.state.arrivals
@@ -133,9 +145,9 @@ class Block:
         if t >= traffic.next_change:
             traffic.update(t, self._warmup, self._horizon)
             self._spare_packets -= traffic.most
-        if t >= self._next_transfer or self._spare_packets < 0:
-            self.areas()
-        self._next_update = min(environment.next_change, traffic.next_change, self._next_transfer)
+        if t >= self._next_flush or self._spare_packets < 0:
+            self.flush_sums()
+        self._next_update = min(environment.next_change, traffic.next_change, self._next_flush)
 
     def _choose_and_settle(self) -> Servers:
         wishes, history = self.controller.choose(), self.history
@@ -154,7 +166,7 @@ class Block:
             self.traffic.packets,
             self.only_when_busy,
             self._streams,
-            self._hidden,
+            self._simulator,
             history.queue,
             history.counts,
         )
@@ -183,5 +195,5 @@ class Block:
             arrivals = t >= self._warmup
             end = min(stop, max(self._next_update, t + 1), policy._next_single_slot)
             given = self.environment.thresholds, arrivals, self.traffic.packets
-            world = *given, self.only_when_busy, self._streams, self._hidden
+            world = *given, self.only_when_busy, self._streams, self._simulator
             self.controller.play(end if arrivals else min(end, self._warmup), world)

@@ -14,7 +14,7 @@ from .history import LAST_OFFERED, LAST_SERVER, History
 from .nesting import unannounced
 from .policy import Policy, observes
 from .state import State, frozen
-from .streams import Luck
+from .streams import RandomStreams
 from .watch import Watch
 
 
@@ -22,10 +22,12 @@ class Controller:
     """In each slot: `choose`, record the slot in `history`, and `observe`."""
 
     def __init__(
-        self, policy: Policy, servers: int, luck: Luck, watch: Watch, queues: int = 1
+        self, policy: Policy, servers: int, randomness: RandomStreams, watch: Watch, queues: int = 1
     ) -> None:
-        self.history, self.policy = History(servers, luck, queues), policy
-        rng = watch.generator(luck.of_the_policy(), self.history, servers, luck.runs, queues)
+        self.history, self.policy = History(servers, randomness, queues), policy
+        rng = watch.generator(
+            randomness.of_the_policy(), self.history, servers, randomness.runs, queues
+        )
         try:
             own = self.policy = copy_for_a_block(policy)
             nesting = watch.nesting(own)
@@ -47,7 +49,7 @@ class Controller:
             if not (type(server) is np.ndarray and server.dtype == INT32 and server.shape == shape):
                 server = faults.as_servers(server, shape, "returned")
             if history.followers_behind:  # memories that the policy has not used in this slot
-                history.update_followers()
+                history.update_memories()
         except (Exception, SystemExit) as error:
             self._blame(error)
         return server

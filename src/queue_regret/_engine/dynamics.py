@@ -24,8 +24,10 @@ from .history import (
 )
 from .streams import halves_at, top_bits
 
-# Rows of the table that the policy never sees.
-DRAWS, WITHHELD_OFFER, GENIE_BACKLOG, GENIE_OFFERS, RECENT_AREA, RECENT_GENIE_AREA = range(6)
+# Rows of `simulator`, the table of what only the simulator knows. Each has a column per run.
+DRAWS, WITHHELD_OFFER, GENIE_BACKLOG, GENIE_OFFERS = range(4)
+# Σ Q(t) and Σ Q*(t) since the last call of `Block.flush_sums`.
+BACKLOG_SUM, GENIE_BACKLOG_SUM = range(4, 6)
 
 
 @inlined
@@ -53,13 +55,13 @@ def _threshold(thresholds: Bits, row: int, run: int) -> np.uint32:
 
 
 @inlined
-def _draw(streams: Words, t: int, thresholds: Bits, arrivals: bool, hidden: Counts) -> None:
+def _draw(streams: Words, t: int, thresholds: Bits, arrivals: bool, simulator: Counts) -> None:
     """One word for each run: U(t) in its top 31 bits, and A(t) in the last."""
     row, counter = len(thresholds) + ARRIVAL, np.uint64(t + 1)
     for run in range(streams.shape[1]):
         high, low = halves_at(streams, run, counter)
         arrived = arrivals & (top_bits(high) < _threshold(thresholds, row, run))
-        hidden[DRAWS, run] = np.uint32(low & np.uint32(2**32 - 2)) | arrived
+        simulator[DRAWS, run] = np.uint32(low & np.uint32(2**32 - 2)) | arrived
 
 
 @inlined
@@ -77,7 +79,7 @@ def _sample(
 
 
 @inlined
-def _withhold(server: Servers, hidden: Counts, queue: Counts, counts: Counts) -> None:
+def _withhold(server: Servers, simulator: Counts, queue: Counts, counts: Counts) -> None:
     """Take back the samples of the empty runs, so that to their policies they have idled."""
     for i in range(counts.shape[1]):
         for run in range(server.size):
@@ -86,8 +88,8 @@ def _withhold(server: Servers, hidden: Counts, queue: Counts, counts: Counts) ->
             counts[SUCCESSES, i, run] -= picked & queue[LAST_OFFERED, run]
     for run in range(server.size):
         withheld = np.int32(queue[LAST_OFFERED, run] * (queue[BACKLOG, run] == 0))
-        hidden[WITHHELD_OFFER, run] = withheld
-        hidden[GENIE_OFFERS, run] -= withheld  # which keeps its lead over the policy's successes
+        simulator[WITHHELD_OFFER, run] = withheld
+        simulator[GENIE_OFFERS, run] -= withheld  # which keeps its lead over the policy's successes
         queue[LAST_OFFERED, run] -= withheld
     for run in range(server.size):
         played = server[run]
@@ -95,11 +97,11 @@ def _withhold(server: Servers, hidden: Counts, queue: Counts, counts: Counts) ->
 
 
 @inlined
-def _arrived(hidden: Counts, packets: Counts | None, row: int, run: int) -> np.int32:
+def _arrived(simulator: Counts, packets: Counts | None, row: int, run: int) -> np.int32:
     """A(t). Compiled twice, so that Bernoulli arrivals pay nothing for the table of others."""
     if packets is None:
-        return np.int32(hidden[DRAWS, run] & 1)
-    return np.int32((hidden[DRAWS, run] & 1) + packets[row, run])
+        return np.int32(simulator[DRAWS, run] & 1)
+    return np.int32((simulator[DRAWS, run] & 1) + packets[row, run])
 
 
 @inlined
@@ -116,28 +118,34 @@ def _next_backlog(backlog: np.int32, offered: np.int32, arrived: np.int32) -> np
 
 
 @inlined
-def _move_the_genies_queue(
-    runs: int, thresholds: Bits, packets: Counts | None, row: int, hidden: Counts, queue: Counts
-) -> None:
-    """The same pass adds Q(t) and Q*(t) to the two sums of equation (2)."""
-    best = len(thresholds) + BEST
+def _sum_backlogs(runs: int, simulator: Counts, queue: Counts) -> None:
+    """Add Q(t) and Q*(t) to the two sums of equation (2)."""
     for run in range(runs):
-        before = hidden[GENIE_BACKLOG, run]
-        uniform = top_bits(np.uint32(hidden[DRAWS, run]))
-        offered = np.int32(uniform < _threshold(thresholds, best, run))
-        hidden[RECENT_AREA, run] += queue[BACKLOG, run]
-        hidden[RECENT_GENIE_AREA, run] += before
-        hidden[GENIE_OFFERS, run] += offered
-        arrived = _arrived(hidden, packets, row, run)
-        hidden[GENIE_BACKLOG, run] = _next_backlog(before, offered, arrived)
+        simulator[BACKLOG_SUM, run] += queue[BACKLOG, run]
+        simulator[GENIE_BACKLOG_SUM, run] += simulator[GENIE_BACKLOG, run]
 
 
 @inlined
-def _move_the_queue(
-    runs: int, packets: Counts | None, row: int, hidden: Counts, queue: Counts
+def _update_genie_queue(
+    runs: int, thresholds: Bits, packets: Counts | None, row: int, simulator: Counts
+) -> None:
+    """Apply equation (1) to the genie's queue, which the best server serves."""
+    best = len(thresholds) + BEST
+    for run in range(runs):
+        before = simulator[GENIE_BACKLOG, run]
+        uniform = top_bits(np.uint32(simulator[DRAWS, run]))
+        offered = np.int32(uniform < _threshold(thresholds, best, run))
+        simulator[GENIE_OFFERS, run] += offered
+        arrived = _arrived(simulator, packets, row, run)
+        simulator[GENIE_BACKLOG, run] = _next_backlog(before, offered, arrived)
+
+
+@inlined
+def _update_queue(
+    runs: int, packets: Counts | None, row: int, simulator: Counts, queue: Counts
 ) -> None:
     for run in range(runs):
-        arrived = _arrived(hidden, packets, row, run)
+        arrived = _arrived(simulator, packets, row, run)
         after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
         record_backlog(queue, run, after, arrived)
 
@@ -160,7 +168,7 @@ def advance(
     packets: Counts | None,
     only_when_busy: bool,
     streams: Words,
-    hidden: Counts,
+    simulator: Counts,
     queue: Counts,
     counts: Counts,
 ) -> int:
@@ -168,11 +176,12 @@ def advance(
     if not are_known(server, counts.shape[1]):
         return -1
     _note_choice(server, queue)
-    _draw(streams, t, thresholds, arrivals, hidden)
-    _sample(server, hidden[DRAWS], thresholds, queue[LAST_OFFERED], counts)
+    _draw(streams, t, thresholds, arrivals, simulator)
+    _sample(server, simulator[DRAWS], thresholds, queue[LAST_OFFERED], counts)
     if only_when_busy:
-        _withhold(server, hidden, queue, counts)
+        _withhold(server, simulator, queue, counts)
     row = _row_of(packets, t)
-    _move_the_genies_queue(server.size, thresholds, packets, row, hidden, queue)
-    _move_the_queue(server.size, packets, row, hidden, queue)
+    _sum_backlogs(server.size, simulator, queue)
+    _update_genie_queue(server.size, thresholds, packets, row, simulator)
+    _update_queue(server.size, packets, row, simulator, queue)
     return int(_any_timed_out(server.size, queue))

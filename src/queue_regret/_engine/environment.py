@@ -70,14 +70,16 @@ class Environment:
     run only while the runs differ, since one that they share is faster.
     """
 
-    def __init__(self, problems: Sequence[Problem], luck: streams.Luck, watch: Watch) -> None:
-        rows, runs = problems[0].servers + 2, luck.runs
+    def __init__(
+        self, problems: Sequence[Problem], randomness: streams.RandomStreams, watch: Watch
+    ) -> None:
+        rows, runs = problems[0].servers + 2, randomness.runs
         self._shared = np.zeros((rows, 1), np.uint32)
         self._each: Bits = aligned_zeros((rows, padded(runs)), np.uint32)
         self._one_column, self._mixed = self._shared[:, 0], len(problems) > 1
         self.thresholds: Any = self._each if self._mixed else self._one_column
         self.parts, self.next_change = [], 0
-        for problem, own, sequence in shares_of_a_block(problems, luck, streams.CHANNELS):
+        for problem, own, sequence in shares_of_a_block(problems, randomness, streams.CHANNELS):
             arrival = streams.threshold(problem.arrival_rate) if problem.arrivals is None else 0
             self._shared[ARRIVAL] = self._each[ARRIVAL, own.start : own.stop] = arrival
             if problem.channels is None:

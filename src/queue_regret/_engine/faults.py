@@ -55,8 +55,8 @@ def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
 
 def unknown_server(choice: Choice, servers: int) -> BadChoice:
     wrong = next(s for s in choice.tolist() if s != IDLE and not 0 <= s < servers)
-    mend = f"Return servers from 0 to {servers - 1}, or queue_regret.IDLE."
-    return BadChoice(f"picked the server {wrong}. {mend}")
+    hint = f"Return servers from 0 to {servers - 1}, or queue_regret.IDLE."
+    return BadChoice(f"picked the server {wrong}. {hint}")
 
 
 def describe(error: BaseException) -> str:
@@ -82,23 +82,23 @@ def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
 def crash(error: BaseException, policy: Policy, t: int, hint: str) -> PolicyError:
     message, cause = str(error), describe(error)
     if "read-only" in message or ("State' object" in message and "setter" in message):
-        mend = "Work on a .copy(), and keep your own data on self."
+        hint = "Work on a .copy(), and keep your own data on self."
         if policy._for_one_run:
-            mend = "Work on a .copy(). A OneRunPolicy can keep its own data on self."
-        return fault(policy, t, f"wrote to the state: {cause}. {mend}")
+            hint = "Work on a .copy(). A OneRunPolicy can keep its own data on self."
+        return fault(policy, t, f"wrote to the state: {cause}. {hint}")
     if "truth value of an array" in message and not policy._for_one_run:
         # NumPy's own advice, any() or all(), would let one run decide for the others.
         place = cause.partition(message)[2]
-        mend = "Each run has its own answer, so write np.where(condition, this, that), and & or |."
+        hint = "Each run has its own answer, so write np.where(condition, this, that), and & or |."
         return fault(
-            policy, t, f"used an array in if, and, or or not{place}. {mend} {_FOR_ONE_RUN}"
+            policy, t, f"used an array in if, and, or or not{place}. {hint} {_FOR_ONE_RUN}"
         )
-    mend = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or hint
+    hint = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or hint
     if isinstance(error, IndexError) and f"index {IDLE} " in message:
-        mend = "That is IDLE, the server of a slot without an observation. Pass over those."
+        hint = "That is IDLE, the server of a slot without an observation. Pass over those."
     if isinstance(error, TypeError) and "positional argument" in message:
-        mend = "The methods are start(state), choose(state) and observe(state, server, offered)."
-    return fault(policy, t, f"raised {cause}. {mend}")
+        hint = "The methods are start(state), choose(state) and observe(state, server, offered)."
+    return fault(policy, t, f"raised {cause}. {hint}")
 
 
 def blame(policy: Policy, t: int, error: BaseException, before_any_choice: bool) -> NoReturn:

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._system.arrays import Counts, Integers, Servers, Words, aligned_zeros, padded
 from .._system.compilation import inlined
 from . import streams
+
+if TYPE_CHECKING:
+    from .memory import Memory
 
 IDLE = -1_000  # far from any index, so that an off-by-one is an error and not a rest
 
@@ -26,12 +29,6 @@ class Split:
     time_out: Counts | Integers | None
 
 
-class Follower(Protocol):
-    _slot_seen: int
-
-    def _step(self) -> None: ...
-
-
 class History:
     """The engine writes it, rules read it, and policies see copies of it through `State`.
 
@@ -42,8 +39,8 @@ class History:
     """Whether an `IDLE` as the last server stands for a slot of which nothing was observed."""
     queues = 1  # as in earlier releases' pickles
 
-    def __init__(self, servers: int, luck: streams.Luck, queues: int = 1) -> None:
-        runs, self.queues = luck.runs, queues
+    def __init__(self, servers: int, randomness: streams.RandomStreams, queues: int = 1) -> None:
+        runs, self.queues = randomness.runs, queues
         self.t, self.servers, self.runs = 0, servers, runs
         self.shape = (runs,)
         self.any_timed_out = False
@@ -53,8 +50,8 @@ class History:
         self.period = self.row(PERIOD)
         self.counts: Counts = aligned_zeros((2, servers, padded(runs)), np.int32)
         self.queue_after_opening = self.queue.copy()
-        self.streams = luck.streams(streams.POLICY)
-        self.followers: list[Follower] = []
+        self.streams = randomness.streams(streams.POLICY)
+        self.followers: list[Memory] = []
         """Memories, which see every slot whether or not their policy is asked to choose."""
         self.followers_behind = 0
         self.splits: list[Split] | None = None
@@ -75,11 +72,12 @@ class History:
             self.earlier_streams.append(self.streams.copy())
         return self.streams
 
-    def update_followers(self) -> None:
-        for follower in self.followers:
-            if follower._slot_seen != self.t:
-                follower._slot_seen = self.t
-                follower._step()
+    def update_memories(self) -> None:
+        """Call `_step` on each `Memory` that has not yet taken its step in this slot."""
+        for memory in self.followers:
+            if memory._slot_seen != self.t:
+                memory._slot_seen = self.t
+                memory._step()
         self.followers_behind = 0
 
 

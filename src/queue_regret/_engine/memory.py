@@ -22,4 +22,4 @@ class Memory:
         if not any(follower is self for follower in history.followers):
             name = type(self).__name__
             raise PolicyError(f"This {name} belongs to other runs. Make a new one in start.")
-        history.update_followers()
+        history.update_memories()

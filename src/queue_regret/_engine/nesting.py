@@ -15,9 +15,10 @@ import uuid
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from types import FunctionType, MethodType
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
-from .history import Follower
+if TYPE_CHECKING:
+    from .memory import Memory
 
 HOOKS = ("start", "choose", "observe")
 _OPENING = "samples_each_server_first"
@@ -35,7 +36,7 @@ class Member:
     opens: bool = True
     inner: list[Any] = field(default_factory=list)
     """The members that its `start` has started."""
-    followers: list[Follower] = field(default_factory=list)
+    followers: list[Memory] = field(default_factory=list)
 
 
 def _states_its_opening(policy: object) -> bool:
@@ -61,7 +62,7 @@ class Nesting:
             vars(policy)["_hook_calls"] = member
         return member
 
-    def start(self, policy: object, followers: list[Follower], call: Callable[[], object]) -> None:
+    def start(self, policy: object, followers: list[Memory], call: Callable[[], object]) -> None:
         """Call a `start`, and note the policies and the memories that it sets up."""
         member = self.member(policy)
         if any(member is starting for starting in self._starting):  # through super()

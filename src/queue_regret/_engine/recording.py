@@ -6,9 +6,14 @@ from numpy.typing import NDArray
 from .._system.arrays import Counts, Floats, Integers, Servers
 from .._system.compilation import kernel
 from .controller import Controller
-from .history import AGE, BACKLOG, IDLE, PERIOD, History
+from .history import AGE, BACKLOG, IDLE, PERIOD, History, Split
 
 FIRST_SERVER, LENGTH, FELL_BACK = range(3)
+
+
+def record_split(splits: list[Split], chosen: Servers, time_out: Counts | Integers | None) -> None:
+    """Keep the outcome of one call of `by_period`, from which `actions` labels the slot."""
+    splits.append(Split(chosen.copy(), time_out))
 
 
 def time_outs(history: History, server: Servers) -> Counts | Integers | None:

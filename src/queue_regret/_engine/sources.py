@@ -10,7 +10,7 @@ from .._model.problem import Problem
 from .._model.sources import Source
 from .._user_code.copying import copy_for_a_block
 from . import faults
-from .streams import Luck
+from .streams import RandomStreams
 from .watch import Watch
 
 
@@ -39,9 +39,9 @@ class RunningSource:
 
 
 def shares_of_a_block(
-    problems: Sequence[Problem], luck: Luck, purpose: int
+    problems: Sequence[Problem], randomness: RandomStreams, purpose: int
 ) -> Iterator[tuple[Problem, range, np.random.SeedSequence]]:
     """Each problem, with its runs and the seed of its source."""
-    each = luck.runs // len(problems)
-    for place, sequence in enumerate(luck.of_sources(purpose, len(problems))):
+    each = randomness.runs // len(problems)
+    for place, sequence in enumerate(randomness.of_sources(purpose, len(problems))):
         yield problems[place], range(place * each, (place + 1) * each), sequence

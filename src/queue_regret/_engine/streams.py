@@ -22,7 +22,7 @@ def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
     return streams_from(np.random.PCG64(seed_sequence(seed, block, purpose)), runs)
 
 
-class Luck:
+class RandomStreams:
     """The random numbers of a block, whose runs are shared equally among some seeds.
 
     Each seed's runs have the numbers that they would have in a block of their own.

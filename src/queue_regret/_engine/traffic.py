@@ -69,9 +69,11 @@ class RunningArrivals(RunningSource):
 class Traffic:
     """Slot t is row t modulo the length of `packets`, which is None if all are Bernoulli."""
 
-    def __init__(self, problems: Sequence[Problem], luck: streams.Luck, watch: Watch) -> None:
-        self.parts, runs = [], luck.runs
-        for problem, own, sequence in shares_of_a_block(problems, luck, streams.ARRIVALS):
+    def __init__(
+        self, problems: Sequence[Problem], randomness: streams.RandomStreams, watch: Watch
+    ) -> None:
+        self.parts, runs = [], randomness.runs
+        for problem, own, sequence in shares_of_a_block(problems, randomness, streams.ARRIVALS):
             if problem.arrivals is not None:
                 self.parts.append(RunningArrivals(problem.arrivals, own, sequence, watch))
         self.packets: Any = None

@@ -8,7 +8,8 @@ import numpy as np
 from .._engine.block import BLOCK_RUNS
 from .._errors import InputError
 from .._guards.running import running
-from .._model.problem import Problem, checked_problem
+from .._model.problem import Problem
+from .._model.validation import checked_problem
 from .._results.heavy_tails import warn_of_heavy_tails
 from .._settings import parsing
 from .._system.arrays import Integers

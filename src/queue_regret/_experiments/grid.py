@@ -8,8 +8,9 @@ from typing import Any
 
 from .._engine.policy import Policy
 from .._errors import InputError, warn
-from .._model.problem import Problem, checked_problem
+from .._model.problem import Problem
 from .._model.queues import AnyProblem
+from .._model.validation import checked_problem
 from .._results.tables import CURVE_COLUMNS
 from .._settings import parsing
 from .._user_code.arguments import argument_names, takes_any_keyword
@@ -85,10 +86,10 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
     known = [*OF_THE_PROBLEM, *names_of(bases[0]), *_of_the_arrivals(bases[0])]
     for policy in policies:
         known += argument_names(policy)
-    mend = parsing.suggestion(key, dict.fromkeys(known))
+    hint = parsing.suggestion(key, dict.fromkeys(known))
     if any(takes_any_keyword(type(policy)) for policy in policies):
-        mend += f" To pass it to **keywords, vary policy.{key}."
-    raise parsing.refuse("A setting to vary", key, mend)
+        hint += f" To pass it to **keywords, vary policy.{key}."
+    raise parsing.refuse("A setting to vary", key, hint)
 
 
 def _takes(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
@@ -148,8 +149,8 @@ def _axes_of_each(
         names = list(made) if axis.policy is None else [axis.policy]
         takers = [name for name in names if _takes(made[name], sources[name], axis)]
         if not takers:
-            mend = f"{axis.policy} has no such" if axis.policy else "No policy has that"
-            raise parsing.refuse("A setting to vary", axis.key, f"{mend} parameter.")
+            hint = f"{axis.policy} has no such" if axis.policy else "No policy has that"
+            raise parsing.refuse("A setting to vary", axis.key, f"{hint} parameter.")
         for name in takers:
             if any(other.name == axis.name for other in taken[name]):
                 raise InputError(f"{axis.name} is varied twice in {name}. Give it once.")
@@ -160,8 +161,8 @@ def _axes_of_each(
 def grid(problem: AnyProblem, policies: Mapping[str, PolicyLike], vary: object) -> list[GridPoint]:
     """Every combination of the values. The first setting changes fastest."""
     if not isinstance(vary, Mapping) or not vary:
-        mend = "Give settings with values, such as {'load': [0.3, 0.5]}."
-        raise parsing.refuse("vary", vary, mend)
+        hint = "Give settings with values, such as {'load': [0.3, 0.5]}."
+        raise parsing.refuse("vary", vary, hint)
     made = {name: make(policy) for name, policy in policies.items()}
     problem = checked_problem(problem)
     axes = _axes(problem, made, vary)

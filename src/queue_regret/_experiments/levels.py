@@ -66,6 +66,6 @@ def _levels_as_given(name: str, given: object, *, of_the_problem: bool) -> list[
     if len({shown(value) for value in values}) == len(values):
         return [Level(value, value) for value in values]
     if all(map(_is_shown_whole, values)):
-        mend = "Give each once. Decimals take a point."
-        raise parsing.refuse(f"The values of {name}", values, mend)
+        hint = "Give each once. Decimals take a point."
+        raise parsing.refuse(f"The values of {name}", values, hint)
     return [Level(f"{shown(value)} no. {n}", value) for n, value in enumerate(values, 1)]

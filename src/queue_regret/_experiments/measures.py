@@ -9,7 +9,8 @@ from .._engine import recording
 from .._engine.block import Setup, block_ranges
 from .._engine.history import BACKLOG, IDLE
 from .._guards.running import running
-from .._model.problem import Problem, checked_problem, constant_problem
+from .._model.problem import Problem
+from .._model.validation import checked_problem, constant_problem
 from .._results.records import BusyPeriods, Choices, Trace
 from .._settings import parsing
 from .._system.arrays import Bools
@@ -76,7 +77,8 @@ def choices(
                     recording.add_by_server(server, block.state.empty.astype(np.int32), unobserved)
                 block.serve(server)
         picks, ends = block.state.samples + unobserved, (block.state.backlog, block.genie_backlog)
-        idle = setup.horizon - picks.sum(axis=0), block.areas()[0] - sums.sum(axis=0)
+        block.flush_sums()
+        idle = setup.horizon - picks.sum(axis=0), block.backlog_sums[0] - sums.sum(axis=0)
         parts.append((picks, sums, block.totals()["regret"], *ends, *idle))
     return Choices(*(np.concatenate(p, axis=-1, dtype=np.int64) for p in zip(*parts, strict=True)))
 

@@ -9,7 +9,7 @@ from .._engine.controller import Controller
 from .._engine.history import BACKLOG, IDLE
 from .._engine.policy import held_by
 from .._engine.reports import LARGEST_COUNT, record_slot
-from .._engine.streams import Luck
+from .._engine.streams import RandomStreams
 from .._errors import AssumptionWarning, InputError, warn
 from .._guards.feedback import warn_of_needing_empty_slots
 from .._guards.running import WatchOnHooks
@@ -38,8 +38,8 @@ class Scheduler:
         warn_once_if_untested()
         made, count = make(policy), parsing.whole("servers", servers, 2, parsing.MAX_SERVERS)
         self._label = label_of(made)
-        luck = Luck([parsing.seed(seed)], block=0, runs=1)
-        self._controller = Controller(made, count, luck, WatchOnHooks())
+        randomness = RandomStreams([parsing.seed(seed)], block=0, runs=1)
+        self._controller = Controller(made, count, randomness, WatchOnHooks())
         self._chosen: int | None = None
         self._offered: bool | None = None
 

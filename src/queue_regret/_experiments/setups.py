@@ -9,8 +9,8 @@ from .._engine.policy import Policy
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
 from .._model.contention import why_the_genie_is_out_of_reach
-from .._model.problem import checked_problem
 from .._model.queues import AnyProblem, Queues, all_sources_of
+from .._model.validation import checked_problem
 from .._settings import parsing
 from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches, has_indexes
@@ -112,7 +112,7 @@ def named_policies(policies: object) -> dict[str, Given]:
     return dict(pairs)
 
 
-def require_distinct(labels: list[str], mend: str) -> None:
+def require_distinct(labels: list[str], hint: str) -> None:
     for label in labels:
         if labels.count(label) > 1:
-            raise InputError(f"Two policies are named {label!r}. {mend}")
+            raise InputError(f"Two policies are named {label!r}. {hint}")

@@ -27,8 +27,8 @@ def named_problems(problems: Problems | AnyProblem) -> dict[Any, AnyProblem]:
     else:
         named = dict(enumerate(problems if isinstance(problems, Iterable) else [problems]))
     if not named or isinstance(problems, str):
-        mend = "Give a list or a dict of problems, such as random_problems(30)."
-        raise parsing.refuse("problems", problems, mend)
+        hint = "Give a list or a dict of problems, such as random_problems(30)."
+        raise parsing.refuse("problems", problems, hint)
     if len(set(map(shown, named))) < len(named):
         raise InputError("Two problems have the same name. Give each its own.")
     return named

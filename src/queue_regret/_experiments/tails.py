@@ -11,7 +11,8 @@ from .._engine.history import ARRIVALS, BACKLOG
 from .._engine.waiting import WaitingRoom
 from .._errors import AssumptionWarning, InputError, warn
 from .._guards.running import running
-from .._model.problem import Problem, checked_problem
+from .._model.problem import Problem
+from .._model.validation import checked_problem
 from .._results.stability import GenieRuns, genie_is_unstable, warn_of_an_unstable_genie
 from .._results.tails import Tail, TailComparison, Tails
 from ..policies._registry import PolicyLike, label_of
@@ -59,7 +60,8 @@ def _count_a_block(most_per_run: float, group: Group, runs: range, on_slots: Pro
         packets = block.history.row(ARRIVALS)
         for t in range(setup.horizon):
             if t == halfway:
-                area_halfway = int(block.areas()[1].sum())
+                block.flush_sums()
+                area_halfway = int(block.backlog_sums[1].sum())
             if t == next_check:
                 _require_room((own, genie), most_per_run * len(runs), setup, t)
                 next_check += t // 4
@@ -71,7 +73,8 @@ def _count_a_block(most_per_run: float, group: Group, runs: range, on_slots: Pro
     genie.close(setup.horizon)
     _require_room((own, genie), most_per_run * len(runs), setup, setup.horizon)
     tables = [csr_array(table) for table in (own.delays, own.slots, genie.delays, genie.slots)]
-    sums = int(packets.sum(dtype=int)), area_halfway, int(block.areas()[1].sum())
+    block.flush_sums()
+    sums = int(packets.sum(dtype=int)), area_halfway, int(block.backlog_sums[1].sum())
     return [_Counts(tables, unfinished, *sums)]
 
 

@@ -36,8 +36,8 @@ def _spaced(rates: Sequence[float], gap: float) -> list[float]:
 def _arrival_rate_at(load: float, rates: Sequence[float]) -> float:
     rate = round(load * max(rates), 12)
     if not 0 < rate <= 1:
-        mend = "It is the arrival rate over the best rate; keep the arrival rate in (0, 1]."
-        raise parsing.refuse("load", load, mend)
+        hint = "It is the arrival rate over the best rate; keep the arrival rate in (0, 1]."
+        raise parsing.refuse("load", load, hint)
     return rate
 
 
@@ -55,8 +55,8 @@ def _with_the_mean(traffic: float | Arrivals, mean: float) -> float | Arrivals:
     if not isinstance(traffic, Arrivals):
         return mean
     if type(traffic) is not Poisson:
-        mend = f"Vary {' or '.join([*argument_names(traffic), 'arrivals'])} instead."
-        raise InputError(f"There is no one way to give another mean to {traffic}. {mend}")
+        hint = f"Vary {' or '.join([*argument_names(traffic), 'arrivals'])} instead."
+        raise InputError(f"There is no one way to give another mean to {traffic}. {hint}")
     return rebuilt(traffic, {"rate": mean})
 
 
@@ -72,8 +72,8 @@ def varied_problem(base: Problem, values: Mapping[str, Mapping[str, Any]]) -> Pr
     if not isinstance(traffic, Arrivals):
         unknown |= values["arrivals"].keys()
     if unknown:
-        mend = "Vary arrival_rate, or another setting."
-        raise InputError(f"{min(unknown)} cannot be varied on {base}. {mend}")
+        hint = "Vary arrival_rate, or another setting."
+        raise InputError(f"{min(unknown)} cannot be varied on {base}. {hint}")
     if values["arrivals"]:
         traffic = rebuilt(traffic, values["arrivals"])
     has_own_load = base.channels is not None and type(base.channels) is not Shuffled

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.history import LAST_OFFERED, LAST_SERVER, Follower, History
+from .._engine.history import LAST_OFFERED, LAST_SERVER, History
+from .._engine.memory import Memory
 from .._engine.nesting import Member, Method, Nesting, state_among
 from .._engine.policy import Policy, observes
 from .._engine.state import history_of
@@ -55,7 +56,7 @@ class Audit(Nesting):
         self.unobserved: list[Calls] = []
         """Those that have chosen, and still wait for their first observation."""
 
-    def start(self, policy: object, followers: list[Follower], call: Callable[[], object]) -> None:
+    def start(self, policy: object, followers: list[Memory], call: Callable[[], object]) -> None:
         self.member(policy).last_observed = None
         super().start(policy, followers, call)
 

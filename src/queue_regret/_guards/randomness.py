@@ -91,10 +91,10 @@ for _name, _method in vars(np.random.Generator).items():
         setattr(WatchedGenerator, _name, _watched(_method))
 
 
-def warn_of_shared_draws(owner: object, mend: str) -> None:
+def warn_of_shared_draws(owner: object, hint: str) -> None:
     warn(
         f"{type(owner).__name__} draws numbers that are not one for each run. If the runs share "
-        f"them, the intervals are too narrow. Draw for each run, as with {mend}. For a "
+        f"them, the intervals are too narrow. Draw for each run, as with {hint}. For a "
         "generator of its own, whose draws can be checked too, use rng.spawn(1)[0]."
     )
 

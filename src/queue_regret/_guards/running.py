@@ -84,7 +84,8 @@ def _draws_in_replays(setups: Sequence[Setup], slots: float) -> bool:
     def replay(length: float) -> tuple[list[bytes], dict[str, bytes]]:
         block = Block(setups, range(max(_REPLAYED_RUNS // len(setups), 2)), Watch())
         block.play_until(int(min(length, setups[0].horizon)))
-        paths = [block.history.counts.tobytes(), block.areas().tobytes()]
+        block.flush_sums()
+        paths = [block.history.counts.tobytes(), block.backlog_sums.tobytes()]
         return paths, randomness.global_states()
 
     try:

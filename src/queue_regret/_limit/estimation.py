@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from .._errors import HeavyTailWarning, InputError, warn
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._results.estimate import Estimate, mean
 from .._settings import parsing
 from .._system.arrays import Floats

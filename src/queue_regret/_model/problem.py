@@ -61,12 +61,14 @@ class Problem:
     @property
     def best_rate(self) -> float:
         """μ*, the rate of the server that the genie uses."""
-        return max(constant_problem(self, "best_rate").service_rates)
+        require_constant_rates(self, "best_rate")
+        return max(self.service_rates)
 
     @property
     def best_server(self) -> int:
         """i*, counted from 0. Among tied servers, the first."""
-        return constant_problem(self, "best_server").service_rates.index(self.best_rate)
+        require_constant_rates(self, "best_server")
+        return self.service_rates.index(self.best_rate)
 
     def __str__(self) -> str:
         parts = [f"λ = {self.arrival_rate:g}" if self.arrivals is None else str(self.arrivals)]
@@ -112,14 +114,14 @@ def sources_of(problem: Problem) -> dict[str, Source]:
 
 def _checked_rate(arrival_rate: object) -> float:
     if isinstance(arrival_rate, list | tuple | type | Source) or _is_a_table(arrival_rate):
-        mend = "Give a probability, or an object such as arrivals.Recorded.read(file, 0.1)."
-        raise parsing.refuse("arrival_rate", arrival_rate, mend)
+        hint = "Give a probability, or an object such as arrivals.Recorded.read(file, 0.1)."
+        raise parsing.refuse("arrival_rate", arrival_rate, hint)
     if isinstance(arrival_rate, str) and arrival_rate.endswith(")"):
         raise parsing.refuse("arrival_rate", arrival_rate, "Pass it through arrivals.make first.")
     rate = parsing.number("arrival_rate", arrival_rate)
     if not 0 < rate <= 1:
-        mend = "Give a probability above 0 and at most 1, such as 0.4."
-        raise parsing.refuse("arrival_rate", arrival_rate, mend)
+        hint = "Give a probability above 0 and at most 1, such as 0.4."
+        raise parsing.refuse("arrival_rate", arrival_rate, hint)
     return rate
 
 
@@ -171,38 +173,10 @@ def _checked_channels(channels: Channels) -> Channels:
     return channels
 
 
-def constant_problem(problem: object, user: str) -> Problem:
-    checked = checked_problem(problem)
-    if checked.channels is not None:
-        kind = checked.channels._description()["kind"]
+def require_constant_rates(problem: Problem, user: str) -> None:
+    """Raise `InputError` if the problem has channels. `user` names what needs constant rates."""
+    if problem.channels is not None:
+        kind = problem.channels._description()["kind"]
         raise InputError(
             f"{user} needs constant rates, not {kind} channels. Give the rates themselves."
         )
-    return checked
-
-
-def papers_problem(problem: object, user: str = "The exact theory") -> Problem:
-    """One of the paper's own model."""
-    checked = constant_problem(problem, user)
-    if checked.arrivals is not None:
-        kind = checked.arrivals._description()["kind"]
-        raise InputError(f"{user} needs Bernoulli arrivals, not {kind} ones. Simulate instead.")
-    if checked.feedback != "always":
-        raise InputError(f"{user} needs feedback in every slot, also if empty. Simulate instead.")
-    return checked
-
-
-def checked_problem(problem: object) -> Problem:
-    if isinstance(problem, Problem):
-        return problem
-    from .queues import Queues  # which are made of problems
-
-    if isinstance(problem, Queues):
-        raise InputError(
-            "Only simulate, compare, study and tune take Queues. Use one of those, or give one of "
-            "its problems, which then has the servers to itself."
-        )
-    mend = "Give a Problem, such as Problem(0.4, [0.5, 0.6])."
-    if isinstance(problem, list | tuple) and any(isinstance(item, Problem) for item in problem):
-        mend = "Give one Problem. For several, use study, or Queues if they share the servers."
-    raise parsing.refuse("problem", problem, mend)

@@ -35,8 +35,8 @@ _REPLAYS = 20_000
 def _memory_shape(memory: Any, servers: int, runs: int) -> tuple[int, ...]:
     given = memory(servers) if callable(memory) else memory
     if not isinstance(given, int | np.integer | tuple):
-        mend = "Give its shape, such as 3 or lambda servers: (2, servers). It starts as zeros."
-        raise parsing.refuse("memory", given, mend)
+        hint = "Give its shape, such as 3 or lambda servers: (2, servers). It starts as zeros."
+        raise parsing.refuse("memory", given, hint)
     sizes = given if isinstance(given, tuple) else (given,)
     shape = tuple(parsing.whole("memory", size, 0, _MAX_MEMORY) for size in sizes or (0,))
     if runs * np.prod(shape, dtype=float) > _MAX_MEMORY:

@@ -256,7 +256,7 @@ def loops_around(
         stop: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, own: Any, world: Any
     ) -> bool:
         """From the clock's slot up to `stop`. Return whether all choices were known servers."""
-        thresholds, arrivals, packets, only_when_busy, streams, hidden = world
+        thresholds, arrivals, packets, only_when_busy, streams, simulator = world
         played, offered = queue[LAST_SERVER], queue[LAST_OFFERED]
         for t in range(space.clock[SLOT], stop):
             space.clock[OBSERVING] = False
@@ -269,7 +269,7 @@ def loops_around(
                 packets,
                 only_when_busy,
                 streams,
-                hidden,
+                simulator,
                 queue,
                 counts,
             )

@@ -59,8 +59,8 @@ class Sheet:
         place = re.fullmatch(r"(?i)column *(\d+)", text)
         if place and 1 <= int(place[1]) <= count:
             return int(place[1]) - 1
-        mend = f"Give one of {self.labels()}; or its place, as in 'column 1'."
-        raise parsing.refuse(option, wanted, mend)
+        hint = f"Give one of {self.labels()}; or its place, as in 'column 1'."
+        raise parsing.refuse(option, wanted, hint)
 
     def refuse(self, row: int, column: int, fault: str) -> InputError:
         name = f" ({self.name(column)!r})" if self.name(column) else ""

@@ -67,8 +67,8 @@ def _checked(label: str) -> str:
     unescaped = re.sub(r"\\[\\$%&#_^]", "", label)
     text = re.sub(f"{_MATHEMATICS}|{_VERBATIM_ARGUMENT}", "", unescaped)
     if re.search("[%&#]", unescaped) or re.search("[$_^]", text):
-        mend = r"It is LaTeX: close each $, and write \%, \&, \# and \_."
-        raise parsing.refuse("A label", label, mend)
+        hint = r"It is LaTeX: close each $, and write \%, \&, \# and \_."
+        raise parsing.refuse("A label", label, hint)
     latex = "".join(rf"\ensuremath{{{_SYMBOLS[s]}}}" if s in _SYMBOLS else s for s in label)
     _warn_of_unknown_characters(label, latex)
     # At the start of a row, these two would be read as options of the \\ before it.

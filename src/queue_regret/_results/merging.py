@@ -97,5 +97,5 @@ def merge(parts: Iterable[Part]) -> Part:
         if listed and all(isinstance(part, kind) for part in listed):
             return cast(Part, merged(listed))
     kinds = [type(part).__name__ for part in listed]
-    mend = "Give a list of results, of comparisons or of sweeps. Open saved ones with load."
-    raise parsing.refuse("parts", kinds, mend)
+    hint = "Give a list of results, of comparisons or of sweeps. Open saved ones with load."
+    raise parsing.refuse("parts", kinds, hint)

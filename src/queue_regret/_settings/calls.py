@@ -61,8 +61,8 @@ def parse_value(text: str) -> Any:
             return ast.literal_eval(plain)
     except (SyntaxError, TypeError, ValueError, RecursionError):
         pass
-    mend = "Give a number, a name, text in quotes or a list. Nothing is calculated."
-    raise refuse("A parameter's value", text.strip(), mend)
+    hint = "Give a number, a name, text in quotes or a list. Nothing is calculated."
+    raise refuse("A parameter's value", text.strip(), hint)
 
 
 def parse_call(text: str) -> Call:

@@ -17,15 +17,15 @@ MAX_SEED = 2**64 - 1
 MAX_JOBS = 1_024
 MAX_CELLS = 5 * 10**7  # of a table
 
-_COMMA_MEND = "Write decimals with a point, as in 0.5, and no comma in thousands."
+_COMMA_HINT = "Write decimals with a point, as in 0.5, and no comma in thousands."
 
 
-def refuse(setting: str, value: object, mend: str) -> InputError:
+def refuse(setting: str, value: object, hint: str) -> InputError:
     """The error for a bad value, in the one form that all settings share."""
     shown = repr(value) if isinstance(value, str) else " ".join(str(value).split())
     if len(shown) > 80:
         shown = shown[:77] + "..."
-    return InputError(f"{setting} cannot be {shown}. {mend}")
+    return InputError(f"{setting} cannot be {shown}. {hint}")
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -50,7 +50,7 @@ def _decimal(setting: str, value: object, example: str = "0.5") -> Decimal:
     # Going through text keeps 10**18 exact and reads numpy.float32(0.4) as 0.4.
     text = str(value).strip().replace("\N{MINUS SIGN}", "-")
     if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+", text):
-        raise refuse(setting, value, _COMMA_MEND)
+        raise refuse(setting, value, _COMMA_HINT)
     try:
         parsed = Decimal(text)
     except InvalidOperation:
@@ -94,7 +94,7 @@ def refuse_decimal_commas(setting: str, text: str) -> None:
     """In "0,5 0,6" a comma between digits stands beside a second kind of separator."""
     inner = text.strip("[]() \t\n")
     if "." not in inner and re.search(r"\d,\d", inner) and re.search(r"[\s;]", inner):
-        raise refuse(setting, text, _COMMA_MEND)
+        raise refuse(setting, text, _COMMA_HINT)
 
 
 def _split(setting: str, text: str) -> list[str]:
@@ -122,8 +122,8 @@ def rates(setting: str, value: object) -> tuple[float, ...]:
         raise refuse(setting, value, f"The limit is {MAX_SERVERS:,} servers.")
     parsed = tuple(number(f"an entry of {setting}", item) for item in items)
     if not all(0 <= entry <= 1 for entry in parsed):
-        mend = "Each entry must be from 0 to 1, with a decimal point, as in 0.5,0.6."
-        raise refuse(setting, value, mend)
+        hint = "Each entry must be from 0 to 1, with a decimal point, as in 0.5,0.6."
+        raise refuse(setting, value, hint)
     return parsed
 
 

@@ -15,16 +15,16 @@ import platformdirs
 from llvmlite import binding
 from numba.core.errors import NumbaError
 
-from .files import all_rooms, digest, files_of_the_library
+from .files import all_subpackages, digest, files_of_the_library
 from .internals import stop_caching
 from .locks import locked, locks_work
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-# Numba misses an edit to a helper or a constant in another file. So each room's cache is named
-# after that room and all before it in this list, which are all that it may import.
-ROOMS_BOTTOM_UP = (
+# Numba misses an edit to a helper or a constant in another file. So each subpackage's cache is
+# named after that subpackage and all before it in this list, which are all that it may import.
+SUBPACKAGES_BOTTOM_UP = (
     *("_former_names.py", "_errors.py", "_settings", "_system", "_user_code", "_model"),
     *("_engine", "rules", "theory", "_guards", "_one_run", "policies"),
 )
@@ -40,28 +40,30 @@ def _user() -> int:
     return os.getuid() if hasattr(os, "getuid") else 0
 
 
-def _digests_of_the_rooms() -> dict[str, str]:
-    return {room: digest(files_of_the_library([room])) for room in all_rooms()}
+def _subpackage_digests() -> dict[str, str]:
+    return {
+        subpackage: digest(files_of_the_library([subpackage])) for subpackage in all_subpackages()
+    }
 
 
-_DIGESTS_AT_IMPORT = _digests_of_the_rooms()
+_DIGESTS_AT_IMPORT = _subpackage_digests()
 CODE_AT_IMPORT = digest(_DIGESTS_AT_IMPORT.values())
 
 
-def _cache_name(room: str, digests: dict[str, str]) -> str:
-    rooms: Sequence[str] = list(digests)
-    if room in ROOMS_BOTTOM_UP:
-        rooms = ROOMS_BOTTOM_UP[: ROOMS_BOTTOM_UP.index(room) + 1]
+def _cache_name(subpackage: str, digests: dict[str, str]) -> str:
+    subpackages: Sequence[str] = list(digests)
+    if subpackage in SUBPACKAGES_BOTTOM_UP:
+        subpackages = SUBPACKAGES_BOTTOM_UP[: SUBPACKAGES_BOTTOM_UP.index(subpackage) + 1]
     processor = binding.get_host_cpu_features().flatten()
     versions = numba.__version__, numpy.__version__  # Numba's random draws follow NumPy's version
-    return digest([*(digests[name] for name in rooms), *versions, processor])
+    return digest([*(digests[name] for name in subpackages), *versions, processor])
 
 
 @functools.cache
-def cache_folder(room: str) -> Path | None:
-    """A writable folder for a room's code on this processor, or None if there is none."""
-    name = _cache_name(room, _DIGESTS_AT_IMPORT)
-    if name != _cache_name(room, _digests_of_the_rooms()):
+def cache_folder(subpackage: str) -> Path | None:
+    """A writable folder for a subpackage's code on this processor, or None if there is none."""
+    name = _cache_name(subpackage, _DIGESTS_AT_IMPORT)
+    if name != _cache_name(subpackage, _subpackage_digests()):
         return None  # after an edit, this process may hold a mix of old code and new
     for root in _cache_roots():
         try:
@@ -78,7 +80,7 @@ def cache_folder(room: str) -> Path | None:
 
 def prune_caches() -> int:
     """Delete the caches of other code and other processors, and count them."""
-    current = {_cache_name(room, _DIGESTS_AT_IMPORT) for room in all_rooms()}
+    current = {_cache_name(subpackage, _DIGESTS_AT_IMPORT) for subpackage in all_subpackages()}
     found = (folder for root in _cache_roots() for folder in root.glob("[0-9a-f]" * 16))
     old = [f for f in found if f.name not in current and f.stat().st_uid == _user()]
     for folder in old:
@@ -90,7 +92,7 @@ def kernel(function: Function, **options: Any) -> Function:
     """Compile a function at its first call, and keep the result for later processes."""
     # NumPy's error model drops the test for division by zero, which would stop SIMD.
     compiled: Any = numba.njit(error_model="numpy", **options)(function)
-    folder = cache_folder(room=function.__module__.split(".")[1])
+    folder = cache_folder(subpackage=function.__module__.split(".")[1])
     if folder is None or numba.config.DISABLE_JIT:
         return cast(Function, compiled)
 

@@ -85,17 +85,17 @@ def digest(parts: Iterable[bytes | str | Path]) -> str:
     return total.hexdigest()[:16]
 
 
-def files_of_the_library(rooms: Iterable[str]) -> list[Path]:
-    """Every file, at any depth, of some of the modules and subpackages that `all_rooms` names."""
+def files_of_the_library(subpackages: Iterable[str]) -> list[Path]:
+    """Return every file, at any depth, of these top-level modules and subpackages."""
     found = []
-    for room in rooms:
-        for path in [PACKAGE / room, *sorted((PACKAGE / room).rglob("*"))]:
+    for subpackage in subpackages:
+        for path in [PACKAGE / subpackage, *sorted((PACKAGE / subpackage).rglob("*"))]:
             if path.is_file() and all(map(_is_source, path.relative_to(PACKAGE).parts)):
                 found.append(path)
     return found
 
 
-def all_rooms() -> list[str]:
+def all_subpackages() -> list[str]:
     """The modules, subpackages and other files at the top of this package."""
     return sorted(path.name for path in PACKAGE.iterdir() if _is_source(path.name))
 

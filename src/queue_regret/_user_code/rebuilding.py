@@ -25,11 +25,11 @@ def _made_again(made: Made, changes: Mapping[str, Any]) -> Made:
 def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:
     """From the arguments that it was made with, if those are known to give this very object."""
     name, varied = type(made).__name__, " and ".join(changes)
-    mend = "Make one object for each value instead."
+    hint = "Make one object for each value instead."
     known = fingerprint(made)
     if known is None:
         cause = "it holds something that cannot be compared, such as an open file"
-        raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {mend}")
+        raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {hint}")
     try:
         same = fingerprint(_made_again(made, {})) == known
     except Exception:  # as when an argument was an iterator, which is used up by now
@@ -38,11 +38,11 @@ def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:
         cause = (
             "its arguments do not give it again, so it is a copy, is random, or was changed since"
         )
-        raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {mend}")
+        raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {hint}")
     try:
         return _made_again(made, changes)
     except InputError:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"{name} cannot be made with that {varied}: {cause}. {mend}") from error
+        raise InputError(f"{name} cannot be made with that {varied}: {cause}. {hint}") from error

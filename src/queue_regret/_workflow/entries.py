@@ -31,8 +31,8 @@ class Entry(NamedTuple):
 def safe_name(setting: str, name: object) -> str:
     """A name that is harmless in a path, a shell, a label and a spreadsheet."""
     if not re.fullmatch(r"[^\W_][\w-]{0,59}", str(name)):
-        mend = "Use up to 60 letters, digits, - and _, and start with a letter or a digit."
-        raise parsing.refuse(setting, name, mend)
+        hint = "Use up to 60 letters, digits, - and _, and start with a letter or a digit."
+        raise parsing.refuse(setting, name, hint)
     return str(name)
 
 

@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import Any
 
 from .._experiments.simulation import VERSIONS
-from .._system.files import all_rooms, digest, files_of_the_library, write_atomically
+from .._system.files import all_subpackages, digest, files_of_the_library, write_atomically
 from .guards import claim, refusing_in_one_line
 
 
 @cache
 def library_code(*without: str) -> str:
     """A digest of the library, apart from some subpackages, and of the versions beneath it."""
-    rooms = [room for room in all_rooms() if room not in ("_cli", "_workflow", *without)]
-    return digest([*files_of_the_library(rooms), json.dumps(VERSIONS), version("scipy")])
+    subpackages = [
+        subpackage
+        for subpackage in all_subpackages()
+        if subpackage not in ("_cli", "_workflow", *without)
+    ]
+    return digest([*files_of_the_library(subpackages), json.dumps(VERSIONS), version("scipy")])
 
 
 def settings_file(workflow: Any, outdir: Path, name: str, values: dict[str, Any]) -> str:

@@ -32,8 +32,8 @@ class Poisson(BuiltIn, _Drawn):
     def __init__(self, rate: float) -> None:
         self.rate = parsing.number("rate", rate)
         if not 0 < self.rate <= _LARGEST_RATE:
-            mend = f"Give the packets per slot, above 0 and at most {_LARGEST_RATE}."
-            raise parsing.refuse("rate", rate, mend)
+            hint = f"Give the packets per slot, above 0 and at most {_LARGEST_RATE}."
+            raise parsing.refuse("rate", rate, hint)
 
     @property
     def mean(self) -> float:  # type: ignore[override]

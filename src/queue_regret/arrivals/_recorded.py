@@ -29,14 +29,14 @@ def _may_lack_slots(counts: Any) -> bool:
 
 
 def _checked_counts(counts: ArrayLike) -> Counts:
-    mend = "Give the packets of each slot, as in [0, 0, 3]. For a log of times, use Recorded.read."
+    hint = "Give the packets of each slot, as in [0, 0, 3]. For a log of times, use Recorded.read."
     try:
         array = np.ma.filled(np.ma.asarray(counts, np.float64), np.nan)
     except (TypeError, ValueError):
-        raise parsing.refuse("counts", counts, mend) from None
+        raise parsing.refuse("counts", counts, hint) from None
     is_time = np.asarray(counts).dtype.kind in "mM"
     if is_time or array.ndim != 1 or not 0 < array.size <= parsing.MAX_CELLS:
-        raise parsing.refuse("counts", counts, mend)
+        raise parsing.refuse("counts", counts, hint)
     if _may_lack_slots(counts):
         raise InputError(
             "The index of the counts may leave out empty slots, or be out of order. Once it is "
@@ -45,7 +45,7 @@ def _checked_counts(counts: ArrayLike) -> Counts:
     valid = are_counts(array)
     if not valid.all():
         slot = int(valid.argmin())
-        raise parsing.refuse(f"counts[{slot}]", array[slot], mend)
+        raise parsing.refuse(f"counts[{slot}]", array[slot], hint)
     if not array.any():
         raise parsing.refuse("counts", counts, "Give at least one packet.")
     checked: Counts = array.astype(np.int32)

@@ -23,17 +23,17 @@ def _checked_rows(rows: ArrayLike) -> Floats:
     try:
         array = np.ma.filled(np.ma.asarray(rows, np.float64), np.nan) + 0.0
     except (TypeError, ValueError):
-        mend = "Give rows of numbers, all of one length. For a file, use Table.read."
-        raise parsing.refuse("rows", rows, mend) from None
+        hint = "Give rows of numbers, all of one length. For a file, use Table.read."
+        raise parsing.refuse("rows", rows, hint) from None
     if array.ndim != 2 or not 0 < array.size <= parsing.MAX_CELLS:
         most = f"{parsing.MAX_CELLS:,}"
-        mend = f"Give a row for each time and a column for each server, up to {most} cells."
-        raise parsing.refuse("The shape of rows", array.shape, mend)
+        hint = f"Give a row for each time and a column for each server, up to {most} cells."
+        raise parsing.refuse("The shape of rows", array.shape, hint)
     valid = (array >= 0) & (array <= 1)
     if not valid.all():
         row, column = np.argwhere(~valid)[0]
-        mend = "Give rates from 0 to 1. Table.read can carry a value forward over a gap."
-        raise parsing.refuse(f"rows[{row}][{column}]", array[row, column], mend)
+        hint = "Give rates from 0 to 1. Table.read can carry a value forward over a gap."
+        raise parsing.refuse(f"rows[{row}][{column}]", array[row, column], hint)
     array = np.ascontiguousarray(array)
     array.flags.writeable = False
     return array

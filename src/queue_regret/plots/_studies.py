@@ -19,8 +19,8 @@ def study(
     Each shows the first policy's regret over the rival's, so it wins to the left of 1.
     """
     if not isinstance(results, Study) or len(results._policies) < 2:
-        mend = "Give what queue_regret.study returns, for two policies or more."
-        raise parsing.refuse("results", type(results).__name__, mend)
+        hint = "Give what queue_regret.study returns, for two policies or more."
+        raise parsing.refuse("results", type(results).__name__, hint)
     rivals = results._standings(over, measure)
     own, *styles = line_styles([results._policies[0], *rivals], labels, [*results._regrets()])
     with styled():

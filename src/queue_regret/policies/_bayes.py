@@ -5,7 +5,8 @@ import numpy as np
 from .. import Policy, State
 from .._engine.history import BACKLOG, SAMPLES, SUCCESSES
 from .._engine.state import history_of
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._settings import parsing
 from .._system.arrays import Bools, Counts, Floats, Servers
 from .._system.compilation import kernel

@@ -50,8 +50,8 @@ def _is_policy(value: object) -> bool:
 def load_policy(path: Path, name: str) -> Any:
     """The function, class or object that a file defines under this name."""
     if not path.is_file():
-        mend = "There is no such file. Give FILE.py:NAME, from the current folder."
-        raise parsing.refuse("policy", f"{path}:{name}", mend)
+        hint = "There is no such file. Give FILE.py:NAME, from the current folder."
+        raise parsing.refuse("policy", f"{path}:{name}", hint)
     try:
         module = Importer([str(path.resolve().parent)]).run(path.resolve())
     except InputError as error:
@@ -62,7 +62,7 @@ def load_policy(path: Path, name: str) -> Any:
     policies = {key: value for key, value in vars(module).items() if _is_policy(value)}
     if name in policies:
         return policies[name]
-    mend = "Define it as a function, or as a subclass of queue_regret.OneRunPolicy or Policy."
+    hint = "Define it as a function, or as a subclass of queue_regret.OneRunPolicy or Policy."
     if policies and not hasattr(module, name):
-        mend = parsing.suggestion(name, policies)
-    raise parsing.refuse(f"The policy in {path}", name, mend)
+        hint = parsing.suggestion(name, policies)
+    raise parsing.refuse(f"The policy in {path}", name, hint)

@@ -90,8 +90,8 @@ def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> d
     accepted = signature_of(kind).parameters.values()
     order = [entry.name for entry in accepted if entry.kind is entry.POSITIONAL_OR_KEYWORD]
     if len(call.arguments) > len(order):
-        mend = f"It takes {', '.join(order) or 'none'}. Decimals take a point, and lists brackets."
-        raise parsing.refuse(f"The parameters of {_plain_name(kind)}", call.arguments, mend)
+        hint = f"It takes {', '.join(order) or 'none'}. Decimals take a point, and lists brackets."
+        raise parsing.refuse(f"The parameters of {_plain_name(kind)}", call.arguments, hint)
     named = dict(zip(order, call.arguments, strict=False))
     for key, value in (*call.keywords.items(), *more.items()):
         if key in named:
@@ -132,11 +132,11 @@ def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
     elif isinstance(kind, type) and issubclass(kind, Policy):
         made = _construct(kind, parameters)
     else:
-        mend = (
+        hint = (
             "Give a name such as 'ucb1', 'FILE.py:NAME', a function of the state, "
             "or a subclass of queue_regret.OneRunPolicy or Policy."
         )
-        raise parsing.refuse("policy", policy, mend)
+        raise parsing.refuse("policy", policy, hint)
     if type(made).choose is Policy.choose:
         raise PolicyError(f"{type(made).__name__} chooses nothing. Give it choose(self, state).")
     return made
@@ -145,8 +145,8 @@ def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
 def _require_known(kind: type[Policy], accepted: list[str], parameters: dict[str, Any]) -> None:
     unknown = sorted(parameters.keys() - set(accepted))
     if unknown and not takes_any_keyword(kind):
-        mend = parsing.suggestion(unknown[0], accepted)
-        raise parsing.refuse(f"A parameter of {_plain_name(kind)}", unknown[0], mend)
+        hint = parsing.suggestion(unknown[0], accepted)
+        raise parsing.refuse(f"A parameter of {_plain_name(kind)}", unknown[0], hint)
 
 
 def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
@@ -159,11 +159,11 @@ def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
         raise
     except Exception as error:
         cause = faults.describe(error)
-        mend = (
+        hint = (
             faults.sweep_hint(kind, parameters)
             or "Give each parameter a default or a value, and mend any __init__."
         )
-        raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {mend}") from error
+        raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {hint}") from error
 
 
 def _plain_name(kind: type[Policy]) -> str:

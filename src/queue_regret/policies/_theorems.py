@@ -1,8 +1,6 @@
 """π1, π2 and π3: the policies that prove Theorems 2, 3 and 4 (Section IV)."""
 
-from collections.abc import Callable, Iterable
-from types import SimpleNamespace
-from typing import Any
+from collections.abc import Iterable
 
 from .. import Policy, State
 from .._engine.policy import Choice
@@ -10,6 +8,7 @@ from .._errors import warn
 from .._settings import parsing
 from .._system.arrays import Servers
 from ..rules import Learner, Probes, by_period
+from ..rules._arguments import returns_the_period
 from ..rules._learner import Schedule, checked_schedule
 from ._registry import built_in
 
@@ -28,23 +27,6 @@ class _OneSamplePerPeriod(Policy):
         return getattr(self.time_out, "__func__", None) is not _OneSamplePerPeriod.time_out
 
 
-def _hands_back_the_period(time_out: Callable[[Any], object]) -> bool:
-    """So that an edit to `time_out` takes effect. Anything but `state.period` fails this."""
-    stand_in = SimpleNamespace(period=object())
-    try:
-        return time_out(stand_in) is stand_in.period
-    except Exception:
-        return False
-
-
-class _WithTimeOut(_OneSamplePerPeriod):
-    def start(self, state: State) -> None:
-        super().start(state)
-        is_p = not self._overrides_the_time_out() and _hands_back_the_period(self.time_out)
-        # To the rules, None also means p, and saves them a copy of it in every slot.
-        self._time_out = None if is_p else self.time_out
-
-
 @built_in("pi1")
 class Pi1(_OneSamplePerPeriod):
     """Theorem 2's policy: one sample per empty period, then the leader until empty.
@@ -59,6 +41,16 @@ class Pi1(_OneSamplePerPeriod):
 
     def choose(self, state: State) -> Servers:
         return by_period(state, empty=self._probes.probe, busy=self._probes.leader)
+
+
+class _WithTimeOut(_OneSamplePerPeriod):
+    """The base class of π2 and π3, which pass `_time_out` to their rules."""
+
+    def start(self, state: State) -> None:
+        super().start(state)
+        is_default = not self._overrides_the_time_out() and returns_the_period(self.time_out)
+        # The rules take None for the paper's time-out p, and then need no copy of it per slot.
+        self._time_out = None if is_default else self.time_out
 
 
 @built_in("pi2")

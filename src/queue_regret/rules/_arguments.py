@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from numbers import Integral, Real
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,19 @@ def _round_down(slots: Floats, whole: Counts) -> bool:
     if slots.size == 1:
         whole[:] = whole[0]
     return nans == 0
+
+
+def returns_the_period(time_out: Callable[[Any], object]) -> bool:
+    """Return whether a time-out function is exactly `lambda state: state.period`.
+
+    The function is called on a stub whose only attribute is a unique `period`. Any arithmetic
+    or other attribute raises an error, so an edited function is never mistaken for the default.
+    """
+    stub = SimpleNamespace(period=object())
+    try:
+        return time_out(stub) is stub.period
+    except Exception:
+        return False
 
 
 def slots_from(time_out: TimeOut | None, state: State, history: History) -> Counts | Integers:

@@ -28,8 +28,8 @@ def checked_schedule(schedule: Schedule) -> Schedule:
     if callable(schedule):
         return schedule
     if not 1 < (power := parsing.number("schedule", schedule)) <= 30:
-        mend = "Give a power above 1 and at most 30; 2 explores at n = 0, 1, 4, 9, ..."
-        raise parsing.refuse("schedule", schedule, mend)
+        hint = "Give a power above 1 and at most 30; 2 explores at n = 0, 1, 4, 9, ..."
+        raise parsing.refuse("schedule", schedule, hint)
     return power
 
 

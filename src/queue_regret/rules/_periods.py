@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from .._engine.history import AGE, BACKLOG, History, Split, is_late
+from .._engine.history import AGE, BACKLOG
+from .._engine.recording import record_split
 from .._engine.state import State, history_of
-from .._system.arrays import INT32, Counts, Integers, Servers, Words
+from .._system.arrays import INT32, Counts, Integers, Servers
 from .._system.compilation import lean_kernel
 from ._arguments import Rule, TimeOut, servers_from, slots_from
+from ._rewinding import choice_after_time_out
 
 
 @lean_kernel
@@ -22,21 +24,6 @@ def _by_period(
         if_empty, if_busy, if_late = empty[run], busy[run], late[run]
         serving = if_late if queue[AGE, run] >= time_out[run] else if_busy
         chosen[run] = if_empty if queue[BACKLOG, run] == 0 else serving
-
-
-@lean_kernel
-def _rewind(queue: Counts, time_out: Counts | Integers, earlier: Words, streams: Words) -> None:
-    for word in range(len(streams)):
-        for run in range(time_out.size):
-            before, after = earlier[word, run], streams[word, run]
-            streams[word, run] = after if is_late(queue, time_out, run) else before
-
-
-def _undo_needless_draws(history: History, time_out: Counts | Integers, earlier: Words) -> None:
-    """Runs that are not late get their random numbers back, or they would depend on the others."""
-    _rewind(history.queue, time_out, earlier, history.streams)
-    if history.earlier_streams is not None and not history.earlier_streams:
-        history.earlier_streams.append(earlier)  # for a `by_period` around this one
 
 
 def by_period(
@@ -55,21 +42,14 @@ def by_period(
     """
     history = history_of(state)
     if history.followers_behind:  # their draws must not wait on whether some run is late
-        history.update_followers()
+        history.update_memories()
     if_empty = servers_from(empty, state, history.shape, "empty")
     if_late = if_busy = servers_from(busy, state, history.shape, "busy")
     slots = history.period if time_out is None else slots_from(time_out, state, history)
     if timed_out is not None and (history.any_timed_out or time_out is not None):
-        outer = history.earlier_streams
-        earlier = history.earlier_streams = []
-        try:
-            if_late = servers_from(timed_out, state, history.shape, "timed_out")
-        finally:
-            history.earlier_streams = outer
-        if earlier:
-            _undo_needless_draws(history, slots, earlier[0])
+        if_late = choice_after_time_out(timed_out, state, history, slots)
     chosen: Servers = np.empty(history.shape, INT32)
     _by_period(history.queue, slots, if_empty, if_busy, if_late, chosen)
     if history.splits is not None:
-        history.splits.append(Split(chosen.copy(), None if timed_out is None else slots))
+        record_split(history.splits, chosen, None if timed_out is None else slots)
     return chosen

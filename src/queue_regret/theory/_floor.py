@@ -22,7 +22,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._settings import parsing
 from .._system.arrays import Bools, Floats, Integers
 from .._system.compilation import inlined, kernel

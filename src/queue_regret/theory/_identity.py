@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._system.arrays import Floats
 from ._single_server import stable_rates
 

@@ -7,7 +7,8 @@ it explores, such as 0, 1, 4, 9, ..., and must reach n.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._settings import parsing
 from .._system.arrays import Floats, Integers
 from ._leader import wrong_leaders
@@ -21,8 +22,8 @@ def _window(explorations: ArrayLike, slots: ArrayLike, sigma: float) -> tuple[In
     n = np.array([parsing.whole("n", x, 1, _LARGEST_N) for x in np.atleast_1d(slots).tolist()])
     schedule = np.atleast_1d(explorations)
     if schedule.ndim != 1 or (np.diff(schedule) <= 0).any() or schedule.max(initial=-1) < n.max():
-        mend = f"Give slots that rise, up to at least {n.max():,}."
-        raise parsing.refuse("explorations", explorations, mend)
+        hint = f"Give slots that rise, up to at least {n.max():,}."
+        raise parsing.refuse("explorations", explorations, hint)
     first = np.minimum(np.floor(parsing.rate("sigma", sigma) * n).astype(np.int64) + 1, n)
     return n, first, np.searchsorted(schedule, first), np.searchsorted(schedule, n)
 

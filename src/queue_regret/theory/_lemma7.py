@@ -6,7 +6,8 @@ import numpy as np
 
 from .._errors import InputError
 from .._model import assumptions
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._system.arrays import Floats
 from ._leader import leader_probabilities
 from ._lemma6 import lemma6_probability

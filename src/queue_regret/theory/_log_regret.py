@@ -2,7 +2,8 @@
 
 from scipy.special import rel_entr
 
-from .._model.problem import Problem, constant_problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import constant_problem, papers_problem
 from ._scope import require_stabilizing_best
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from .._errors import InputError
 from .._model import assumptions
-from .._model.problem import Problem, papers_problem
+from .._model.problem import Problem
+from .._model.validation import papers_problem
 from .._settings import parsing
 
 MAX_PERIODS = 20_000
@@ -21,8 +22,8 @@ def require(breach: str | None) -> None:
 
 def require_one_best(problem: Problem) -> None:
     if papers_problem(problem).service_rates.count(problem.best_rate) > 1:
-        mend = "The exact theory needs a single best server; simulate tied ones instead."
-        raise parsing.refuse("service_rates", problem.service_rates, mend)
+        hint = "The exact theory needs a single best server; simulate tied ones instead."
+        raise parsing.refuse("service_rates", problem.service_rates, hint)
 
 
 def require_stabilizing_best(problem: Problem) -> None:

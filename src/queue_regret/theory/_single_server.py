@@ -22,8 +22,8 @@ def _rates(arrival_rate: float | Arrivals, service_rate: float) -> tuple[float, 
 def stable_rates(arrival_rate: float | Arrivals, service_rate: float) -> tuple[float, float]:
     lam, mu = _rates(arrival_rate, service_rate)
     if mu <= lam:
-        mend = f"The mean is infinite unless it is above the arrival rate, {lam:g}."
-        raise parsing.refuse("service_rate", service_rate, mend)
+        hint = f"The mean is infinite unless it is above the arrival rate, {lam:g}."
+        raise parsing.refuse("service_rate", service_rate, hint)
     return lam, mu
 
 

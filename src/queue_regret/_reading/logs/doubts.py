@@ -42,8 +42,8 @@ def refuse_possible_counts(sheet: Sheet, time: int, whatever_the_name: bool) -> 
         has_no_name = column > 0 and sheet.names is not None and is_unnamed
         may_be = whatever_the_name or has_no_name or names.COUNT.fullmatch(sheet.name(column))
         if may_be and _has_amounts(sheet, column):
-            mend = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
-            raise sheet.refuse(0, column, f"could start numbers of packets. {mend}")
+            hint = f"Set count_column to {sheet.label(column)}, or to none if a row is one packet."
+            raise sheet.refuse(0, column, f"could start numbers of packets. {hint}")
 
 
 def refuse_possible_slots(sheet: Sheet, columns: list[int]) -> None:
@@ -86,8 +86,8 @@ def refuse_marks_for_thousands(sheet: Sheet, column: int) -> None:
     if not len(marked) or not marked.str.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+([.,]\d*)?").all():
         return
     if not has_semicolons or (cells[~is_marked].str.len() >= 3).any():
-        mend = "Save it with commas between the cells, decimal points and no such marks."
-        raise sheet.refuse(marked.index[0], column, f"may have a mark for thousands. {mend}")
+        hint = "Save it with commas between the cells, decimal points and no such marks."
+        raise sheet.refuse(marked.index[0], column, f"may have a mark for thousands. {hint}")
 
 
 def _could_be_digits(values: Floats) -> bool:
@@ -105,12 +105,12 @@ def _could_be_digits(values: Floats) -> bool:
 def refuse_what_may_not_be_seconds(sheet: Sheet, column: int, values: Floats) -> None:
     could_end_in_milliseconds = (values % 1 == 0).all()
     if _could_be_digits(values) or (could_end_in_milliseconds and _could_be_digits(values / 1_000)):
-        mend = "Set time_format, as in '%H%M%S', or time_unit to s."
-        raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {mend}")
+        hint = "Set time_format, as in '%H%M%S', or time_unit to s."
+        raise sheet.refuse(0, column, f"starts what may be the digits of a clock or a date. {hint}")
     earliest, latest = _SPREADSHEET_DAYS
     if values.min() >= earliest and values.max() < latest:
-        mend = "Set time_unit to d for days, or to s."
-        raise sheet.refuse(0, column, f"starts what may be a spreadsheet's dates. {mend}")
+        hint = "Set time_unit to d for days, or to s."
+        raise sheet.refuse(0, column, f"starts what may be a spreadsheet's dates. {hint}")
 
 
 def refuse_a_new_start(sheet: Sheet, column: int, values: Floats, layout: LogLayout) -> None:

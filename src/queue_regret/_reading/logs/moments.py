@@ -78,8 +78,8 @@ def _with_the_whole_time(sheet: Sheet, clock: int, wants_the_date: bool) -> Shee
 def _refuse_a_column_of_days(sheet: Sheet, clock: int) -> None:
     for column in range(len(sheet.columns)):
         if column != clock and _tells_the_day(sheet, column):
-            mend = "Put the date and the clock in one column, as in 2026-03-02 09:00:00."
-            raise sheet.refuse(0, column, f"seems to start the days of the times. {mend}")
+            hint = "Put the date and the clock in one column, as in 2026-03-02 09:00:00."
+            raise sheet.refuse(0, column, f"seems to start the days of the times. {hint}")
 
 
 def _refuse_a_zone_that_changes(sheet: Sheet, column: int) -> None:
@@ -91,12 +91,12 @@ def _refuse_a_zone_that_changes(sheet: Sheet, column: int) -> None:
 
 
 def _check_the_unit(sheet: Sheet, column: int, unit: str | None) -> None:
-    mend = f"Set time_unit to one of {', '.join(SECONDS_IN)}; or for dates, set time_format."
+    hint = f"Set time_unit to one of {', '.join(SECONDS_IN)}; or for dates, set time_format."
     too_late = np.abs(sheet.numbers(column)).max() > _TOO_LATE
     if unit is None and (names.has_another_unit(sheet.name(column)) or too_late):
-        raise sheet.refuse(0, column, f"starts times that may not be in seconds. {mend}")
+        raise sheet.refuse(0, column, f"starts times that may not be in seconds. {hint}")
     if (unit or "s") not in SECONDS_IN:
-        raise parsing.refuse("time_unit", unit, mend)
+        raise parsing.refuse("time_unit", unit, hint)
 
 
 def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, str]:
@@ -111,8 +111,8 @@ def _numbers_in(sheet: Sheet, column: int, unit: str | None) -> tuple[Floats, st
 def _clocks_in(sheet: Sheet, column: int, form: str | None, sort: bool) -> tuple[Floats, str]:
     _refuse_a_column_of_days(sheet, column)
     written = times.only_reading(sheet, column, form)
-    mend = "set sort to true if they are all of one day"
-    values = clocks.unwrapped_or_refused(sheet, column, form, written, sort, mend)
+    hint = "set sort to true if they are all of one day"
+    values = clocks.unwrapped_or_refused(sheet, column, form, written, sort, hint)
     if np.array_equal(values, written):
         return values, ", and are taken as of one day"
     return values, ", and run on past midnight"

@@ -120,8 +120,8 @@ def warn_of_departures(sheet: Sheet) -> None:
 def warn_of_skipped_slots(sheet: Sheet) -> None:
     """For when each row is a slot."""
     if (row := first_row_left_out(sheet.rows)) is not None:
-        mend = "Write 0 in it if it is a slot, or else delete it."
-        sheet.warn(f"row {row:,} has no count, and is left out. {mend}")
+        hint = "Write 0 in it if it is a slot, or else delete it."
+        sheet.warn(f"row {row:,} has no count, and is left out. {hint}")
 
 
 def warn_of_summaries(sheet: Sheet, left_out: list[str]) -> None:

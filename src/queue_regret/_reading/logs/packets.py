@@ -19,8 +19,8 @@ def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
     values = sheet.numbers(column)
     wrong = ~are_counts(values) | may_be_thousands(sheet.columns[column])
     if wrong.any():
-        mend = "Give 0, 1, 2, …, with no decimals and no mark for thousands."
-        raise sheet.refuse(int(wrong.argmax()), column, f"is no number of packets or slots. {mend}")
+        hint = "Give 0, 1, 2, …, with no decimals and no mark for thousands."
+        raise sheet.refuse(int(wrong.argmax()), column, f"is no number of packets or slots. {hint}")
     return values
 
 

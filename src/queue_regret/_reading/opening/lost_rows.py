@@ -17,9 +17,9 @@ def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
     for comment in re.compile(rf"(?m)^{COMMENT}[^\W\d].*").finditer(text, start):
         _, *others = comment[0].split(sheet.separator)
         if len(others) >= marks and any(cell.strip()[:1].isdigit() for cell in others):
-            mend = "Remove the # if it is data, or else put a space after it."
+            hint = "Remove the # if it is data, or else put a space after it."
             row = text.count("\n", 0, comment.start()) + 1
-            sheet.warn(f"row {row:,} starts with #, and is left out as a comment. {mend}")
+            sheet.warn(f"row {row:,} starts with #, and is left out as a comment. {hint}")
             return
 
 
@@ -41,6 +41,6 @@ def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
     for column, cells in enumerate(sheet.columns):
         for row, cell in zip(sheet.rows, cells, strict=True):
             if "\n" in cell and _holds_rows(cell, sheet, column):
-                mend = "Remove it if it is stray."
-                sheet.warn(f"row {row:,} has a quote that takes in the next rows. {mend}")
+                hint = "Remove it if it is stray."
+                sheet.warn(f"row {row:,} has a quote that takes in the next rows. {hint}")
                 return

@@ -36,8 +36,8 @@ def _from_frame(source: str, frame: pd.DataFrame, layout: Layout) -> Sheet:
         frame = frame.T.infer_objects()
     named = not isinstance(frame.columns, pd.RangeIndex)
     if layout.header is not None and layout.header != named:
-        mend = "A data frame's header is its column labels, and an array has none. Leave it out."
-        raise parsing.refuse("header", layout.header, mend)
+        hint = "A data frame's header is its column labels, and an array has none. Leave it out."
+        raise parsing.refuse("header", layout.header, hint)
     names = [str(name).strip() if named else "" for name in frame.columns]
     series = [frame.iloc[:, place] for place in range(frame.shape[1])]
     if not layout.of_arrivals and any(each.dtype.kind != "b" for each in series):
@@ -65,8 +65,8 @@ def _from_array(source: str, array: Any, layout: Layout) -> Sheet:
         and array.ndim != 2
         and not (layout.of_arrivals and array.ndim == 1)
     ):
-        mend = "Give a row for each time, and a column for each server."
-        raise parsing.refuse(f"The shape of {source}", array.shape, mend)
+        hint = "Give a row for each time, and a column for each server."
+        raise parsing.refuse(f"The shape of {source}", array.shape, hint)
     frame = pd.DataFrame(array)  # which turns masked cells into missing ones
     if array.dtype.kind in "USO" or layout.header:
         text = frame.to_csv(header=False, index=False)
@@ -101,8 +101,8 @@ def _from_json_lines(source: str, text: str, layout: Layout) -> Sheet:
             records.append(dict(json.loads(line, parse_int=str, parse_float=str).items()))
         except (ValueError, AttributeError):
             fault = "is an array" if re.fullmatch(r"\s*\[[^{]*\]\s*", line) else "is no JSON object"
-            mend = "Give JSON Lines, with one whole object on each line."
-            raise InputError(f"In {source}, line {number:,} {fault}. {mend}") from None
+            hint = "Give JSON Lines, with one whole object on each line."
+            raise InputError(f"In {source}, line {number:,} {fault}. {hint}") from None
         line_numbers.append(number)
     sheet = _from_frame(source, pd.DataFrame(records, dtype=object), layout)
     return sheet if layout.transposed else replace(sheet, rows=np.array(line_numbers))

@@ -48,8 +48,8 @@ def _warn_of_uneven_steps(sheet: Sheet, keys: list[Floats], could_be_a_log: bool
         fault = "the times leave a long gap"
     else:
         return
-    mend = "To follow the times, set row_length."
-    sheet.warn(f"{fault}, but every row is played for equally long. {mend}")
+    hint = "To follow the times, set row_length."
+    sheet.warn(f"{fault}, but every row is played for equally long. {hint}")
 
 
 def _order_by(keys: Sequence[Floats]) -> Integers:
@@ -84,10 +84,10 @@ def _is_sure_to_sort(sheet: Sheet, keys: dict[int, Floats]) -> bool:
     return len(keys) == 1 and (is_monotonic(key) or only_shuffled)
 
 
-def _as_they_stand(sheet: Sheet, column: int, other_mend: str) -> Integers:
+def _as_they_stand(sheet: Sheet, column: int, other_hint: str) -> Integers:
     sheet.warn(
         f"{sheet.label(column)} starts over or is out of order. The rows keep their order. Set "
-        f"time_column to none if that is right, or else {other_mend}."
+        f"time_column to none if that is right, or else {other_hint}."
     )
     return np.arange(len(sheet.rows))
 
@@ -123,8 +123,8 @@ def change_points(sheet: Sheet, column: int) -> tuple[Integers, Integers]:
     wrong[order[1:]] |= np.diff(slots[order]) == 0
     wrong |= may_be_thousands(sheet.columns[column])
     if wrong.any():
-        mend = f"Give each row its own slot, or set time_column to {sheet.label(column)}."
+        hint = f"Give each row its own slot, or set time_column to {sheet.label(column)}."
         raise sheet.refuse(
-            int(wrong.argmax()), column, f"is no plain whole number, or repeats. {mend}"
+            int(wrong.argmax()), column, f"is no plain whole number, or repeats. {hint}"
         )
     return order, (slots[order] - slots.min()).astype(np.int64)

@@ -68,8 +68,8 @@ def _bins(sheet: Sheet, column: int, layout: Layout, servers: pd.Series | None =
         str(layout.row_length)
     )
     if has_unit and times.are_numbers(sheet, column, layout.time_format):
-        mend = "Give row_length as a plain number, in that unit."
-        raise sheet.refuse(0, column, f"starts times in an unknown unit. {mend}")
+        hint = "Give row_length as a plain number, in that unit."
+        raise sheet.refuse(0, column, f"starts times in an unknown unit. {hint}")
     length = times.duration("row_length", layout.row_length)
     moments = times.exact_times(sheet, column, layout.time_format, servers)
     return times.bins_of(moments, length, "row_length")
@@ -84,11 +84,11 @@ def _without_gaps(sheet: Sheet, means: pd.DataFrame, layout: Layout) -> Rates:
     filled = means.ffill() if layout.carry_forward else means
     if filled.isna().to_numpy().any():
         row, column = np.argwhere(filled.isna().to_numpy())[0]
-        mend = "Raise row_length, or set carry_forward."
+        hint = "Raise row_length, or set carry_forward."
         if row == 0:
-            mend = "There is no earlier value to carry forward. Start later, or raise row_length."
+            hint = "There is no earlier value to carry forward. Start later, or raise row_length."
         place = f"server {means.columns[column]} has no value in row {row + 1:,} of {len(means):,}"
-        raise InputError(f"In {sheet.source}, {place}. {mend}")
+        raise InputError(f"In {sheet.source}, {place}. {hint}")
     rates = Rates(filled.to_numpy(np.float64), [str(name) for name in means.columns])
     if gaps:
         rates.notes.append(f"{gaps:,} of the {means.size:,} cells are carried forward.")

@@ -129,8 +129,8 @@ def _settled(sheet: Sheet, column: int, role: Role, layout: Layout) -> Role:
         return Role.OTHER
     if layout.time_column is None and layout.slot_column is None:
         if role is Role.IN_DOUBT:
-            mend = f"Set time_column to {sheet.label(column)} or to none."
-            raise sheet.refuse(0, column, f"could start times or a server's rates. {mend}")
+            hint = f"Set time_column to {sheet.label(column)} or to none."
+            raise sheet.refuse(0, column, f"could start times or a server's rates. {hint}")
         return role
     values = sheet.numbers(column)
     could_be_rates = sheet.name(column) and _are_rates(values) and not np.isnan(values).all()

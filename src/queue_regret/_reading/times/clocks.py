@@ -57,8 +57,8 @@ def check_the_format(form: str) -> None:
     if len(set(directives)) < len(directives):
         raise parsing.refuse("time_format", form, "A part repeats. %M is minutes, and %m months.")
     if re.search("%[aA]", form) and _lacks(_DATE_DIRECTIVES, form):
-        mend = "Add the dates; or, to keep a table's order, set only time_column, to none."
-        raise parsing.refuse("time_format", form, f"A weekday tells no date. {mend}")
+        hint = "Add the dates; or, to keep a table's order, set only time_column, to none."
+        raise parsing.refuse("time_format", form, f"A weekday tells no date. {hint}")
 
 
 def _cycle_of(sheet: Sheet, column: int, form: str | None) -> int | None:
@@ -118,21 +118,21 @@ def past_midnight(sheet: Sheet, column: int, form: str | None, times: Floats) ->
     return times if not days.any() and _is_of_one_day(times, cycle) else None
 
 
-def day_in_doubt(sheet: Sheet, column: int, other_mend: str) -> InputError:
-    mend = f"Add the whole date to each time, or {other_mend}."
-    return sheet.refuse(0, column, f"starts times whose day cannot be told. {mend}")
+def day_in_doubt(sheet: Sheet, column: int, other_hint: str) -> InputError:
+    hint = f"Add the whole date to each time, or {other_hint}."
+    return sheet.refuse(0, column, f"starts times whose day cannot be told. {hint}")
 
 
 def unwrapped_or_refused(
-    sheet: Sheet, column: int, form: str | None, times: Floats, sort: bool, other_mend: str
+    sheet: Sheet, column: int, form: str | None, times: Floats, sort: bool, other_hint: str
 ) -> Floats:
     """As `past_midnight`. With `sort`, the user has said that the rows' order tells nothing."""
     unwrapped = past_midnight(sheet, column, form, times)
     if unwrapped is None and _may_lack_am_or_pm(sheet, column, form) and _has_twelve_hours(times):
-        mend = "AM or PM; or for a clock of 24 hours, set time_format, as in '%H:%M:%S'"
-        raise day_in_doubt(sheet, column, mend)
+        hint = "AM or PM; or for a clock of 24 hours, set time_format, as in '%H:%M:%S'"
+        raise day_in_doubt(sheet, column, hint)
     if unwrapped is None and not sort:
-        raise day_in_doubt(sheet, column, other_mend)
+        raise day_in_doubt(sheet, column, other_hint)
     if unwrapped is not None and sort and np.ptp(unwrapped) > DAY:
         raise day_in_doubt(sheet, column, "leave sort out if the rows run on over several days")
     return times if unwrapped is None else unwrapped

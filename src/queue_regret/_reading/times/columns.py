@@ -109,17 +109,17 @@ def unreadable(sheet: Sheet, column: int) -> InputError:
         fault = f"holds {cell!r:.40}, so the column cannot be read as times."
         return sheet.refuse(row, column, f"{fault} Mend that cell, or delete its row.")
     fault = f"starts a column that cannot be read as times, with {sheet.columns[column][0]!r:.40}."
-    mend = "Give each cell a time alone, or delete its row."
+    hint = "Give each cell a time alone, or delete its row."
     for_dates = "For dates, set time_format, as in '%d/%m/%Y %H:%M'."
-    return sheet.refuse(0, column, f"{fault} {mend} {for_dates}")
+    return sheet.refuse(0, column, f"{fault} {hint} {for_dates}")
 
 
 def ambiguous(sheet: Sheet, column: int) -> InputError:
     if sheet.starts_with_a_number(column):
-        mend = "Put a point before the fraction, and set time_format as in '%H%M%S.%f'."
-        return sheet.refuse(0, column, f"starts times that may have lost a first 0. {mend}")
-    mend = "Set time_format, as in '%d/%m/%Y %H:%M'."
-    return sheet.refuse(0, column, f"starts dates that could have the day or month first. {mend}")
+        hint = "Put a point before the fraction, and set time_format as in '%H%M%S.%f'."
+        return sheet.refuse(0, column, f"starts times that may have lost a first 0. {hint}")
+    hint = "Set time_format, as in '%d/%m/%Y %H:%M'."
+    return sheet.refuse(0, column, f"starts dates that could have the day or month first. {hint}")
 
 
 def only_reading(sheet: Sheet, column: int, form: str | None) -> Floats:
@@ -135,13 +135,13 @@ def exact_times(
     sheet: Sheet, column: int, form: str | None, series: pd.Series | None = None
 ) -> Floats:
     """For when the distances between the times matter. Each of a log's `series` has its order."""
-    written, mend = only_reading(sheet, column, form), "sort the rows if they never start over"
-    times = clocks.unwrapped_or_refused(sheet, column, form, written, False, mend)
+    written, hint = only_reading(sheet, column, form), "sort the rows if they never start over"
+    times = clocks.unwrapped_or_refused(sheet, column, form, written, False, hint)
     if clocks.has_no_year(sheet, column, form):  # then times that go back may be of another day
         groups = np.zeros(len(times)) if series is None else series.to_numpy()
         for _, own in pd.Series(times).groupby(groups):
             if first_new_start(own.to_numpy()) is not None:
-                raise clocks.day_in_doubt(sheet, column, mend)
+                raise clocks.day_in_doubt(sheet, column, hint)
     return times
 
 
@@ -166,6 +166,6 @@ def bins_of(times: Floats, length: float, setting: str) -> Integers:
     allowance = 4 * np.spacing(np.abs(times).max())
     bins = np.floor((times - times.min() + allowance) / length)
     if bins.max() >= MAX_CELLS:
-        mend = "Raise it, if the times are read in the right unit."
-        raise InputError(f"{setting} cuts the time into {bins.max():,.0f} parts. {mend}")
+        hint = "Raise it, if the times are read in the right unit."
+        raise InputError(f"{setting} cuts the time into {bins.max():,.0f} parts. {hint}")
     return np.asarray(bins, np.int64)
