@@ -1,4 +1,4 @@
-"""What a capable researcher would write: NumPy across all runs, one Python loop over slots."""
+"""A plain simulator to compare speeds with: NumPy across runs, and a Python loop over slots."""
 
 import numpy as np
 from numpy.typing import NDArray

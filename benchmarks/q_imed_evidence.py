@@ -1,6 +1,6 @@
 """The study of q-imed: `python benchmarks/q_imed_evidence.py FOLDER`.
 
-In each case it tunes two rivals on some random problems, and then compares all policies on others.
+In each case it tunes two baselines on some random problems, and then compares all policies on others.
 It writes q-imed.summary.csv and q-imed.tuning.csv.
 """
 
@@ -73,7 +73,7 @@ TO_TUNE: dict[str, Any] = {
 
 
 def in_bursts(count: int, seed: int) -> list[qr.Problem]:
-    """Bursts last 25 slots on average. They bring thrice the mean rate, or a packet in each."""
+    """Bursts last 25 slots on average. Their rate is three times the mean, and at most 1."""
     problems = []
     for problem in qr.random_problems(count, seed):
         rate = min(3 * problem.arrival_rate, 1)

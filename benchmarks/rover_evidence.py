@@ -1,4 +1,4 @@
-"""rover on problems that it was not tuned on. docs/changing-channels.md quotes the tables."""
+"""rover on problems that it was not tuned on. docs/evidence/rover.md quotes the tables."""
 
 import argparse
 import sys

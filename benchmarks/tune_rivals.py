@@ -1,8 +1,8 @@
-"""Tunes the rivals of rover and scout: `python benchmarks/tune_rivals.py ARCHIVE_OF_THE_LINKS`.
+"""Tunes the baselines for rover and scout: `python benchmarks/tune_rivals.py ARCHIVE_OF_THE_LINKS`.
 
-rover had 17 trials for each of its constants, and each rival gets at least 30. The search starts
-from a rival's defaults. notebooks/rivals.py holds what it found, and it writes the table
-docs/evidence/tuning.csv, with each rival's loss before and after on problems of its own.
+rover had 17 trials for each of its constants, and each baseline gets at least 30. The search starts
+from a baseline's defaults. notebooks/rivals.py holds what it found, and it writes the table
+docs/evidence/tuning.csv, with each baseline's loss before and after on separate problems.
 """
 
 import argparse
@@ -59,7 +59,7 @@ RIVALS = {
 
 
 def constants_at(rival: Rival, point: Point) -> dict[str, float]:
-    """The search is over logarithms, or over the log-odds of a share."""
+    """The search is over logarithms, or over the log-odds of a fraction."""
     constants = {}
     for (name, start), shift in zip(rival.start.items(), point.tolist(), strict=True):
         if name in ("fading", "own_fading", "discount"):
@@ -80,7 +80,7 @@ def loss_at(rival: Rival, point: Point, problems: Problems, seed: int) -> float:
 
 
 def problems_for(rival: Rival, links: list[Any], generation: int) -> Problems:
-    if rival.kinds == ("scout's",):  # its family, as docs/scout.md describes it
+    if rival.kinds == ("scout's",):  # its family, as docs/evidence/scout.md describes it
         rng = np.random.default_rng([generation, 2])
         servers = (2, 4, 6, 3, 10)[generation % 5]
         return {"constant": ([constant_problem(rng, servers, 0.95) for _ in range(32)], 48)}

@@ -1,7 +1,7 @@
-"""The problems and the optimiser with which rover and the rivals are tuned.
+"""The problems and the optimiser with which rover and the baselines are tuned.
 
 Only the links whose sender is even are used, in stretches of ten hours, so that no constant
-relies on a long recording. Made-up changes and constant rates keep the constants from fitting
+relies on a long recording. Synthetic changes and constant rates keep the constants from fitting
 one building. Each generation draws new problems.
 """
 
@@ -34,7 +34,7 @@ Problems = dict[str, tuple[list[qr.Problem], int]]  # for each kind, with their 
 
 
 def links_with(parity: int, source: str) -> list[NDArray[np.float64]]:
-    """Those whose sender is even, for 0, or odd, for 1."""
+    """Return the links whose sender has this parity: 0 for even, and 1 for odd."""
     sha256 = yaml.safe_load((ROOT / "config/config.yaml").read_text())["links"]["sha256"]
     links = tutornet.usable_links(tutornet.read(source, sha256))
     return [table for (sender, _), table in links.items() if sender % 2 == parity]
@@ -79,7 +79,7 @@ def problems_of(generation: int, links: list[NDArray[np.float64]]) -> Problems:
 
 def loss(policy: Any, problems: Problems, seed: int) -> float:
     """The loss of `qr.tune` on each kind, weighted."""
-    warnings.simplefilter("ignore", qr.HeavyTailWarning)  # few runs of each problem are meant
+    warnings.simplefilter("ignore", qr.HeavyTailWarning)  # each problem has few runs on purpose
     total = 0.0
     for kind, (cases, runs) in problems.items():
         regrets = qr.batch_regrets(cases, policy, horizon=HORIZON, runs=runs, seed=seed)

@@ -1,7 +1,7 @@
 """What very rare runs add to the regret: `python benchmarks/unlucky_runs.py FOLDER`.
 
 They are those in which the best server's first 8 samples, or more, all fail. Each number of
-failures gets its own runs, which are then weighted by its chance. It writes unlucky.csv.
+failures gets its own runs, which are then weighted by its probability. It writes unlucky.csv.
 """
 
 import sys
@@ -43,7 +43,7 @@ def carried_by_rare_runs(policy: str, horizon: int) -> qr.Estimate:
 
 
 def row_of(case: tuple[str, int]) -> evidence.Row:
-    warnings.simplefilter("ignore", qr.HeavyTailWarning)  # which is the very subject
+    warnings.simplefilter("ignore", qr.HeavyTailWarning)  # heavy tails are what this measures
     policy, horizon = case
     plain = qr.simulate(PROBLEM, policy, horizon=horizon, runs=PLAIN_RUNS).at()
     rare = carried_by_rare_runs(policy, horizon)

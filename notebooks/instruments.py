@@ -12,7 +12,7 @@ from queue_regret import checks
 
 
 def paths(problem, policy, *, horizon, runs, seed):
-    """The backlog, period, server and outcome of many runs, in arrays of shape (slots, runs)."""
+    """Return the backlog, period, server and outcome of many runs, each of shape (slots, runs)."""
     blocks = []
 
     class Watched(Steered):
@@ -45,7 +45,7 @@ def level_with_the_genie(problem, policy, good_periods, *, horizon, runs, seed):
 
 
 def exact(function, *arguments, shape=()):
-    """An exact value. Where the problem has none, this says why, and gives NaN."""
+    """Return an exact value. If the problem has none, print the reason and return NaN."""
     try:
         return function(*arguments)
     except qr.InputError as error:
@@ -63,7 +63,7 @@ def adds_up_to(terms, limit):
 
 
 def pi3_limit(problem, schedule=2, **sizes):
-    """π3's R(∞). Where the problem has none, or it is too costly, this says why, and gives NaN."""
+    """Estimate π3's R(∞). If it is infinite or too costly, print the reason and return NaN."""
     try:
         return qr.estimate_pi3_limit(problem, schedule, **sizes)
     except qr.InputError as error:
@@ -77,7 +77,7 @@ def mean_where(values, condition):
 
 
 def watched(problem, policy, **sizes):
-    """One run, and the rates that the policy believes in before each slot and after the last."""
+    """Return one run, and the policy's estimated rates before each slot and after the last."""
     believed = [np.full(problem.servers, np.nan)]
 
     class Watched(type(qr.policies.make(policy))):
@@ -121,7 +121,7 @@ def regrets_with_forced_outcomes(problem, policy, probability, *, horizon, runs,
         seen["samples"] = state.samples[best]
         return choices
 
-    # The engine's genie would follow the forced rates, so the true one is run apart.
+    # The engine's genie would follow the forced rates, so the true genie is simulated separately.
     forced = qr.Problem(problem.arrival_rate, Forced(), problem.feedback)
     sizes = {"horizon": horizon, "runs": runs, "seed": seed}
     own = _integrated_backlogs(forced, Steered(policy, watch), **sizes)

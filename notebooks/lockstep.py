@@ -21,7 +21,7 @@ ROUNDING = 1e-6  # built-in scores have single precision, so closer ones may swa
 
 
 class Slumps(qr.channels.Channels):
-    """Each run has rates of its own. They drop for a while whenever the time has tripled."""
+    """Channels whose rates differ between runs, and drop for a while whenever t has tripled."""
 
     servers = SERVERS
 
@@ -64,7 +64,7 @@ class Queue(reference.Queue):
         return self._replay(allowed)
 
     def play_random(self, weights=None):
-        line = sys._getframe(1).f_lineno  # each draw in a policy's code is tested apart
+        line = sys._getframe(1).f_lineno  # each draw in a policy's code is tested separately
         weights = [1] * SERVERS if weights is None else weights
         probabilities = [weight / sum(weights) for weight in weights]
         leader = self.seen.means.index(max(self.seen.means))

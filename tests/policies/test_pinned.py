@@ -101,9 +101,22 @@ class Impatient(qr.policies.Pi3):
         return state.period // 2
 
 
+def bayes_optimal():
+    """The Bayes-optimal policy, with its ties broken as on the processor that wrote the table.
+
+    The rates 0.3 and 0.7 sum to 1, so both servers are exactly equally good in an empty slot.
+    Rounding then decides, and NumPy rounds exp and log differently on some processors.
+    """
+    policy = qr.policies.BayesOptimal(qr.Problem(0.45, RATES[:2]), horizon=30)
+    when_empty = policy._takes_other[0]
+    when_empty[:] = False
+    when_empty[round(policy._cells[0])] = True  # the evidence of one sample
+    return policy
+
+
 POLICIES = {name: name for name in qr.policies.names()} | {
     "ucb-le, then thompson": "ucb-le(fallback=thompson)",
-    "bayes": qr.policies.BayesOptimal(qr.Problem(0.45, RATES[:2]), horizon=30),
+    "bayes": bayes_optimal(),
     "own time-out": Impatient,
     "wrapped pi2": Wrapper("pi2"),
     "function": bold,

@@ -55,7 +55,7 @@ with guards.refusing_in_one_line():
     selected = plan.selected(MAKEABLE, GROUPS | {stem: [name] for name, stem in notebooks.items()})
 
 results, figures, logs = (plan.outdir / part for part in ("results", "figures", "logs"))
-VERIFY_LOG = f"{logs}/verify.log"  # by which the end of a run knows that `verify` was a target
+VERIFY_LOG = f"{logs}/verify.log"  # `finish_run` recognises the job `verify` by this log
 link_source = {key: given.get("links", {}).get(key, "") for key in ("source", "sha256")}
 progress.show_progress(workflow)
 gc.freeze()  # else collecting all that was imported delays the exit after Ctrl-C by a second
@@ -66,7 +66,11 @@ def one_of(names):
 
 
 def notebook_file(stem):
-    """A copy in notebooks/ comes first: `reproduce` leaves it there if the user has edited it."""
+    """Return the path of a notebook.
+
+    A copy in notebooks/ takes precedence over notebooks/extensions/, because `reproduce` leaves
+    it there if the user has edited it.
+    """
     usual, extension = (root / f"notebooks/{folder}{stem}.ipynb" for folder in ("", "extensions/"))
     return extension if extension.exists() and not usual.exists() else usual
 
@@ -80,7 +84,7 @@ def notebook_cells(stem):
 
 
 def further_pictures(name):
-    """The titles and captions of what a notebook draws besides `figure`, by the picture's name.
+    """Return the title and caption of each picture that a notebook draws besides `figure`.
 
     The picture NAME.KEY is the notebook's variable KEY, which a cell with that tag defines.
     """
@@ -91,23 +95,25 @@ def further_pictures(name):
 
 
 def script(name, *helpers):
-    """The inputs that are a job's code."""
+    """Return a rule's inputs for a script and the modules it imports, so that edits rerun it."""
     imported = [scripts / f"{helper}.py" for helper in ("job", *helpers)]
     return {"script": scripts / f"{name}.py", "imported": imported}
 
 
 def command(flags):
-    """A job's shell command. What it says goes both to its log and to the terminal."""
+    """Return the shell command of a rule's script. Its stderr goes to the log and the terminal."""
     start = python.replace("{", "{{").replace("}", "}}")
     settings = "--settings {input.settings:q}"
     return " ".join([start, "{input.script:q}", settings, flags, "2> >(tee {log:q} >&2)"])
 
 
 def settings(name, /, **values):
+    """Return the path of a JSON file with a job's settings. It is rewritten only if they change."""
     return settings_file(workflow, plan.outdir, name, values)
 
 
 def simulation(experiment):
+    """Return an experiment's settings, with a hash of the library code that can affect them."""
     unused = ["checks", "plots"]
     if not experiment.files:  # with no table, log or code of the user's, nothing is read
         unused.append("_reading")
@@ -154,7 +160,7 @@ def everything():
 
 
 def priority_of(name):
-    """Figures 10 and 11 come first, then the lectures, and then the other notebooks.
+    """Return a job's priority: Figures 10 and 11, then the lectures, then the other notebooks.
 
     The remaining jobs are short, so they keep the cores busy until the end.
     """
@@ -174,7 +180,7 @@ def manifest_of(experiments):
 
 
 def notebook_settings(stem):
-    """Its cells stand in for the file, so that new outputs alone rerun nothing."""
+    """Return a notebook's settings file. It hashes the cells' sources, so new outputs rerun nothing."""
     cells = digest(map(json.dumps, notebook_cells(stem)))
     scales = {
         "run_scale": min(1, plan.runs / 10_000),

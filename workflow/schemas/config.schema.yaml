@@ -1,5 +1,5 @@
 # The shape of the config. Values are parsed by the code that also reads flags and arguments.
-# A description is shown to the user as the mend.
+# If a value is invalid, the error message ends with its description.
 $schema: https://json-schema.org/draft/2020-12/schema
 type: object
 additionalProperties: false

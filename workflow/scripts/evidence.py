@@ -1,4 +1,4 @@
-"""The tables of a study: one policy against its rivals, on several problems.
+"""The tables of a study: one policy against its baselines, on several problems.
 
 The policy under study comes first in each problem. Its columns are in docs/evidence/scout.md.
 """
@@ -18,7 +18,7 @@ SUMMARY = qr.Study.summary_columns
 
 
 def summary(regrets: Regrets, *, drawn: bool) -> list[Row]:
-    """If the problems were drawn from a family, the errors include their draw."""
+    """Return a study's summary. With `drawn`, its errors include the random choice of problems."""
     return qr.Study.summarise(regrets, over="problems" if drawn else "runs")
 
 
@@ -27,7 +27,7 @@ def regrets_in(comparison: qr.Comparison) -> dict[str, qr.Estimate]:
 
 
 def problem_row(problem: str, comparison: qr.Comparison) -> Row:
-    """The first policy against the best other, and the share of its costliest run."""
+    """Return the row that compares the first policy with the best of the others on one problem."""
     own, *others = comparison.values()
     regret = own.at()
     row: Row = {
@@ -50,7 +50,7 @@ def problem_row(problem: str, comparison: qr.Comparison) -> Row:
 
 
 def regret_rows(regrets: Regrets) -> list[Row]:
-    """Every policy's regret on every problem, and the first policy's as a multiple of it."""
+    """Return a row for each problem and policy, with its regret and the first policy's ratio."""
     rows: list[Row] = []
     for problem, estimates in regrets.items():
         own = next(iter(estimates.values()))
@@ -64,7 +64,7 @@ def regret_rows(regrets: Regrets) -> list[Row]:
 
 
 def held_out_links(table: Path) -> Regrets:
-    """R(T)/T on the links that took no part in tuning, each named SENDER to RECEIVER."""
+    """Return R(T)/T on the links that were not used for tuning, named "SENDER to RECEIVER"."""
     regrets: dict[str, dict[str, qr.Estimate]] = {}
     for row in csv.DictReader(table.read_text("utf-8").splitlines()):
         if row["held_out"] == "True":
@@ -87,7 +87,7 @@ def _cell(value: object, digits: int) -> object:
 
 
 def as_csv(rows: Sequence[Row], columns: Sequence[str] = (), digits: int = 6) -> str:
-    """The columns are by default those of the first row."""
+    """Return the rows as CSV text. By default the columns are the keys of the first row."""
     text = io.StringIO()
     writer = csv.DictWriter(text, columns or list(rows[0]), lineterminator="\n")
     writer.writeheader()

@@ -1,4 +1,4 @@
-"""All that the site's front page shows, as a script, since a page on disk may not read files."""
+"""Write the explorer's data as JavaScript, since a page opened from disk may not read files."""
 
 import csv
 import io
@@ -24,7 +24,7 @@ SCENES: dict[str, Any] = {  # the arrivals, the rows of rates, the feedback, and
 
 
 def curves_of(results: qr.Comparison) -> dict[str, Any]:
-    """Each policy's regret and its error, and the floor where there are two servers."""
+    """Return each policy's regret curve, and for two servers the Bayesian lower bound."""
     first = next(iter(results.values()))
     curves = {name: result.curve() for name, result in results.items()}
     if first.problem.servers == 2:

@@ -1,4 +1,4 @@
-"""What every script does around its work: read its flags and settings, and end cleanly."""
+"""The common frame of every script: it reads the flags and settings, and reports errors."""
 
 import argparse
 import gc
@@ -21,7 +21,7 @@ sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
 def write(path: Path, text: str) -> None:
-    """Replace a file in one step, so that a kill cannot leave a part of it."""
+    """Replace a file in one step, so that a killed job leaves no partial file."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.queue-regret-partial")
     partial.write_bytes(text.encode())
@@ -36,7 +36,10 @@ def _exit_with(parent: int) -> None:
 
 @contextmanager
 def job(*flags: str) -> Iterator[tuple[argparse.Namespace, Any]]:
-    """The flags, of which those ending in + take several values, and the file of --settings."""
+    """Yield a script's parsed flags and the contents of its --settings file.
+
+    A flag whose name ends in + takes several values. Bad input ends the script with one line.
+    """
     parser = argparse.ArgumentParser(description=sys.modules["__main__"].__doc__)
     for flag in ("settings", *flags):
         many = "+" if flag.endswith("+") else None

@@ -1,4 +1,4 @@
-"""What the gallery and the page of verdicts share."""
+"""Helpers for the two generated Markdown pages, the gallery and the verdicts."""
 
 import csv
 from pathlib import Path

@@ -9,8 +9,8 @@ with job("shards+", "merged", "tables+") as (files, _):
     try:
         results = qr.merge(parts)
     except qr.InputError as error:
-        mend = "Use --forcerun simulate. If the policy differs each time, raise shard_runs."
-        raise qr.InputError(f"{error} {mend}") from None
+        hint = "Use --forcerun simulate. If the policy differs each time, raise shard_runs."
+        raise qr.InputError(f"{error} {hint}") from None
     results.save(files.merged)
     results.to_csv(files.tables[0])
     if isinstance(results, qr.Comparison):

@@ -1,4 +1,4 @@
-"""The map, the explorer and the studies, which the config gives in short."""
+"""Expand the config's keys map, explorer, studies and links into panels and sweeps."""
 
 import os
 import re
@@ -10,22 +10,22 @@ import numpy as np
 from queue_regret import Problem, random_problems
 
 MAP_RUNS = 2_500
-RIVALS = "notebooks/rivals.py"
+BASELINES = "notebooks/rivals.py"
 
 
 def _listed(plan: Any, policies: Any) -> list[Any]:
-    """Our rivals are found also when Snakemake works in another folder."""
-    file = RIVALS if Path(RIVALS).exists() else os.path.relpath(Path(__file__).parents[2] / RIVALS)
+    """Return the listed policies, with a path to our baselines that is valid in any folder."""
+    file = BASELINES if Path(BASELINES).exists() else os.path.relpath(Path(__file__).parents[2] / BASELINES)
     listed = []
     for entry in plan.listed(policies):
-        if isinstance(entry, dict) and entry["policy"].startswith(RIVALS):
-            entry = entry | {"policy": entry["policy"].replace(RIVALS, file)}
+        if isinstance(entry, dict) and entry["policy"].startswith(BASELINES):
+            entry = entry | {"policy": entry["policy"].replace(BASELINES, file)}
         listed.append(entry)
     return listed
 
 
 def _over_loads_and_gaps(given: dict[str, Any], servers: int) -> dict[str, Any]:
-    """Servers a gap apart, with the best one last."""
+    """Return a sweep over loads and gaps, on equally spaced servers with the best one last."""
     best = Problem(1, [0, given["best_rate"]]).best_rate
     entry = {"arrival_rate": 1, "service_rates": np.linspace(0, best, servers).tolist()}
     entry |= {"warmup": servers, "policies": given["policies"]}
@@ -39,7 +39,7 @@ def add_map(plan: Any, words: dict[str, str]) -> None:
 
 
 def add_explorer(plan: Any) -> list[str]:
-    """Like the map, but with the servers shuffled, since the floor is an average over orders."""
+    """Add the explorer's sweeps. Servers are shuffled, as the lower bound averages over orders."""
     names = []
     given = plan.config.get("explorer", {"servers": []})
     for count in given["servers"]:
@@ -51,7 +51,7 @@ def add_explorer(plan: Any) -> list[str]:
 
 
 def add_studies(plan: Any) -> dict[str, list[str]]:
-    """The panels of each study. The policy under study comes first."""
+    """Add each study's panels, and return their names. The policy under study comes first."""
     if not (given := plan.config.get("studies")):
         return {}
     count = plan.whole("random_problems", given["random_problems"], 1, 1_000)
@@ -78,7 +78,10 @@ def add_studies(plan: Any) -> dict[str, list[str]]:
 
 
 def plan_links(plan: Any) -> dict[str, Any]:
-    """For each policy, under a name that suits a file, its experiment on a stand-in for a link."""
+    """Return each policy's settings for the study on links, under a name that suits a file.
+
+    The problem in those settings is a placeholder, which the job replaces by the links.
+    """
     if not (given := plan.config.get("links")):
         return {}
     runs = plan.whole("runs", given["runs"], 2, 5_000)

@@ -21,7 +21,7 @@ def shows_everything(path: qr.Trace, periods: int) -> bool:
 
 
 def first_path(name: str, seed: int) -> qr.Trace:
-    """The first path, from the seed on, that shows all that its caption tells of."""
+    """Return the first sample path, from this seed on, with all that its caption mentions."""
     problem, policy, slots, periods = PATHS[name]
     while True:
         path = qr.trace(problem, policy, horizon=slots, seed=seed % (2**64 - 1))
@@ -39,7 +39,7 @@ def path_figure(name: str, path: qr.Trace) -> Figure:
 
 
 def illustrations(seed: int) -> tuple[dict[str, Figure], str]:
-    """The figures by name, and the table of their paths."""
+    """Return the figures by name, and their sample paths as CSV text."""
     figures = {"fig1": system_figure()}
     rows = ["figure,t,backlog,server,period,action"]
     for name in PATHS:

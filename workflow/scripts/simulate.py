@@ -8,7 +8,7 @@ from job import job
 
 import queue_regret as qr
 
-# Some were given when the config was read, and those of heavy tails belong to the merged result.
+# Reading the config has warned of broken assumptions, and merging will warn of heavy tails.
 warnings.filterwarnings(
     "ignore", ".*(Assumption . is broken|reach the genie)", qr.AssumptionWarning
 )

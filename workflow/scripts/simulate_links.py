@@ -1,4 +1,4 @@
-"""One policy on all measured links, in shared blocks: the mean backlog beyond the genie's."""
+"""Simulate one policy on all measured links, and write R(T)/T for each link."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""A study's tables: a row for each problem, one for each regret, and the summary."""
+"""Write a study's tables: a row for each problem, one for each regret, and the summary."""
 
 import evidence
 from job import job, write

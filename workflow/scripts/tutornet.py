@@ -43,7 +43,7 @@ def _contents(source: str) -> list[bytes]:
 
 
 def read(source: str, sha256: str) -> NDArray[np.float64]:
-    """Delivery ratios, of shape (senders, receivers, snapshots, channels).
+    """Return the delivery ratios, of shape (senders, receivers, snapshots, channels).
 
     The source is an address, an archive or a folder. The hash is of the files' contents,
     so it does not depend on how they were packed, or on their line ends.
@@ -78,7 +78,7 @@ def read(source: str, sha256: str) -> NDArray[np.float64]:
 
 
 def usable_links(ratios: NDArray[np.float64]) -> dict[tuple[int, int], NDArray[np.float64]]:
-    """Those with a channel worth finding: the best averages 0.7 or more, and all 0.6 or less."""
+    """Return the links whose best channel averages 0.7 or more, and all channels 0.6 or less."""
     counts = (ratios.max(axis=3).mean(axis=2) >= 0.7) & (ratios.mean(axis=(2, 3)) <= 0.6)
     return {
         (sender, receiver): ratios[sender, receiver]
