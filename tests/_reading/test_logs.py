@@ -1,4 +1,4 @@
-"""Logs of arrivals, as people save them."""
+"""Tests of reading logs of arrivals in the many formats that users have."""
 
 import gzip
 import io
@@ -63,12 +63,12 @@ SAME = {
 
 
 @pytest.mark.parametrize("name", SAME)
-def test_it_is_read(name):
+def test_each_format_gives_the_same_counts(name):
     assert read(SAME[name]) == COUNTS
 
 
 MILLISECONDS = np.multiply(SECONDS, 1_000)
-IN_DOUBT = [
+AMBIGUOUS = [
     (lines("Time (ms)\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time in ms\n", "{}.5", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
     (lines("Time [ms] user\n", "{}.5 a", MILLISECONDS), "time_unit", {"time_unit": "ms"}),
@@ -102,14 +102,14 @@ IN_DOUBT = [
     ("t,a\n0,2\n2,0\n4,1\n6,0\n8,0\n10,1\n", "count_column", {"count_column": "a"}),
     (
         lines("", "{}", COUNTS),
-        "count_column and no slot_seconds",
+        "count_column and leave out slot_seconds",
         {"count_column": "column 1", "slot_seconds": None},
     ),
 ]
 
 
-@pytest.mark.parametrize(("content", "message", "options"), IN_DOUBT)
-def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, options):
+@pytest.mark.parametrize(("content", "message", "options"), AMBIGUOUS)
+def test_an_ambiguous_log_is_refused_with_the_option_that_resolves_it(content, message, options):
     with pytest.raises(qr.InputError, match=message):
         read(content)
     assert read(content, **options) == COUNTS
@@ -145,29 +145,29 @@ def test_a_doubt_is_refused_with_the_option_that_settles_it(content, message, op
         ('ms,u\n250,a\n"2,500",a\n', {"time_column": "ms", "time_unit": "ms"}, "row 3.*thousands"),
         ('time,n\n0,5\n9,"1,000"\n', {"count_column": "n"}, "row 3.*thousands"),
         ("0.1,0.5,0.9\n", {"time_column": "column 1"}, "the only row"),
-        ("12:00:00.05 IP a > b: UDP, length 9\n" * 2, {}, "'12:00:00.05 IP.*a time alone"),
+        ("12:00:00.05 IP a > b: UDP, length 9\n" * 2, {}, "'12:00:00.05 IP.*only a time"),
         (lines("time\n", "{}00", [*range(50, 60), *range(100, 105)]), {}, "digits of a clock"),
         ("12:58\n12:59\n1:00\n1:01\n", {"sort": True}, "AM or PM"),
-        (lines("", "{}:30", [*range(24)] * 2), {"sort": True}, "day cannot be told"),
+        (lines("", "{}:30", [*range(24)] * 2), {"sort": True}, "day of these times is ambiguous"),
         ("2026-03-02 09:00\n", {"time_format": "%Y-%m-%d %H:%m"}, "%M is minutes"),
         ("09:00:00 09\n", {"time_format": "%X %H"}, "cannot be read as times"),
-        ("2026-03-02 09:00\n", {"time_format": 5}, "Give a text"),
+        ("2026-03-02 09:00\n", {"time_format": 5}, "Give a string"),
         ("time,n\nMon 09:00,1\nTue 10:00,1\n", {"time_format": "%a %H:%M"}, "weekday"),
         ("2026-03-29 01:59:59 +0100\n2026-03-29 03:00:00 +0200\n".replace("\n", " a\n"), {}, "UTC"),
         ("2026-10-25 02:59:59 CEST\n2026-10-25 02:00:00 CET\n", {}, "row 2.*time zone"),
         ("2026-03-29 00:59:59 UTC\n2026-03-29 02:00:00 BST\n", {}, "row 2.*time zone"),
         ("time,half\n09:00,AM\n10:30,PM\n", {"time_format": "%I:%M"}, "cannot be read as times"),
-        ("06:10\n12:30\n08:00\n", {"sort": True}, "24 hours, set time_format"),
+        ("06:10\n12:30\n08:00\n", {"sort": True}, "24-hour clock, set time_format"),
         ("time;n\n0;950\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time;n\n0;5\n1;1.000\n", {"count_column": "n"}, "row 3.*thousands"),
         ("time\n1\n", {"time_column": "time", "slot_seconds": None}, "leave out time_column"),
-        ("slot\n0\n900000000\n", {"slot_seconds": None}, "row 3.*makes over"),
+        ("slot\n0\n900000000\n", {"slot_seconds": None}, "row 3.*would have over"),
         ("interarrival\n1\n2\n3\n", {}, "Which column"),
         ("time\n01/02/2026 10:00\n01/03/2026 10:00\n", {}, "time_format"),
         ("time\n1\n2\n", {"slot_seconds": 0}, "above 0"),
-        ("time\n1\n2\n", {"slot_seconds": 1e-9}, "Raise it"),
+        ("time\n1\n2\n", {"slot_seconds": 1e-9}, "Increase it"),
         ("time\n1\n2\n", {"percent": True}, "An option"),
-        ("time,n\n1,0.5\n", {"count_column": "n"}, "row 2, column 2.*no number of packets"),
+        ("time,n\n1,0.5\n", {"count_column": "n"}, "row 2, column 2.*not a number of packets"),
         ("time,n\n1,1\n9,2\n", {"count_column": "n", "slot_seconds": None}, "has times"),
     ],
 )
@@ -198,7 +198,7 @@ def test_a_signal_strength_is_no_time_zone(sign):
     assert read(log, count_column="none") == COUNTS
 
 
-def test_a_row_of_units_is_no_damaged_arrival():
+def test_a_row_of_units_is_not_read_as_an_arrival():
     log = lines("time,user\n(ms),(name)\n", "{},ann", MILLISECONDS)
     with pytest.raises(qr.InputError, match="time_unit"):
         read(log, time_column="column 1")
@@ -344,7 +344,7 @@ def test_the_digits_of_a_clock_do_not_pass_for_seconds(digits, form):
 def test_digits_with_a_fraction_of_another_length_are_not_shifted(fraction):
     log = lines("time\n", "{}" + fraction, ["093057", "093058", "093101", "093108"])
     assert read(log, time_format="%H%M%S%f") == COUNTS
-    with pytest.raises(qr.InputError, match="lost a first 0"):
+    with pytest.raises(qr.InputError, match="lost a leading 0"):
         read(lines("time\n", "{}" + fraction, [101500, 101501]), time_format="%H%M%S%f")
 
 
@@ -368,8 +368,8 @@ def test_a_format_for_the_clock_alone_works_beside_one_date():
 
 
 def test_the_summary_says_whether_midnight_was_passed():
-    assert "run on past midnight" in Recorded.read(["23:59", "00:01"], 60).summary
-    assert "as of one day" in Recorded.read(["00:01", "23:59"], 60).summary
+    assert "continue past midnight" in Recorded.read(["23:59", "00:01"], 60).summary
+    assert "to be on one day" in Recorded.read(["00:01", "23:59"], 60).summary
 
 
 def test_dates_with_no_year_do_not_pass_new_year_backwards():
@@ -420,7 +420,7 @@ def test_any_column_beside_the_counts_is_asked_about(slots):
         pd.MultiIndex.from_tuples([(9, 0), (9, 2)]),
     ],
 )
-def test_an_index_that_does_not_vouch_for_every_slot_is_asked_about(index):
+def test_an_index_that_may_skip_slots_is_asked_about(index):
     counts = pd.Series(1, index)
     with pytest.raises(qr.InputError, match="may leave out empty slots"):
         Recorded(counts)
@@ -463,7 +463,7 @@ def test_the_header_of_grouped_counts_from_pandas_is_no_row():
 def test_counts_with_no_name_are_asked_about():
     counts = pd.Series([2, 1, 1], DATES[[0, 2, 3]])
     for content in (counts, counts.to_csv()):
-        with pytest.raises(qr.InputError, match="could start numbers of packets"):
+        with pytest.raises(qr.InputError, match="could hold numbers of packets"):
             read(content)
         assert read(content, count_column="column 2") == COUNTS
     alone = pd.Series(COUNTS).to_csv(index=False)
@@ -477,7 +477,7 @@ def test_counts_with_no_name_are_asked_about():
 @pytest.mark.parametrize("name", ["count", "value"])
 def test_counts_that_are_not_clean_are_not_passed_over(cells, name):
     rows = [f"{second},{cell.replace('_', ' ')}" for second, cell in enumerate(cells.split())]
-    with pytest.raises(qr.InputError, match="could start numbers of packets"):
+    with pytest.raises(qr.InputError, match="could hold numbers of packets"):
         read(lines(f"time,{name}\n", "{}", rows))
 
 
@@ -512,7 +512,7 @@ def test_slots_are_followed_when_the_times_beside_them_are_passed_over():
     assert read(log, None, count_column="n", time_column="none") == COUNTS
 
 
-def test_a_total_is_no_burst():
+def test_a_row_of_totals_is_not_read_as_packets():
     with pytest.warns(UserWarning, match="below row 3 is left out.*'Total'"):
         counts = read("day,n\na,2\nb,1\nTotal,3\n", None, count_column="n", slot_column="none")
     assert counts == [2, 1]
@@ -531,7 +531,7 @@ def test_slots_under_another_name_are_asked_about():
     [
         (lines("time\n", "{}", [-1, *np.arange(30) + 3_600.5]), {}, "between rows 2 and 3"),
         (lines("time\n", "{}", 1.7e9 + 60 * np.array([0, 0, 1, 3, 4, 9])), {}, "coarser"),
-        ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' only rises"),
+        ("time,n\n0,100\n2,101\n4,103\n6,104\n", {"count_column": "n"}, "'n' never decreases"),
         ("user,time,n\nann,0.5,1\nmax,1.5,2\n", {"count_column": "n"}, "'max' seems"),
         ('n\n1\n""\n1\n', {"count_column": "n", "slot_seconds": None}, "row 3 has no count"),
         ("n\n1\n2\n\n1\n", {"count_column": "n", "slot_seconds": None}, "row 4 has no count"),
@@ -548,7 +548,7 @@ def test_slots_under_another_name_are_asked_about():
         ('time\ta\tb\n0\ta\t"hi\n1\tb\n2\tc\tx\n3\td\tbye"\n4\te\tc\n', {}, "row 2 has a quote"),
         (lines("slot,event\n", "{},idle", range(20)), {"slot_seconds": None}, "every slot has"),
         ('time,a\n0.1,"hi\n\n0.5,bye"\n3,c\n', {}, "row 2 has a quote"),
-        ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' names departures"),
+        ("time,event\n0.1,arrival\n0.3,departure\n", {}, "'event' also lists departures"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*on average")
@@ -559,14 +559,14 @@ def test_a_log_that_looks_wrong_is_warned_of(content, options, message):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("rows_in_a_slot", [1, 2, 5])
-def test_counts_that_fill_the_slots_evenly_raise_no_doubt(rows_in_a_slot):
+def test_counts_that_fill_the_slots_evenly_give_no_warning(rows_in_a_slot):
     log = lines("time,n\n", "{:.1f},1", 1.7e9 + np.arange(300) / 10)
     assert set(read(log, rows_in_a_slot / 10, count_column="n")) == {rows_in_a_slot}
     assert sum(read(lines("time,n\n", "{},1", [0, 2, 4, 6, 7, 9]), 1, count_column="n")) == 6
 
 
 @pytest.mark.filterwarnings("error")
-def test_true_comments_and_remarks_of_two_lines_raise_no_doubt():
+def test_true_comments_and_remarks_of_two_lines_give_no_warning():
     log = '#version,2\ntime,a,text\n0,x,"one,\ntwo"\n1,x,b\n# off,3,c\n#later\n4,x,c\n11,x,d\n'
     assert read(log) == COUNTS
     assert read('time,text\n0,"Ann\nsee you\nbest, Bob"\n1,b\n4,c\n11,d\n') == COUNTS
@@ -575,7 +575,7 @@ def test_true_comments_and_remarks_of_two_lines_raise_no_doubt():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("start", [0, 1.7e9])
-def test_ordinary_logs_raise_no_doubt(start):
+def test_ordinary_logs_give_no_warning(start):
     rng = np.random.default_rng(1)
     for rows in [20, 200, 2_000] * 5:
         moments = start + rng.exponential(3, rows).cumsum()
@@ -641,9 +641,9 @@ def test_json_lines_are_read(times, options):
 @pytest.mark.parametrize(
     ("log", "message"),
     [
-        ('{"time": 0}\n\n{"time": 1', "line 3 is no JSON object"),
-        ('# made today\n{"time": 0}', "line 1 is no JSON object"),
-        ('[{"time": 0}, {"time": 1}]', "line 1 is no JSON object. Give JSON Lines"),
+        ('{"time": 0}\n\n{"time": 1', "line 3 is not a JSON object"),
+        ('# made today\n{"time": 0}', "line 1 is not a JSON object"),
+        ('[{"time": 0}, {"time": 1}]', "line 1 is not a JSON object. Give JSON Lines"),
         ('{"time": 0}\n\n{"size": 1}\n{"time": 2}', "row 3, .*cannot be read as times"),
     ],
 )
@@ -652,6 +652,6 @@ def test_a_fault_in_json_lines_is_named(log, message):
         read(log)
 
 
-def test_the_unit_is_then_the_only_doubt(recwarn):
+def test_a_low_arrival_rate_gives_only_the_warning_about_the_unit(recwarn):
     read("timestamp,size\n0,9\n40,7\n1310,5\n2954,6\n", 0.1)
     assert ["Set time_unit" in str(warning.message) for warning in recwarn] == [True]

@@ -1,4 +1,4 @@
-"""Tables of rates, as people save them."""
+"""Tests of reading tables of rates in the many formats that users have."""
 
 import gzip
 import io
@@ -97,7 +97,7 @@ SAME = {
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SAME)
-def test_the_same_table(name, tmp_path):
+def test_each_format_gives_the_same_table(name, tmp_path):
     assert read(SAME[name], tmp_path).rows.tolist() == ROWS
 
 
@@ -115,7 +115,7 @@ def test_small_tables(content, rows, tmp_path):
     assert read(content, tmp_path).rows.tolist() == rows
 
 
-def test_it_says_what_it_read(tmp_path):
+def test_the_summary_says_what_was_read(tmp_path):
     table = read(SAME["index and time"].replace("a,b", "007,1e5"), tmp_path)
     assert table.names == ["007", "1e5", "c"]
     assert "3 rows of 3 servers (007, 1e5, c)" in table.summary
@@ -125,19 +125,19 @@ def test_it_says_what_it_read(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.replace("0.8", ""), r"row 2, column 2 \('b'\), is empty.*Fill in"),
-        (BARE.replace("0.25", ""), "row 1, column 1, is empty"),
-        (BARE.replace("0.25", "O.25"), "row 1, column 1, is empty, or no number"),
+        (CLEAN.replace("0.8", ""), r"row 2, column 2 \('b'\): the cell is empty.*Fill in"),
+        (BARE.replace("0.25", ""), "row 1, column 1: the cell is empty"),
+        (BARE.replace("0.25", "O.25"), "row 1, column 1: the cell is empty or not a number"),
         ("NaN,NaN,NaN\n" + BARE, "row 1, column 1"),
         (CLEAN.replace("0.9,", ""), "row 4, column 3.*is empty"),
-        (CLEAN + "0.1,0.2,0.3,0.4\n", "row 5 is ragged"),
-        ("a,b\n25,80\n57,10\n12,40\n", r"row 2, column 1 \('a'\), holds 25.*add %"),
+        (CLEAN + "0.1,0.2,0.3,0.4\n", "row 5 has too many cells"),
+        ("a,b\n25,80\n57,10\n12,40\n", r"row 2, column 1 \('a'\): the cell holds 25.*add %"),
         ("a,b,c\n25,80,1\n57,10,1\n", "add %"),
         ("t,a,b\n0,-71,-80\n", "row 2, column 2.*signal strength"),
         ("a,b,c\n0.2,0.5,0.5\n0.5,0.5,0.5\n1.5,0.5,0.5\n", "row 4, column 1.*holds 1.5"),
         ("0,0.5,0.6\n1,0.7,0.2\n", "time_column to column 1 or to none"),
         ("x,fast,slow\n0,0.5,0.6\n0.1,0.7,0.2\n0.2,0.7,0.2\n", "time_column to 'x' or to none"),
-        ("0,1\n0.5,0.6\n0.7,0.2\n", "could start a header or rates"),
+        ("0,1\n0.5,0.6\n0.7,0.2\n", "could be a header or rates"),
         ("time,channel,ack\n0,0,1\n0,1,0\n1,0,1\n1,1,1\n", "a log.*server_column"),
         ("time,channel,ack\n0,11,1\n0,15,0\n0,26,1\n", "a log.*server_column"),
         ("t,k,y\n0,0,1\n0,1,0\n1,0,1\n1,1,1\n", "a log.*times repeat"),
@@ -149,14 +149,14 @@ def test_it_says_what_it_read(tmp_path):
         ("time,a,b\n09:00,,\n09:15,0.5,0.6\n", "row 2, column 2.*carry_forward"),
         ("date,a,b\n01/02/2024,1,0\n02/01/2024,0,1\n01/01/2024,1,1\n", "Set time_format"),
         ("slot,a,b\n0,1,0\n5,0,1\n5,1,1\n", "row 4.*repeats"),
-        ("slot;a;b\n0;0,1;0,2\n500;0,3;0,4\n1.000;0,5;0,6\n", "row 4.*no plain whole"),
+        ("slot;a;b\n0;0,1;0,2\n500;0,3;0,4\n1.000;0,5;0,6\n", "row 4.*not a plain integer"),
         ("a,b\n0.1,0.9\n#DIV/0!,0.5\n0.3,0.2\n", "row 3, column 1"),
-        (with_first("t", 0.9, 0.8, 0.3), "could start times"),
+        (with_first("t", 0.9, 0.8, 0.3), "could hold times"),
         (with_first("T Mobile", 0.5, 55, 0.3), "holds 55"),
-        (with_first("run", 1, 1, 1), "may be no server's"),
-        ("north,south,east\n0.1,0.9,0.5x\n", "column 3.*no number"),
+        (with_first("run", 1, 1, 1), "does not look like a server"),
+        ("north,south,east\n0.1,0.9,0.5x\n", "column 3.*not a number"),
         ("north,.1,.2,.3\nsouth,.5,.6,.7\n", "Set transposed"),
-        ("ch1,ch2,ch3\n0.5,0.6,down\n", "column 3.*no number"),
+        ("ch1,ch2,ch3\n0.5,0.6,down\n", "column 3.*not a number"),
         ("t,a\n0,0.5\n", "two servers"),
         ("just words\n", "no rates"),
         (b"PK\x03\x04", "Save its table as CSV"),
@@ -225,7 +225,7 @@ def test_the_user_can_say_what_a_table_is(content, options, rows, tmp_path, caps
         ({"row_lenght": 5}, "Did you mean 'row_length'"),
     ],
 )
-def test_a_log_that_cannot_be_read_so(options, message, tmp_path):
+def test_wrong_options_for_a_log_are_refused(options, message, tmp_path):
     with pytest.raises(qr.InputError, match=message):
         read(LOG, tmp_path, **AS_A_LOG | options)
 
@@ -237,7 +237,7 @@ def test_uneven_times_are_warned_of(times, fault, tmp_path):
 
 
 def test_rows_of_empty_cells_are_not_dropped_in_silence(tmp_path):
-    with pytest.warns(UserWarning, match="later rows come earlier"):
+    with pytest.warns(UserWarning, match="later rows to earlier slots"):
         assert len(read("a,b\n0.1,0.2\n,\n0.5,0.6\n", tmp_path).rows) == 2
 
 
@@ -245,7 +245,7 @@ def test_rows_of_empty_cells_are_not_dropped_in_silence(tmp_path):
     ("content", "message"),
     [("11,15\n85,20\n", "Set header"), ("a,b\n0.5,0.6\n", "Leave percent out")],
 )
-def test_percentages_in_doubt(content, message, tmp_path):
+def test_ambiguous_percentages_are_refused(content, message, tmp_path):
     with pytest.raises(qr.InputError, match=message):
         read(content, tmp_path, percent=True)
 
@@ -269,7 +269,7 @@ def test_a_name_of_two_lines_keeps_its_break(tmp_path):
     assert read('"north\nroof",b,c\n' + BARE, tmp_path).names == ["north\nroof", "b", "c"]
 
 
-def test_frames_and_arrays_go_the_way_of_a_file():
+def test_frames_and_arrays_are_read_like_a_file():
     frame = pd.DataFrame({"time": [0.39, 0.2, 0], "north": [0.5, 0.6, 0.7], "south": [1, 0, 1]})
     for same in (frame, frame.set_index("time"), frame.to_records(index=False)):
         table = Table(same)
@@ -303,7 +303,7 @@ TIMES = {
 
 @st.composite
 def frames(draw):
-    """Rates, and a frame with them and a column of times, in any order of rows and columns."""
+    """Draw rates, the name of a time column, and a frame of both with its rows shuffled."""
     servers, rate = draw(st.integers(2, 3)), st.sampled_from([0, 1, 0.25, 0.5, 0.573])
     row = st.lists(rate, min_size=servers, max_size=servers)
     rows = draw(st.lists(row, min_size=1, max_size=9))
@@ -326,9 +326,9 @@ ways = st.sampled_from([",", ";", "\t", "frame", "xlsx"])
 
 
 @given(frames(), ways, st.booleans())
-def test_with_nothing_said_a_table_comes_back_or_is_refused(drawn, way, on_its_side):
+def test_without_options_a_table_comes_back_or_is_refused(drawn, way, transposed):
     rows, time, frame = drawn
-    if on_its_side:
+    if transposed:
         frame = frame.set_index(time).rename(columns="ch {}".format).T.reset_index(names="server")
     try:
         table = Table.read(written(frame, way))
@@ -337,12 +337,12 @@ def test_with_nothing_said_a_table_comes_back_or_is_refused(drawn, way, on_its_s
     assert table.rows.tolist() == rows
 
 
-@given(frames(), ways, st.sampled_from(["plain", "on its side", "log"]))
-def test_with_its_layout_said_a_table_comes_back(drawn, way, layout):
+@given(frames(), ways, st.sampled_from(["plain", "transposed", "log"]))
+def test_with_its_layout_given_a_table_comes_back(drawn, way, layout):
     rows, time, frame = drawn
     names = [name for name in frame if name != time]
     options = {"time_column": time, "header": True, "rate_columns": names}
-    if layout == "on its side" and way != "frame":
+    if layout == "transposed" and way != "frame":
         frame = frame.set_index(time).T.reset_index(names=time)
         options["transposed"] = True
     if layout == "log":
@@ -377,7 +377,7 @@ def test_a_log_by_the_clock_may_go_back_for_the_next_server_but_not_for_the_next
     day = "09:00,a,1\n10:00,a,0\n09:00,b,0\n10:00,b,1\n"
     table = Table.read(io.StringIO(f"time,ch,ack\n{day}"), row_length="1h", **options)
     assert table.rows.tolist() == [[1, 0], [0, 1]]
-    with pytest.raises(qr.InputError, match="day cannot be told"):
+    with pytest.raises(qr.InputError, match="day of these times is ambiguous"):
         Table.read(io.StringIO(f"time,ch,ack\n{day}{day}"), row_length="1h", **options)
 
 
@@ -387,12 +387,12 @@ def test_two_rows_around_midnight_keep_their_order():
 
 
 @pytest.mark.parametrize("clocks", ["12:30 12:45 1:00", "18:00 06:00", "22:00 02:00 08:00"])
-def test_rows_whose_day_is_in_doubt_keep_their_order_as_in_release_1_1(clocks):
+def test_rows_whose_day_is_ambiguous_keep_their_order_as_in_release_1_1(clocks):
     text = "".join(f"{clock},0.{n + 1},0.9\n" for n, clock in enumerate(clocks.split()))
     with pytest.warns(UserWarning, match="keep their order.*add the whole date"):
         table = Table.read(io.StringIO(text), 1)
     assert (np.diff(table.rows[:, 0]) > 0).all()
-    with pytest.raises(qr.InputError, match="day cannot be told"):
+    with pytest.raises(qr.InputError, match="day of these times is ambiguous"):
         Table.read(io.StringIO(text), 1, time_column="column 1")
 
 

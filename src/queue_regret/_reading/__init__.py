@@ -1,7 +1,9 @@
-"""Reads tables and logs as people save them. What could be read in two ways is refused.
+"""Reads the user's tables of service rates and logs of arrivals.
 
-`opening` turns a file into a `Sheet`, and `times` reads a column of it. From there, `tables` gives
-the servers' rates, and `logs` the packets of each slot.
+`opening` turns a file into a `Sheet` of columns, and `times` parses a column as times. From a
+sheet, `tables` computes the servers' rates, and `logs` computes the number of packets in each slot.
+Input that could be read in two ways raises `InputError`.
 
-Its guesses are frozen, since each is a promise for good. A new case gets an option or a refusal.
+The heuristics that guess the layout of a file are frozen, because every later release must keep
+each guess. Handle a new kind of file with an option or an error, not with a new guess.
 """

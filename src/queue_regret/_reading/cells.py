@@ -1,4 +1,4 @@
-"""From the text in cells to numbers."""
+"""Converts the text of cells to numbers, and classifies cells."""
 
 import math
 import re
@@ -18,7 +18,10 @@ MISSING = {"nan", "na", "n/a", "#n/a", "null", "none", "-", "inf"}
 
 
 def number(cell: str) -> float:
-    """NaN for what is no number."""
+    """Parse a cell as a number, and return NaN if it is not one.
+
+    Decimal commas and percentages are accepted. True and yes give 1, and false and no give 0.
+    """
     text = re.sub(r"\s", "", cell).lower().replace("\N{MINUS SIGN}", "-").replace(",", ".")
     if text in _TRUTH:
         return _TRUTH[text]
@@ -29,8 +32,9 @@ def number(cell: str) -> float:
 
 
 def numbers(cells: Cells) -> Floats:
+    """Parse a column as numbers, with NaN for each cell that is not a number."""
     try:
-        if cells.dtype.kind != "O" or "_" not in cells[0]:  # to Python, 1_2 is 12
+        if cells.dtype.kind != "O" or "_" not in cells[0]:  # Python would parse 1_2 as 12
             return cells.astype(np.float64)
     except ValueError:
         pass
@@ -40,15 +44,19 @@ def numbers(cells: Cells) -> Floats:
 
 
 def may_be_thousands(cells: Cells) -> Bools:
-    """Among whole numbers, 1.000 may be one or a thousand, unless 0.000 stands beside it."""
+    """Return a mask of the cells, such as 1.000, whose point or comma may separate thousands.
+
+    In a column of integers, 1.000 may mean one or a thousand. If the column also contains 0.000 or
+    0,000, the three digits must be decimals, and no cell is marked.
+    """
     if cells.dtype.kind != "O":
         return np.zeros(len(cells), np.bool_)
     codes, texts = pd.factorize(cells)
     stripped = [text.strip() for text in texts]
     if {"0.000", "0,000"} & set(stripped):
         return np.zeros(len(cells), np.bool_)
-    in_doubt = [re.fullmatch(r"[1-9]\d{0,2}[.,]000", text) is not None for text in stripped]
-    found: Bools = np.array(in_doubt)[codes]
+    ambiguous = [re.fullmatch(r"[1-9]\d{0,2}[.,]000", text) is not None for text in stripped]
+    found: Bools = np.array(ambiguous)[codes]
     return found
 
 
@@ -61,13 +69,15 @@ def is_truth_value(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
-    """A number, or a mark for one that is missing."""
+    """Return whether a cell is a number, or a marker of a missing number such as NA."""
     return not math.isnan(number(cell)) or cell.strip().lower() in MISSING
 
 
 def is_word(cell: str) -> bool:
+    """Return whether a cell has text that is neither a number nor a missing-value marker."""
     return bool(cell.strip()) and not is_value(cell)
 
 
 def is_date_or_clock(cell: str) -> bool:
+    """Return whether a cell starts like a date or a clock time, such as 2026-03-02 or 09:00."""
     return re.match(r"\s*(\d+:\d\d|\d+[-/.]\w+[-/.]\d+|\d{4}-\d\d)", cell) is not None

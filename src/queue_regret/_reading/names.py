@@ -1,4 +1,7 @@
-"""What the name of a column suggests. A name is only ever taken together with the values."""
+"""Patterns for what the name of a column suggests about its contents.
+
+A name is only a hint, which callers combine with the column's values.
+"""
 
 import re
 
@@ -6,7 +9,7 @@ _UNIT = r"( *[(\[].*|[ _](s|ms|us|ns|secs?|seconds|min|minutes|h|hours|utc|local
 _AND_MORE = r"([ _.(\[].*)?"
 
 UNNAMED_IN_PANDAS = "0"
-"""What it calls a series that has no name, such as the result of groupby(...).size()."""
+"""The column name that pandas gives an unnamed series, such as ``groupby(...).size()``."""
 
 TIME = re.compile(rf"(t|(?i:ts|time ?(stamp)?|date ?(time)?|elapsed|zeit|datum)){_UNIT}")
 PERHAPS_TIME = re.compile(
@@ -41,20 +44,30 @@ NO_RATE = re.compile(r"(?i)run|trial|seed|episode|.+[ _](std|sd|stderr|err|var)"
 
 
 def has_another_unit(name: str) -> bool:
-    """Than seconds, in any of its words, as time_ms and timeInMillis have."""
+    """Return whether a column's name contains a time unit other than seconds.
+
+    Examples are time_ms and timeInMillis.
+    """
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
     return any(_OTHER_UNIT.fullmatch(word.lower()) for word in words)
 
 
 def is_another_unit(word: str) -> bool:
-    """Whether it is one, such as ms, and no name in its own right, such as time_ms or slot."""
+    """Return whether a word is just a time unit other than seconds, such as ms.
+
+    Words that could name a column by themselves, such as time_ms, slot or day, do not count.
+    """
     return _OTHER_UNIT.fullmatch(word) is not None and not word.startswith(("time", "slot", "day"))
 
 
 def is_any_unit(word: str) -> bool:
+    """Return whether a word is just a time unit, such as s or ms."""
     return word == "s" or is_another_unit(word)
 
 
 def pattern_of(name: str) -> str:
-    """The same for names that differ only in a number or a last letter, as ch1 and ch2 do."""
+    """Return a column's name with each number, and any single letter at its end, replaced by #.
+
+    Names of one family, such as ch1 and ch2, or link_a and link_b, then have the same pattern.
+    """
     return re.sub(r"\d+|(?<![^\W\d_])[^\W\d_]$", "#", name)

@@ -1,1 +1,1 @@
-"""From a sheet of arrivals to the packets of each slot."""
+"""Computes the number of packets in each slot from a sheet of arrivals."""

@@ -1,4 +1,4 @@
-"""From a log of arrivals to the packets in each slot."""
+"""Counts the packets in each slot of a log of arrivals."""
 
 import numpy as np
 
@@ -12,52 +12,61 @@ from ..layout import NAMED_TWICE, LogLayout, is_named, says_none
 from ..opening.sources import open_sheet
 from ..sheet import Sheet, without_summaries
 from . import doubts, oddities
-from .moments import SECONDS_IN, is_surely_time, moments_in, time_column
+from .moments import SECONDS_IN, is_surely_time, time_column, timestamps_in
 
 
 def _whole_numbers_in(sheet: Sheet, column: int) -> Floats:
     values = sheet.numbers(column)
     wrong = ~are_counts(values) | may_be_thousands(sheet.columns[column])
     if wrong.any():
-        hint = "Give 0, 1, 2, …, with no decimals and no mark for thousands."
-        raise sheet.refuse(int(wrong.argmax()), column, f"is no number of packets or slots. {hint}")
+        hint = "Give 0, 1, 2, …, with no decimals and no thousands separator."
+        raise sheet.refuse(
+            int(wrong.argmax()), column, f"the cell is not a number of packets or slots. {hint}"
+        )
     return values
 
 
 def _slots_by_time(
-    sheet: Sheet, slot_seconds: object, layout: LogLayout, counts: int | None
+    sheet: Sheet, slot_seconds: object, layout: LogLayout, count_column: int | None
 ) -> tuple[Integers, str]:
+    """Return each row's slot, computed from its time, and a sentence on how the times were read."""
     if layout.has_no_time or is_named(layout.slot_column):
         raise InputError("slot_seconds is for a column of times. Without one, leave it out.")
-    length, time = times.duration("slot_seconds", slot_seconds), time_column(sheet, layout, counts)
-    if time == counts:
+    length, time = (
+        times.duration("slot_seconds", slot_seconds),
+        time_column(sheet, layout, count_column),
+    )
+    if time == count_column:
         raise InputError(NAMED_TWICE)
     doubts.refuse_a_possible_header(sheet, time, layout)
-    moments, words = moments_in(sheet, time, layout)
+    timestamps, description = timestamps_in(sheet, time, layout)
     if layout.count_column is None:
-        doubts.refuse_possible_counts(sheet, time, doubts.are_in_steps(moments))
-    oddities.warn_of_a_stray_time(sheet, moments)
+        doubts.refuse_possible_counts(sheet, time, doubts.are_regularly_spaced(timestamps))
+    oddities.warn_of_an_outlying_time(sheet, timestamps)
     length /= SECONDS_IN[layout.time_unit or "s"]
-    slots = times.bins_of(moments, length, "slot_seconds")
+    slots = times.bins_of(timestamps, length, "slot_seconds")
     are_numbers = times.are_numbers(sheet, time, layout.time_format)
     usual_steps = [1] if are_numbers else [1, 60, 86_400]
-    packets = len(slots) if counts is None else sheet.numbers(counts).sum()
+    packets = len(slots) if count_column is None else sheet.numbers(count_column).sum()
     mean = packets / (slots.max() + 1)
-    if are_numbers and layout.time_unit is None and mean < oddities.TRICKLE:
-        oddities.warn_of_a_trickle(sheet, mean)
-    elif oddities.are_too_coarse(moments, length, usual_steps):
+    if are_numbers and layout.time_unit is None and mean < oddities.LOW_ARRIVAL_RATE:
+        oddities.warn_of_a_low_arrival_rate(sheet, mean)
+    elif oddities.are_too_coarse(timestamps, length, usual_steps):
         oddities.warn_of_coarse_times(sheet)
-    elif counts is not None:
-        oddities.warn_of_intervals_across_slots(sheet, moments, slots, length)
-    return slots, words
+    elif count_column is not None:
+        oddities.warn_of_intervals_across_slots(sheet, timestamps, slots, length)
+    return slots, description
 
 
 def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
-    """Without slot_seconds they would be passed over."""
+    """Raise `InputError` if the options or the columns `others` show that the log has times.
+
+    It is called when `slot_seconds` is missing, in which case the times would be silently ignored.
+    """
     if is_named(layout.time_column) or layout.time_format or layout.time_unit:
         raise InputError(
             "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1; or, to "
-            "pass over the times, leave out time_column, time_format and time_unit."
+            "ignore the times, leave out time_column, time_format and time_unit."
         )
     may_look = layout.time_column is None and layout.slot_column is None
     if may_look and any(is_surely_time(sheet, column) for column in others):
@@ -68,23 +77,26 @@ def _refuse_times(sheet: Sheet, layout: LogLayout, others: list[int]) -> None:
         )
 
 
-def _slot_column(sheet: Sheet, layout: LogLayout, counts: int | None) -> int | None:
-    """None if each row is a slot."""
-    others = [column for column in range(len(sheet.columns)) if column != counts]
+def _slot_column(sheet: Sheet, layout: LogLayout, count_column: int | None) -> int | None:
+    """Return the index of the column of slot numbers, or None if the log has no such column."""
+    others = [column for column in range(len(sheet.columns)) if column != count_column]
     named = [column for column in others if names.SLOT.fullmatch(sheet.name(column))]
     _refuse_times(sheet, layout, [column for column in others if column not in named])
     if is_named(layout.slot_column):
         return sheet.find("slot_column", str(layout.slot_column))
     if says_none(layout.slot_column):
         return None
-    if not named and counts is not None:
+    if not named and count_column is not None:
         doubts.refuse_possible_slots(sheet, others)
     return named[0] if named else None
 
 
-def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tuple[Integers, str]:
-    column = _slot_column(sheet, layout, counts)
-    if column is None and counts is None:
+def _slots_by_number(
+    sheet: Sheet, layout: LogLayout, count_column: int | None
+) -> tuple[Integers, str]:
+    """Return each row's slot, from a column of slots or the row order, and a summary sentence."""
+    column = _slot_column(sheet, layout, count_column)
+    if column is None and count_column is None:
         raise InputError(
             "slot_seconds is missing. Give the length of a slot, as in slot_seconds=0.1. If "
             f"{sheet.source} has no times, set count_column or slot_column instead."
@@ -93,41 +105,46 @@ def _slots_by_number(sheet: Sheet, layout: LogLayout, counts: int | None) -> tup
         oddities.warn_of_a_possible_header(sheet, layout)
         oddities.warn_of_skipped_slots(sheet)
         return np.arange(len(sheet.rows)), "Each row is a slot."
-    if column == counts:
+    if column == count_column:
         raise InputError(NAMED_TWICE)
     numbers = _whole_numbers_in(sheet, column)
-    doubts.refuse_a_new_start(sheet, column, numbers, layout)
+    doubts.refuse_rows_out_of_order(sheet, column, numbers, layout)
     if layout.count_column is None:
         doubts.refuse_possible_counts(sheet, column, whatever_the_name=True)
     slots = (numbers - numbers.min()).astype(np.int64)
     if slots.max() >= MAX_CELLS:
-        fault = f"makes over {MAX_CELLS:,} slots. Mend it, or use a part of the log."
+        fault = (
+            f"the log would have over {MAX_CELLS:,} slots. Correct this cell, or shorten the log."
+        )
         raise sheet.refuse(int(slots.argmax()), column, fault)
     return slots, f"The slots are in {sheet.label(column)}."
 
 
 def read_packets(source: object, slot_seconds: object, layout: LogLayout) -> tuple[Floats, str]:
-    """The packets in each slot, and a sentence that says what was read."""
-    sheet, counts = open_sheet(source, layout), None
+    """Return the number of packets in each slot of a log, and a summary of what was read."""
+    sheet, count_column = open_sheet(source, layout), None
     doubts.refuse_a_log_in_one_row(sheet)
     oddities.warn_of_departures(sheet)
     if layout.has_counts:
         sheet, left_out = without_summaries(sheet)
         oddities.warn_of_summaries(sheet, left_out)
-        counts = sheet.find("count_column", str(layout.count_column))
+        count_column = sheet.find("count_column", str(layout.count_column))
     if slot_seconds is None:
-        slots, words = _slots_by_number(sheet, layout, counts)
+        slots, description = _slots_by_number(sheet, layout, count_column)
     else:
-        slots, words = _slots_by_time(sheet, slot_seconds, layout, counts)
+        slots, description = _slots_by_time(sheet, slot_seconds, layout, count_column)
     oddities.warn_of_one_crowded_slot(sheet, slots)
     of_each_row = np.ones(len(slots))
-    if counts is not None:
-        of_each_row = _whole_numbers_in(sheet, counts)
-        oddities.warn_of_totals(sheet, counts, of_each_row)
+    if count_column is not None:
+        of_each_row = _whole_numbers_in(sheet, count_column)
+        oddities.warn_of_totals(sheet, count_column, of_each_row)
     packets = np.asarray(np.bincount(slots, of_each_row), np.float64)
-    oddities.warn_of_a_flood(sheet, packets)
-    if counts is None and len(sheet.columns) > 1:
+    oddities.warn_of_a_high_arrival_rate(sheet, packets)
+    if count_column is None and len(sheet.columns) > 1:
         oddities.warn_of_a_row_for_each_slot(sheet, packets)
-        words += " Each row is one packet."
+        description += " Each row is one packet."
     sizes = f"{packets.sum():,.0f} packets in {len(packets):,} slots"
-    return packets, f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {words}"
+    return (
+        packets,
+        f"Read {sizes}, up to {packets.max():,.0f} in one, from {sheet.source}. {description}",
+    )

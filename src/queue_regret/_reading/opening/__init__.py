@@ -1,1 +1,1 @@
-"""From a file, an array or a data frame to a sheet of named columns."""
+"""Turns a file, an array or a data frame into a `Sheet` of named columns."""

@@ -1,4 +1,4 @@
-"""Text with a row on each line, as RFC 4180 and Excel have it."""
+"""Parses delimited text, such as CSV in the formats of RFC 4180 and Excel, into a `Sheet`."""
 
 import csv
 import io
@@ -28,23 +28,31 @@ _TOP_ROWS = 200
 _DATE_AND_CLOCK = (
     r"(?i)(\d+[-/.]\w+[-/.]\d+ )?\d+:[\d:.]+( ?([ap]m|utc|z|[-+]\d\d:?\d\d)|[-+]\d\d)?"
 )
-_RAGGED = "Give each row the same cells. With decimal commas, part them by ';'."
+_RAGGED = "Give all rows the same length. With decimal commas, separate the cells by ';'."
 
 
 def _separator_of(text: str) -> str:
-    """The mark in most lines of numbers, outside of quotes; or else a space."""
+    """Guess the character that separates the cells.
+
+    It is the first of tab, semicolon, vertical bar and comma that occurs outside quotes in most of
+    a sample of data lines. If there is none, it is a space. Lines that hold only a date and a time
+    get a comma instead, so that they stay in one cell.
+    """
     lines = re.sub(r'"[^"]*"', "0", text[:200_000]).splitlines()
-    telling = [line.strip() for line in lines if re.search(r"\d|(?i:true|false|yes)", line)]
-    telling = [line for line in telling if not re.match(COMMENT, line)][-9:]
+    data_lines = [line.strip() for line in lines if re.search(r"\d|(?i:true|false|yes)", line)]
+    data_lines = [line for line in data_lines if not re.match(COMMENT, line)][-9:]
     for mark in "\t;|,":
-        if 2 * sum(mark in line for line in telling) > len(telling):
+        if 2 * sum(mark in line for line in data_lines) > len(data_lines):
             return mark
-    only_dates = telling and all(re.fullmatch(_DATE_AND_CLOCK, line) for line in telling[-3:])
+    only_dates = data_lines and all(re.fullmatch(_DATE_AND_CLOCK, line) for line in data_lines[-3:])
     return "," if only_dates else " "
 
 
 def _without_hashes_in_labels(text: str) -> str:
-    """If every row of data starts as #1 does, those are labels. Otherwise they are comments."""
+    """Replace row labels such as #1 by no.1, if every row of data starts with such a label.
+
+    Otherwise the text is unchanged, and those lines are read as comments.
+    """
     label = r"(?m)^#(\d+[,;|\t ])"
     first = re.search(label, text) if "#" in text else None
     if first is None:
@@ -54,8 +62,11 @@ def _without_hashes_in_labels(text: str) -> str:
     return text if data_above or data_below else re.sub(label, r"no.\1", text)
 
 
-def _tidied(text: str) -> tuple[str, str]:
-    """The text with plain line ends, and its separator."""
+def _normalised(text: str) -> tuple[str, str]:
+    """Return the text with its line ends and row labels normalised, and the separator of its cells.
+
+    A first line such as ``sep=;``, which Excel understands, sets the separator.
+    """
     text = _without_hashes_in_labels(text.replace("\r\n", "\n").replace("\r", "\n"))
     if hint := re.match(r'"?sep=(.)"?\n', text):
         return "\n" + text[hint.end() :], hint[1]
@@ -66,22 +77,23 @@ def _tidied(text: str) -> tuple[str, str]:
     return text, separator
 
 
-def _turned_round(text: str, separator: str) -> str:
+def _transposed(text: str, separator: str) -> str:
+    """Return delimited text with rows and columns swapped, without titles or comments."""
     rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator == ",")
     kept = [row for row in rows if not is_blank(row) and not is_comment(row)]
     while len(kept) > 1 and is_blank(kept[0][1:]):  # a title
         del kept[0]
     width = max(map(len, kept))
     padded = [row + [""] * (width - len(row)) for row in kept]
-    turned = io.StringIO()
-    csv.writer(turned, delimiter=separator, lineterminator="\n").writerows(
+    output = io.StringIO()
+    csv.writer(output, delimiter=separator, lineterminator="\n").writerows(
         zip(*padded, strict=True)
     )
-    return turned.getvalue()
+    return output.getvalue()
 
 
 def _top_of(text: str, separator: str) -> tuple[list[Row], list[int]]:
-    """The first rows, and where in the text each starts."""
+    """Return the first `_TOP_ROWS` rows, and the offset in the text at which each row starts."""
     stream = io.StringIO(text)
     lines = iter(stream.readline, "")
     rows, starts = [], [0]
@@ -93,7 +105,10 @@ def _top_of(text: str, separator: str) -> tuple[list[Row], list[int]]:
 
 
 def _body(source: str, text: str, separator: str, width: int, rows_above: int) -> pd.DataFrame:
-    """The cells as text, indexed by the number of their row. Blank rows are left out."""
+    """Parse the rows of data into a frame of strings, indexed by their row numbers in the source.
+
+    Blank rows and comments are left out. `rows_above` is the number of rows that precede `text`.
+    """
     if "\n#" in text:
         text = re.sub(rf"(?m)^{COMMENT}.*$", "", text)
     if text.count("\n") * (width - 4) > MAX_CELLS:
@@ -111,7 +126,7 @@ def _body(source: str, text: str, separator: str, width: int, rows_above: int) -
     except pd.errors.ParserError as error:
         if line := re.search(r"in line (\d+)", str(error)):
             row = rows_above + int(line[1])
-            raise InputError(f"In {source}, row {row:,} is ragged. {_RAGGED}") from None
+            raise InputError(f"In {source}, row {row:,} has too many cells. {_RAGGED}") from None
         raise InputError(f"In {source}, a quote is never closed. Save it as CSV.") from None
     frame.index += rows_above + 1
     blank = frame.index[frame[0].str.strip() == ""]
@@ -125,16 +140,20 @@ def _is_empty(column: pd.Series) -> bool:
 
 
 def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout) -> bool:
-    """For a header that is one cell short. R writes a count or words as the names of its rows."""
+    """Return whether the first column is the unnamed one, when the header is one cell short.
+
+    R writes such files, with row numbers or words in the first column. The alternative is that the
+    last column has no name. Raise `InputError` if neither `layout` nor the cells decide.
+    """
     if layout.row_names is not None:
         return layout.row_names
     last_is_remark = pd.to_numeric(frame[width - 1].str[:1], errors="coerce").isna().all()
     if last_is_remark:
         return False
     first = frame[0].to_numpy()
-    starts = [1] if layout.of_arrivals else [1, 0]  # in a log, 0, 1, 2 may well be seconds
+    starts = [1] if layout.is_arrival_log else [1, 0]  # in a log, 0, 1, 2 may be seconds
     is_a_count = any(np.array_equal(numbers(first), np.arange(len(first)) + n) for n in starts)
-    are_words = not frame[0].str.contains(r"^\W*\d|\d:\d\d").any()  # and so no times
+    are_words = not frame[0].str.contains(r"^\W*\d|\d:\d\d").any()  # so they are not times
     if is_a_count or are_words:
         return True
     raise InputError(
@@ -144,19 +163,21 @@ def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout)
 
 
 def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
-    no_data = InputError(layout.if_empty.format(source))
-    if layout.of_arrivals and ",%f" in (layout.time_format or ""):  # as Python's logging has it
+    """Parse delimited text into a sheet, after detecting its separator and its header."""
+    no_data = InputError(layout.empty_message.format(source))
+    # Python's logging module writes a comma before the milliseconds.
+    if layout.is_arrival_log and ",%f" in (layout.time_format or ""):
         text = re.sub(r"(\d:\d\d),(\d)", r"\1.\2", text)
-    text, separator = _tidied(text)
+    text, separator = _normalised(text)
     try:
         if layout.transposed and text.strip():
-            text = _turned_round(text, separator)
+            text = _transposed(text, separator)
         top, starts = _top_of(text, separator)
     except csv.Error as error:
         raise InputError(f"{source} is not a table ({error}). Save it as CSV.") from None
     if all(map(is_blank, top)):
         raise no_data
-    split = split_header_of_log if layout.of_arrivals else split_header
+    split = split_header_of_log if layout.is_arrival_log else split_header
     header, first = split(top, layout.header)
     if first == len(top):
         raise no_data
@@ -166,13 +187,13 @@ def sheet_from_text(source: str, text: str, layout: Layout) -> Sheet:
     for column in range(width, widest):
         if not _is_empty(frame[column]):
             row = frame.index[frame[column].str.strip() != ""][0]
-            raise InputError(f"In {source}, row {row:,} is ragged. {_RAGGED}")
+            raise InputError(f"In {source}, row {row:,} has too many cells. {_RAGGED}")
 
     names = [name.strip() for name in header or ()]
     if header and len(names) < width and not _is_empty(frame[width - 1]):
         names = ["", *names] if _has_row_names(source, frame, width, layout) else [*names, ""]
     names += [""] * (width - len(names))
-    while not names[-1] and _is_empty(frame[len(names) - 1]):  # from separators that end a line
+    while not names[-1] and _is_empty(frame[len(names) - 1]):  # left by trailing separators
         names.pop()
     columns = [frame[column].to_numpy() for column in range(len(names))]
     mark = re.escape(separator)

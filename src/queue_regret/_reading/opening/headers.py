@@ -18,7 +18,7 @@ from ..names import (
 
 Row = list[str]
 
-COMMENT = r"#(?!N/A|[A-Z/0]+[!?])"  # a spreadsheet's error, such as #DIV/0!, is none
+COMMENT = r"#(?!N/A|[A-Z/0]+[!?])"  # excludes spreadsheet errors such as #DIV/0!
 
 
 def is_blank(row: Row) -> bool:
@@ -30,18 +30,26 @@ def is_comment(row: Row) -> bool:
 
 
 def usual_width(rows: list[Row]) -> int:
+    """Return the most common number of cells among the rows that are not blank."""
     return Counter(len(row) for row in rows if not is_blank(row)).most_common(1)[0][0]
 
 
 def _holds_only_names(row: Row) -> bool:
-    """Beside a word, numbers that can be no rates are names too."""
+    """Return whether a row looks like a title or a header, rather than data.
+
+    It does if it has no number or missing-value marker. It also does if its first cell is not one,
+    a later cell is a word, and none of its numbers could be a rate.
+    """
     if not any(map(is_value, row)):
         return True
     return not is_value(row[0]) and any(map(is_word, row[1:])) and not any(map(is_rate, row))
 
 
 def _names_servers_by_number(row: Row, below: Row) -> bool:
-    """As in 11,12,13 or time,868.1,868.3 or 0,1,2."""
+    """Return whether `row` is a header that names the servers by numbers, given the row `below`.
+
+    Examples are ``11,12,13``, ``time,868.1,868.3`` and ``0,1,2``.
+    """
     pairs = [(cell, under) for cell, under in zip(row, below, strict=False) if under.strip()]
     if len(pairs) < 2:
         return False
@@ -59,7 +67,10 @@ def _names_servers_by_number(row: Row, below: Row) -> bool:
 
 
 def _fits(names: Row, width: int) -> bool:
-    """It may lack the first name, as R writes it."""
+    """Return whether a row of names could be the header of a table with `width` columns.
+
+    It needs at least two names. It may be one cell short, because R omits the first name.
+    """
     return width - 1 <= len(names) <= width and sum(bool(name.strip()) for name in names) > 1
 
 
@@ -70,7 +81,7 @@ def _width_of_the_data(rows: list[Row]) -> int:
 
 
 def _header_in(comment: Row, width: int) -> Row | None:
-    """As NumPy's savetxt writes one."""
+    """Return the column names in a comment, as NumPy's savetxt writes them, or else None."""
     names = [comment[0].lstrip("# "), *comment[1:]]
     is_data = any(0 < number(name) < 1 for name in names)
     return names if _fits(names, width) and not is_data else None
@@ -81,7 +92,10 @@ def _is_a_title(row: Row, width: int) -> bool:
 
 
 def split_header(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
-    """The header, if there is one, and the place of the first row of data."""
+    """Return the header of a table of rates, or None, and the index of its first row of data.
+
+    `has_header` is the user's option `header`. If there is no data, the index is ``len(rows)``.
+    """
     width = _width_of_the_data(rows)
     comment = None
     places: list[int] = []
@@ -112,8 +126,11 @@ def split_header(rows: list[Row], has_header: bool | None) -> tuple[Row | None, 
     return comment, first
 
 
-def _whole_names(row: Row, width: int) -> Row:
-    """Where spaces part the cells, they also part a name from its unit, as in Time (ms)."""
+def _rejoined_names(row: Row, width: int) -> Row:
+    """Rejoin the column names of a header that has more than `width` cells.
+
+    Where spaces separate the cells, they also split a name from its unit, as in "Time (ms)".
+    """
     if len(row) <= width:
         return row
     if width == 1:
@@ -132,7 +149,10 @@ def _whole_names(row: Row, width: int) -> Row:
 
 
 def _starts_with_a_pandas_header(rows: list[Row]) -> bool:
-    """Of a series that has no name. The name of its index comes first."""
+    """Return whether the first row is the header that pandas writes for an unnamed series.
+
+    That header has the name of the index, if any, and then "0".
+    """
     if len(rows) < 2 or rows[0][-1] != UNNAMED_IN_PANDAS:
         return False
     if any(map(_is_number_or_date, rows[0][:-1])):
@@ -146,7 +166,10 @@ def _names_a_time(name: str) -> bool:
 
 
 def _has_lost_its_time(row: Row, above: Row) -> bool:
-    """With no number left in it, a first row of data would pass for the header."""
+    """Return whether `row` is a row of data without a readable time, below the header `above`.
+
+    Such a row contains no number, so it would otherwise be mistaken for the header.
+    """
     if len(row) != len(above) or len(row) == 1 or any(TIME.fullmatch(c.strip()) for c in row):
         return False
     pairs = zip(above, row, strict=True)
@@ -155,7 +178,11 @@ def _has_lost_its_time(row: Row, above: Row) -> bool:
 
 
 def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row | None, int]:
-    """The same for a log of arrivals, in which a row with a number or a date is data."""
+    """Return the header of a log of arrivals, or None, and the index of its first row of data.
+
+    In a log, a row with a number or a date normally counts as data. `has_header` is the user's
+    option `header`. If there is no data, the index is ``len(rows)``.
+    """
     filled = [place for place, row in enumerate(rows) if not is_blank(row)]
     plain = [place for place in filled if not is_comment(rows[place])]
     data = [place for place in plain if any(map(_is_number_or_date, rows[place]))]
@@ -171,7 +198,7 @@ def split_header_of_log(rows: list[Row], has_header: bool | None) -> tuple[Row |
         data.insert(0, top[-1])
     above = [rows[place] for place in filled if place < data[0]]
     if above and has_header is not False:
-        first, *others = _whole_names(above[-1], width)
+        first, *others = _rejoined_names(above[-1], width)
         lacks_the_first = len(others) == width - 2 and others and not is_comment(above[-1])
         if len(others) >= width - 1 or lacks_the_first:
             return [first.lstrip("# "), *others], data[0]

@@ -1,4 +1,4 @@
-"""Warnings of rows that are left out of a file, and could have been data."""
+"""Warnings about lines of a file that are not read as rows, but may be data."""
 
 import re
 
@@ -7,7 +7,7 @@ from .headers import COMMENT
 
 
 def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
-    """A label such as #general turns its row into a comment."""
+    """Warn if a comment looks like a row of data whose first cell starts with #, as in #general."""
     if "\n#" not in text or sheet.separator == " " or len(sheet.columns) < 2:
         return
     mark, marks = re.escape(sheet.separator), len(sheet.columns) - 1
@@ -24,7 +24,11 @@ def warn_of_data_in_comments(sheet: Sheet, text: str) -> None:
 
 
 def _holds_rows(cell: str, sheet: Sheet, column: int) -> bool:
-    """The end of its own row, and then others as far as its column."""
+    """Return whether a cell with line breaks seems to contain several rows of the file.
+
+    Such a cell has enough separators for the rest of its own row, and for the start of a later row
+    up to `column`. Any lines between those must include a full row.
+    """
     marks = len(sheet.columns) - 1
     first, *middle, last = cell.split("\n")
     if any(middle) and not any(line.count(sheet.separator) >= marks for line in middle):
@@ -33,7 +37,7 @@ def _holds_rows(cell: str, sheet: Sheet, column: int) -> bool:
 
 
 def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
-    """A stray quote takes in everything up to the next."""
+    """Warn if an unintended quote has merged all rows up to the next quote into one cell."""
     if len(sheet.columns) < 2 or '"' not in text:
         return
     if text.rstrip().count("\n") < sheet.rows.max(initial=0):
@@ -41,6 +45,6 @@ def warn_of_rows_in_a_cell(sheet: Sheet, text: str) -> None:
     for column, cells in enumerate(sheet.columns):
         for row, cell in zip(sheet.rows, cells, strict=True):
             if "\n" in cell and _holds_rows(cell, sheet, column):
-                hint = "Remove it if it is stray."
-                sheet.warn(f"row {row:,} has a quote that takes in the next rows. {hint}")
+                hint = "Remove the quote if it is a mistake."
+                sheet.warn(f"row {row:,} has a quote that merges several rows into one. {hint}")
                 return

@@ -1,1 +1,1 @@
-"""From a sheet to the servers' rates."""
+"""Computes the servers' rates from a sheet."""

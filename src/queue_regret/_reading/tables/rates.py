@@ -1,4 +1,4 @@
-"""From a sheet to rates: of a table with a column for each server, or of a log."""
+"""Reads rates from a table with a column for each server, or from a log of measurements."""
 
 import re
 from dataclasses import dataclass, field
@@ -20,30 +20,41 @@ from .roles import Role, roles_of
 
 @dataclass
 class Rates:
+    """The rates that were read, with a row for each time and a column for each server."""
+
     rows: Floats
     names: list[str] | None
     starts: Integers | None = None
-    """From a column of slots."""
+    """The slot at which each row starts, if the table has a column of slots."""
     notes: list[str] = field(default_factory=list)
+    """Sentences that tell the user what was read. They become `Table.summary`."""
 
 
-def _fault_of(value: float, percent: bool) -> str:
+def _why_not_a_rate(value: float, percent: bool) -> str:
+    """Return the part of an error message that says why `value` is not a valid rate."""
     if np.isnan(value):
-        return "is empty, or no number. Fill in a rate from 0 to 1, or set carry_forward."
+        return (
+            "the cell is empty or not a number. Fill in a rate from 0 to 1, or set carry_forward."
+        )
     value *= 100 if percent else 1
     if value < 0:
-        return f"holds {value:g}, perhaps a signal strength. Give delivery ratios from 0 to 1."
+        return f"the cell holds {value:g}, perhaps a signal strength. Give rates from 0 to 1."
     if percent:
-        return f"holds {value:g}, which exceeds 100. Give percentages from 0 to 100."
-    return f"holds {value:g}. Give rates from 0 to 1. For percentages, add % or set percent."
+        return f"the cell holds {value:g}, which exceeds 100. Give percentages from 0 to 100."
+    return (
+        f"the cell holds {value:g}. Give rates from 0 to 1. For percentages, add % or set percent."
+    )
 
 
 def _rates_in(sheet: Sheet, column: int, layout: Layout) -> Floats:
-    """NaN is left only where a cell is empty, and may be filled from before."""
+    """Return a column as rates from 0 to 1, and raise `InputError` at the first invalid cell.
+
+    With `carry_forward`, empty and missing cells are allowed, and stay NaN to be filled later.
+    """
     values, texts = sheet.numbers(column), sheet.columns[column]
     if layout.percent:
         if any("%" in str(text) for text in texts[:100]):
-            raise sheet.refuse(0, column, "starts cells that have % already. Leave percent out.")
+            raise sheet.refuse(0, column, "this column already has % signs. Leave percent out.")
         values = values / 100
     wrong = ~((values >= 0) & (values <= 1))
     if layout.carry_forward:
@@ -51,44 +62,49 @@ def _rates_in(sheet: Sheet, column: int, layout: Layout) -> Floats:
         wrong[gaps] = [cells.is_word(str(text)) for text in texts[gaps]]
     if wrong.any():
         row = int(wrong.argmax())
-        fault = _fault_of(values[row], bool(layout.percent))
+        fault = _why_not_a_rate(values[row], bool(layout.percent))
         if wrong.all() and not layout.is_log:
-            fault += " If this column is no server, list the servers in rate_columns."
+            fault += " If this column is not a server, list the servers in rate_columns."
         raise sheet.refuse(row, column, fault)
     return values
 
 
 def _bins(sheet: Sheet, column: int, layout: Layout, servers: pd.Series | None = None) -> Integers:
+    """Return, for each row of the sheet, the index of the interval of `row_length` it falls in."""
     if layout.row_length is None:
         raise InputError(
-            "row_length is missing. Give the time that a row covers: in seconds or as in 15min "
-            "for dates, and else in the unit of the time column."
+            "row_length is missing. Give the time that a row covers. For dates, give seconds or a "
+            "length such as 15min. For numeric times, use the unit of the time column."
         )
     has_unit = not isinstance(layout.row_length, int | float) and not cells.is_value(
         str(layout.row_length)
     )
     if has_unit and times.are_numbers(sheet, column, layout.time_format):
         hint = "Give row_length as a plain number, in that unit."
-        raise sheet.refuse(0, column, f"starts times in an unknown unit. {hint}")
+        raise sheet.refuse(0, column, f"these times are numbers in an unknown unit. {hint}")
     length = times.duration("row_length", layout.row_length)
-    moments = times.exact_times(sheet, column, layout.time_format, servers)
-    return times.bins_of(moments, length, "row_length")
+    timestamps = times.exact_times(sheet, column, layout.time_format, servers)
+    return times.bins_of(timestamps, length, "row_length")
 
 
 def _without_gaps(sheet: Sheet, means: pd.DataFrame, layout: Layout) -> Rates:
-    """`means` has a column for each server, and lacks the rows in which nothing was measured."""
+    """Return `means` as `Rates`, with gaps filled by `carry_forward`, or else raise `InputError`.
+
+    `means` has a column for each server. It is indexed by row number, and lacks the rows in which
+    nothing was measured.
+    """
     if (means.index.max() + 1) * means.shape[1] > MAX_CELLS:
-        raise InputError(f"That makes over {MAX_CELLS:,} cells. Raise row_length.")
+        raise InputError(f"The table would have over {MAX_CELLS:,} cells. Increase row_length.")
     means = means.reindex(range(means.index.max() + 1))
     gaps = int(means.isna().to_numpy().sum())
     filled = means.ffill() if layout.carry_forward else means
     if filled.isna().to_numpy().any():
         row, column = np.argwhere(filled.isna().to_numpy())[0]
-        hint = "Raise row_length, or set carry_forward."
+        hint = "Increase row_length, or set carry_forward."
         if row == 0:
-            hint = "There is no earlier value to carry forward. Start later, or raise row_length."
+            hint = "There is no earlier value to carry forward. Start later or increase row_length."
         place = f"server {means.columns[column]} has no value in row {row + 1:,} of {len(means):,}"
-        raise InputError(f"In {sheet.source}, {place}. {hint}")
+        raise InputError(f"In {sheet.source}, {place} of the resulting table. {hint}")
     rates = Rates(filled.to_numpy(np.float64), [str(name) for name in means.columns])
     if gaps:
         rates.notes.append(f"{gaps:,} of the {means.size:,} cells are carried forward.")
@@ -96,6 +112,7 @@ def _without_gaps(sheet: Sheet, means: pd.DataFrame, layout: Layout) -> Rates:
 
 
 def _in_natural_order(name: str) -> list[Any]:
+    """Return a sort key that compares the numbers in names by value, so that ch2 precedes ch10."""
     parts = re.split(r"(\d+(?:\.\d+)?)", name)
     return [float(part) if place % 2 else part for place, part in enumerate(parts)]
 
@@ -108,15 +125,16 @@ def _server_names(sheet: Sheet, column: int) -> pd.Series:
     names = pd.Series(sheet.columns[column]).fillna("").astype(str).str.strip()
     missing = names.str.lower().isin(["", *cells.MISSING])
     if missing.any():
-        raise sheet.refuse(int(missing.argmax()), column, "names no server. Fill it in.")
+        raise sheet.refuse(int(missing.argmax()), column, "the server is missing. Fill it in.")
     return names
 
 
 def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
+    """Return the mean outcome of each server in each interval of a log of measurements."""
     for option in ("time_column", "server_column", "outcome_column"):
         if getattr(layout, option) is None:
             hint = ", or none for a single row" if option == "time_column" else ""
-            raise InputError(f"{option} is missing. A log needs it: give its name{hint}.")
+            raise InputError(f"{option} is missing. A log needs it: give the column's name{hint}.")
     server = sheet.find("server_column", str(layout.server_column))
     outcome = sheet.find("outcome_column", str(layout.outcome_column))
     time = None if layout.has_no_time else sheet.find("time_column", str(layout.time_column))
@@ -134,9 +152,10 @@ def _from_a_log(sheet: Sheet, layout: Layout) -> Rates:
 
 
 def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
+    """Return the rates in a table that has a row for each time and a column for each server."""
     sheet, summaries = without_summaries(sheet)
     doubts.refuse_a_possible_header(sheet, layout)
-    doubts.refuse_a_table_on_its_side(sheet, layout)
+    doubts.refuse_a_transposed_table(sheet, layout)
     roles = roles_of(sheet, layout)
     servers, clocks, slots = (
         [column for column in roles if roles[column] is role]
@@ -154,8 +173,8 @@ def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
         raise InputError("time_format needs a column of times. Set time_column.")
     if sheet.has_empty_rows and not (clocks or slots):
         sheet.warn(
-            "rows of empty cells are left out, so later rows come earlier. If they are gaps, "
-            "write NA in their cells and set carry_forward."
+            "rows of empty cells are left out, which moves later rows to earlier slots. If they "
+            "are gaps, write NA in their cells and set carry_forward."
         )
     starts = None
     if layout.row_length is not None:
@@ -179,10 +198,14 @@ def _from_a_table(sheet: Sheet, layout: Layout) -> Rates:
 
 
 def read_rates(source: object, layout: Layout) -> Rates:
-    """Its first note says what was read."""
+    """Read the servers' rates from a file, an array or a data frame.
+
+    The first of the result's `notes` says what was read.
+    """
     sheet = open_sheet(source, layout)
     rates = _from_a_log(sheet, layout) if layout.is_log else _from_a_table(sheet, layout)
-    if layout.percent and 0 < rates.rows.max() <= 0.01:  # as in a workbook that only shows a %
+    # A workbook may display 57% but store 0.57, which must not be divided by 100 again.
+    if layout.percent and 0 < rates.rows.max() <= 0.01:
         raise InputError(f"All numbers in {sheet.source} are from 0 to 1. Leave percent out.")
     rows, servers = rates.rows.shape
     names = f" ({', '.join(rates.names)})" if rates.names else ", with no header,"

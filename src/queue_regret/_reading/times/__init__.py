@@ -1,4 +1,4 @@
-"""From a column of numbers, clock times or dates to times that can be ordered and subtracted."""
+"""Parses a column of numbers, clock times or dates as times that can be sorted and subtracted."""
 
 from .columns import (
     ambiguous,
@@ -6,8 +6,8 @@ from .columns import (
     bins_of,
     duration,
     exact_times,
-    only_reading,
-    readings,
+    interpretations,
+    only_interpretation,
     unreadable,
 )
 
@@ -17,7 +17,7 @@ __all__ = [
     "bins_of",
     "duration",
     "exact_times",
-    "only_reading",
-    "readings",
+    "interpretations",
+    "only_interpretation",
     "unreadable",
 ]
