@@ -1,4 +1,4 @@
-"""Any `concurrent.futures.Executor` gives the numbers of one job, or says why it cannot."""
+"""Any `concurrent.futures.Executor` gives the results of jobs=1, or a clear error."""
 
 import multiprocessing
 import os
@@ -44,7 +44,7 @@ class Restless(qr.OneRunPolicy):
 
 
 def without_their_files(folder, *names):
-    """Policies from a file and its neighbour, which are then deleted."""
+    """Load policies from a file that imports a helper module, and then delete both files."""
     (folder / "helper.py").write_text("SHIFT = 2")
     (folder / "mine.py").write_text(FORMS)
     policies = [qr.policies.make(f"{folder}/mine.py:{name}") for name in names]
@@ -96,12 +96,12 @@ def test_progress_is_shown(processes, capsys):
 
 
 def test_threads_leave_a_users_class_as_it_was():
-    """In the process that made it, unpickling a class would detach it from its variables."""
+    """Unpickling a class in the process that defined it would detach it from its globals."""
     scope = {"__name__": "__main__", "BONUS": 0.0}
     exec(GREEDY.replace("self.bonus * noise", "BONUS * noise"), scope)
     with ThreadPoolExecutor(3) as threads:
         found = alone(TWO, scope["Greedy"], jobs=threads, **TWO_BLOCKS)
-        with pytest.raises(qr.PolicyError):  # which leaves tasks that have started, but wait
+        with pytest.raises(qr.PolicyError):  # this leaves started tasks waiting for the lock
             qr.compare(TWO, [lambda state: 1 // 0, "ucb1", scope["Greedy"]], runs=500, jobs=threads)
     assert found == alone(TWO, scope["Greedy"], **TWO_BLOCKS)
     scope["BONUS"] = 5.0
@@ -131,7 +131,7 @@ class Late(Unseeded):
     ("policy", "reason"), [(Locking, "cannot be copied"), (Unseeded, "the seed does not fix")]
 )
 def test_work_that_cannot_go_there_is_refused(policy, reason, processes):
-    with pytest.raises(qr.InputError, match=f"cannot go to the executor: .*{reason}"):
+    with pytest.raises(qr.InputError, match=f"cannot run on the executor: .*{reason}"):
         alone(TWO, policy, jobs=processes)
 
 
@@ -151,7 +151,7 @@ def test_an_error_or_ctrl_c_cancels_what_waits_and_leaves_the_executor(failure, 
         def submit(self, *arguments):
             submitted.append(super().submit(*arguments))
             if len(submitted) == 1:
-                super().submit(release.wait)  # which holds up the rest
+                super().submit(release.wait)  # this blocks the remaining tasks
             return submitted[-1]
 
     def interrupted(_):
@@ -183,7 +183,7 @@ def test_a_worker_without_the_package_is_named_and_stays_usable():
         with pytest.raises(qr.InputError, match="A worker cannot import this version"):
             alone(TWO, "ucb1", jobs=pool)
         assert pool.submit(abs, -1).result() == 1
-    with pytest.raises(qr.InputError, match="The executor takes no work"):
+    with pytest.raises(qr.InputError, match="The executor accepts no tasks"):
         alone(TWO, "ucb1", jobs=pool)
 
 

@@ -44,7 +44,7 @@ def test_a_period_that_never_ends_is_still_known_to_be_bad():
 
 
 @pytest.mark.parametrize("policy", ["pi2", "pi3"])
-def test_bad_periods_have_their_exact_chance(policy):
+def test_bad_periods_have_their_exact_probability(policy):
     bad = qr.busy_periods(TWO, policy, periods=10, runs=20_000).bad
     for row, exact in zip(bad, qr.theory.lemma6_probability(TWO, 10), strict=True):
         assert abs(z_score(qr.mean(row), exact)) < 4
@@ -108,7 +108,7 @@ def test_the_measures_of_a_fixed_server_have_their_known_values():
         result.at(measure="delay")
 
 
-def test_the_area_outgrows_32_bits():
+def test_the_integrated_backlog_outgrows_32_bits():
     result = qr.simulate(qr.Problem(1, (0, 1)), Always(0), horizon=70_000, runs=2)
     assert result.at(measure="mean_backlog").value == pytest.approx(69_999 / 2, rel=1e-12)
     assert result.regret[-1] == 69_999 * 69_998 // 2

@@ -1,4 +1,4 @@
-"""Several queues, in all that takes them and all that does not."""
+"""`Queues` in the functions that accept it, and its refusal by all the others."""
 
 import inspect
 import pickle
@@ -212,7 +212,7 @@ def test_the_warning_says_if_the_servers_cannot_carry_all_queues(rate, count, ov
     assert ("delays grow with the horizon" in str(caught[0].message)) == overloaded
 
 
-def test_a_newcomers_slips_lead_to_their_mends():
+def test_common_mistakes_get_a_hint():
     class Unflattened(qr.Policy):
         def choose(self, state):
             return state.leader.reshape(state.queues, -1)

@@ -1,4 +1,4 @@
-"""Policies on many problems."""
+"""`study` and `random_problems`: comparisons of policies on many problems."""
 
 import io
 import re
@@ -31,8 +31,8 @@ def study():
 
 
 def test_each_problem_has_the_numbers_of_compare_with_its_own_seed(study):
-    for place, (name, problem) in enumerate(MIXED.items()):
-        alone = qr.compare(problem, POLICIES, seed=5 + place, **SIZES)
+    for index, (name, problem) in enumerate(MIXED.items()):
+        alone = qr.compare(problem, POLICIES, seed=5 + index, **SIZES)
         assert study.at(problem=name) == alone
         assert study.at(problem=name).to_pandas().equals(alone.to_pandas())
 
@@ -63,13 +63,13 @@ def test_the_printed_summary(study):
     assert "7 problems with 21 runs each, and 95% intervals over the problems" in title[0]
     assert header == ["policy", "mean", "scout ÷ it", "scout wins", "worst ratio", "on problem"]
     assert float(own[1].split()[0]) == pytest.approx(stats.gmean(regrets[:, 0]), abs=0.5)
-    rivals = {
+    baselines = {
         "thompson": regrets[:, 1],
         "ucb-ue": regrets[:, 2],
         "best rival": regrets[:, 1:].min(1),
     }
-    for (name, rival), row in zip(rivals.items(), rows, strict=True):
-        ratios = regrets[:, 0] / rival
+    for (name, baseline), row in zip(baselines.items(), rows, strict=True):
+        ratios = regrets[:, 0] / baseline
         ends = np.exp(stats.ttest_1samp(np.log(ratios), 0).confidence_interval())
         shown = [float(number) for number in re.findall(r"[\d.]+", row[-4])]
         assert shown == pytest.approx([stats.gmean(ratios), *ends], abs=0.0051)
@@ -86,19 +86,20 @@ def test_the_printed_summary(study):
 def test_the_interval_of_a_ratio_covers():
     """With λ = 1 the queue is never empty after slot 0, so a fixed server's regret is known.
 
-    It is (μ* - μ) (T - 1)(T - 2)/2. The gaps' ratios are log-uniform from 1/4 to 1, around 1/2.
+    It is (μ* - μ) (T - 1)(T - 2)/2. The ratio of the two policies' gaps is log-uniform from 1/4
+    to 1, so its geometric mean is 1/2.
     """
     covered = {"problems": 0, "runs": 0}
     for seed in range(200):
-        shares = 4 ** -np.random.default_rng(seed).random(8)
-        problems = [qr.Problem(1, [0.9 - 0.8 * share, 0.1, 0.9]) for share in shares]
+        fractions = 4 ** -np.random.default_rng(seed).random(8)
+        problems = [qr.Problem(1, [0.9 - 0.8 * fraction, 0.1, 0.9]) for fraction in fractions]
         sizes = {"horizon": 8, "runs": 100, "seed": 8 * seed, "progress": False}
         study = qr.study(problems, {"a": "fixed(0)", "b": "fixed(1)"}, **sizes)
-        for over, truth in (("problems", 0.5), ("runs", stats.gmean(shares))):
+        for over, truth in (("problems", 0.5), ("runs", stats.gmean(fractions))):
             low, high = study.ratio("a", "b", over=over).interval()
             covered[over] += low <= truth <= high
     print(covered)
-    assert all(180 <= count <= 198 for count in covered.values())  # 190, to three deviations
+    assert all(180 <= count <= 198 for count in covered.values())  # 190 ± 3 standard deviations
 
 
 def test_a_win_one_way_round_is_a_loss_the_other_way_round(study):

@@ -65,7 +65,7 @@ def test_the_command_gives_the_librarys_table(text, vary, tmp_path, capsys):
         ("ucb1", {"laod": [0.5]}, "Did you mean 'load'"),
         ("ucb1", {"load": [0.5], "arrival_rate": [0.2]}, "Vary one of them"),
         ("ucb1", {"load": []}, "Give a list"),
-        ("ucb1", {"load": [0.5, 0.5]}, "each once"),
+        ("ucb1", {"load": [0.5, 0.5]}, "each value once"),
         ("ucb1", {"load": "0,3 0,5"}, "point"),
         ("ucb1", {"load": [2]}, "load cannot be 2"),
         ("ucb1", {"gap": [0.3]}, "from 0 to 0.233"),

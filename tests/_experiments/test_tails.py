@@ -1,4 +1,4 @@
-"""The delays of single packets, and the backlogs of single slots."""
+"""`tails`: the distributions of packet delays and of backlogs."""
 
 import re
 from collections import deque
@@ -27,19 +27,19 @@ def reference_cases():
     ("policy", "rates", "kind", "rate", "feedback", "warmup", "horizon", "rows"),
     [*reference_cases()],
 )
-def test_shares_agree_with_the_reference(
+def test_fractions_agree_with_the_reference(
     policy, rates, kind, rate, feedback, warmup, horizon, rows
 ):
     problem = qr.Problem(qr.arrivals.Poisson(rate) if kind == "poisson" else rate, rates, feedback)
     tails = qr.tails(problem, policy, horizon=horizon, runs=20_000, warmup=warmup)
     for row in rows:
-        share = getattr(tails, row["measure"]).above(row["above"])
-        assert abs(z_score(share, float(row["share"]), float(row["stderr"]))) < 4, row
-        assert share.stderr == pytest.approx(float(row["stderr"]), rel=0.15)
+        fraction = getattr(tails, row["measure"]).above(row["above"])
+        assert abs(z_score(fraction, float(row["share"]), float(row["stderr"]))) < 4, row
+        assert fraction.stderr == pytest.approx(float(row["stderr"]), rel=0.15)
 
 
 def test_the_genie_has_its_exact_tails():
-    """Few runs and a long horizon, so that the empty start counts for little."""
+    """The horizon is long, so that starting from an empty queue has little effect."""
     lam, mu, tails = 0.4, 0.7, qr.tails(TWO, "fixed(0)", horizon=20_000, runs=100)
     for k in (1, 3, 6):
         assert abs(z_score(tails.genie_delay.above(k), ((1 - mu) / (1 - lam)) ** k)) < 4
@@ -83,7 +83,7 @@ def test_one_run_has_the_packets_of_its_trace(arrivals, rates, feedback, policy,
 
 
 @pytest.mark.parametrize("arrivals", [0.65, qr.arrivals.Poisson(0.9)])
-def test_each_runs_delays_add_up_to_its_area(arrivals):
+def test_each_runs_delays_add_up_to_its_integrated_backlog(arrivals):
     problem, sizes = qr.Problem(arrivals, (0.3, 0.7)), {"horizon": 400, "runs": 5_007, "seed": 3}
     tails, totals = (
         qr.tails(problem, "ucb1", **sizes),
@@ -106,7 +106,7 @@ def test_the_interval_of_a_quantile_covers():
     assert np.mean([high - low for low, high in intervals]) < truth / 2
 
 
-def test_shares_of_two_policies_are_paired():
+def test_fractions_of_two_policies_are_paired():
     one, other = (
         qr.tails(TWO, name, horizon=200, runs=500).delay.above(1) for name in ("ucb-le", "ucb-ue")
     )
@@ -200,7 +200,7 @@ def test_the_limit_is_on_the_whole_call_and_is_met_early(monkeypatch):
     monkeypatch.setattr("queue_regret._experiments.tails._MOST_COUNTS", 30_000)
     problem = qr.Problem(0.4, (0.3, 0.7))
     assert qr.tails(problem, "ucb1", horizon=300, runs=500).runs == 500
-    with pytest.raises(qr.InputError, match="runs of ucb1 exceed their equal part of the 30,000"):
+    with pytest.raises(qr.InputError, match=r"runs of ucb1 have too many .* at most 30,000 counts"):
         qr.tails(problem, ["ucb1", "ucb-le", "ucb-ue", "ucb-we"], horizon=300, runs=500)
     with pytest.raises(qr.InputError, match="By slot 16, "):
         qr.tails(problem, "ucb1", horizon=10**6, runs=10**7)
@@ -216,4 +216,4 @@ def test_tails_without_a_packet_cannot_be_drawn(tmp_path, capsys):
 def test_an_overloaded_queue_is_refused_within_4_gigabytes():
     flags = "--arrival-rate 0.9 --service-rates 0.3,0.5 --policy ucb1"
     limited = ["bash", "-c", 'ulimit -v 4000000; exec "$@"', "-", *COMMAND, "tails", *flags.split()]
-    assert "the limit of one call of tails" in run(limited, ok=False)
+    assert "One call of tails keeps at most" in run(limited, ok=False)

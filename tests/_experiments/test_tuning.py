@@ -1,4 +1,4 @@
-"""One optimiser and one budget for any policy."""
+"""`tune`: the search, its budget of trials, and its warnings and errors."""
 
 import math
 
@@ -12,7 +12,7 @@ SIZES = {"horizon": 40, "runs": 200, "progress": False}
 
 
 class Erring(qr.Policy):
-    """It takes the slow server less often as x nears 0.2, y nears -1 and k nears 7."""
+    """A policy that picks the slow server less often as (x, y, k) nears (0.2, -1, 7)."""
 
     def __init__(self, x=1.0, y=-1.0, k=7):
         self.x, self.y, self.k = x, y, k
@@ -95,7 +95,9 @@ def test_a_pair_for_a_whole_number_gets_a_hint():
     def windowed(state, window=5):
         return len(range(window)) % 2
 
-    with pytest.raises(qr.PolicyError, match=r"If window must be whole, tune it in range\(2, 10"):
+    with pytest.raises(
+        qr.PolicyError, match=r"If window must be an integer, tune it in range\(2, 10"
+    ):
         qr.tune([TWO], windowed, {"window": (2, 9)}, **SIZES)
 
 
@@ -105,8 +107,9 @@ def test_a_problem_without_regret_is_named():
 
 
 def test_another_crash_gets_no_such_hint():
-    with pytest.raises(qr.PolicyError, match=r"Mend its code\. No trial had finished\.$") as caught:
+    with pytest.raises(qr.PolicyError, match=r"\. No trial had finished\.$") as caught:
         qr.tune([TWO], lambda state, c=1: 1 // 0, {"c": (0.1, 9)}, **SIZES)
+    assert "tune it in" not in str(caught.value)
     assert isinstance(caught.value.__cause__, ZeroDivisionError)
 
 

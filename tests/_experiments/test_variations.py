@@ -1,4 +1,4 @@
-"""Sweeps over users' own objects, which are made again from their arguments."""
+"""Sweeps over users' own objects, which are constructed again from their arguments."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""Workers are used only if they give the numbers of one job."""
+"""Worker processes are used only if they give the same results as jobs=1."""
 
 import multiprocessing
 

@@ -1,1 +1,1 @@
-"""The public ways to run a policy on a problem."""
+"""The public functions that run policies on problems, and the code that parallelises them."""

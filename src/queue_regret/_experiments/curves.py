@@ -1,4 +1,4 @@
-"""Plays a block from one checkpoint to the next, and sums each measure over the runs."""
+"""Simulation of one block of runs, with the totals from which the measures are computed."""
 
 from typing import Any
 
@@ -16,7 +16,11 @@ from .runner import Group, Progress
 
 
 def _totals_by_setup(block: Block, setups: int) -> dict[str, NDArray[Any]]:
-    """A row for each setup. Several queues are summed, and each also has totals of its own."""
+    """Return each of the block's totals as an array of shape (setups, runs).
+
+    With several queues, a total is the sum over the queues, and each queue's own total is also
+    returned under a separate key.
+    """
     totals, queues = {}, block.history.queues
     for name, values in block.totals().items():
         by_queue = values.reshape(queues, setups, -1)
@@ -29,6 +33,11 @@ def _totals_by_setup(block: Block, setups: int) -> dict[str, NDArray[Any]]:
 
 
 def totals_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[dict[str, Totals]]:
+    """Simulate one block, and return each setup's `Totals` by name.
+
+    Sums over the runs are recorded at every checkpoint. The values of single runs are kept only
+    at the powers of ten and at the horizon.
+    """
     kept = decades(group[0].horizon)
     moments: dict[str, list[list[tuple[int, int]]]] = {}
     per_run: dict[str, dict[int, NDArray[Any]]] = {}
@@ -42,17 +51,20 @@ def totals_of_a_block(group: Group, runs: range, on_slots: Progress) -> list[dic
                     per_run.setdefault(name, {})[horizon] = rows
             on_slots(slots * len(group) * len(runs))
 
-    def totals(name: str, place: int) -> Totals:
-        sums, squares = zip(*(pairs[place] for pairs in moments[name]), strict=True)
-        return Totals(sums, squares, {t: rows[place] for t, rows in per_run[name].items()})
+    def totals(name: str, index: int) -> Totals:
+        sums, squares = zip(*(pairs[index] for pairs in moments[name]), strict=True)
+        return Totals(sums, squares, {t: rows[index] for t, rows in per_run[name].items()})
 
-    return [{name: totals(name, place) for name in moments} for place in range(len(group))]
+    return [{name: totals(name, index) for name in moments} for index in range(len(group))]
 
 
 def final_totals_of_a_block(
     names: tuple[str, ...], group: Group, runs: range, on_slots: Progress
 ) -> list[dict[str, Integers]]:
-    """Return, for each setup, each run's totals at the horizon, if the block keeps those named."""
+    """Simulate one block, and return for each setup the named totals of each run at the horizon.
+
+    A name that the block does not record is left out.
+    """
     with running(group, runs) as block:
         block.play_until(group[0].horizon)
     on_slots(group[0].horizon * len(group) * len(runs))

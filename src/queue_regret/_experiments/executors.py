@@ -1,4 +1,4 @@
-"""Sends tasks to a user's `concurrent.futures.Executor`, and leaves it usable."""
+"""Running tasks on a user's `concurrent.futures.Executor`, which stays usable afterwards."""
 
 import pickle
 from collections.abc import Callable, Iterable
@@ -14,11 +14,11 @@ Jobs = int | str | Executor
 
 
 def parse_jobs(jobs: object) -> int | Executor:
-    """Return an executor as it is, and anything else as a number of processes."""
+    """Return `jobs` unchanged if it is an executor, and otherwise as a number of processes."""
     if isinstance(jobs, Executor):
         return jobs
     if hasattr(jobs, "get_executor"):
-        raise InputError("jobs cannot be a client itself. Give client.get_executor().")
+        raise InputError("jobs cannot be a Dask client. Give client.get_executor().")
     try:
         return parsing.jobs(jobs)
     except InputError:
@@ -27,16 +27,16 @@ def parse_jobs(jobs: object) -> int | Executor:
 
 
 def results_of(futures: Iterable[Future[Any]], on_done: Callable[[int], object]) -> list[Any]:
-    """Return the futures' results in order. After an error or Ctrl-C, cancel those that wait.
+    """Return the futures' results in order. After an error or Ctrl-C, cancel the pending futures.
 
-    `on_done` gets the position of each future that ends.
+    `on_done` is called with the position of each future that completes.
     """
     positions: dict[Future[Any], int] = {}
     try:
         for future in futures:
             positions[future] = len(positions)
         for future in as_completed(positions):
-            future.result()  # so that the first error ends the others
+            future.result()  # raise the first error at once, which cancels the rest
             on_done(positions[future])
         return [future.result() for future in positions]
     finally:
@@ -45,11 +45,11 @@ def results_of(futures: Iterable[Future[Any]], on_done: Callable[[int], object])
 
 
 class _Call:
-    """Unpickling this object runs a task.
+    """A wrapper that runs a task when it is unpickled.
 
     The executor is given only `pickle.loads` and bytes. A worker that lacks this package then
-    raises an ordinary error inside the task. Had it failed to unpickle the task itself, a process
-    pool would be broken for good.
+    raises an ordinary error inside the task. If the worker had failed to unpickle the task itself,
+    a process pool would be permanently broken.
     """
 
     def __init__(self, task: Task) -> None:
@@ -63,11 +63,11 @@ def _submit(executor: Executor, task: Task) -> Future[Any]:
     try:
         return executor.submit(pickle.loads, pickle.dumps(_Call(task)))
     except RuntimeError as error:
-        raise WorkerError(f"The executor takes no work: {error}. Give a running one.") from error
+        raise WorkerError(f"The executor accepts no tasks: {error}. Start a new one.") from error
 
 
 def run_on(executor: Executor, todo: list[Task], on_done: Callable[[int], object]) -> list[Any]:
-    """Return what `run_task` gives for each task."""
+    """Run the tasks on the executor, and return the result of `run_task` for each."""
     try:
         return results_of((_submit(executor, task) for task in todo), on_done)
     except ImportError as error:

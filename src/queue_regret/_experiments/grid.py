@@ -1,4 +1,4 @@
-"""From what a sweep varies, to the problem and the policies at each of its points."""
+"""Expansion of a sweep's `vary` into the problem and the policy parameters at each point."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -16,74 +16,89 @@ from .._settings import parsing
 from .._user_code.arguments import argument_names, takes_any_keyword
 from ..policies._registry import PolicyLike, make
 from .levels import Level, levels_of
-from .variations import OF_ANY_PROBLEM, OF_CONSTANT_RATES, names_of, varied_problem
+from .variations import OF_ANY_PROBLEM, OF_CONSTANT_RATES, rate_settings_of, varied_problem
 
 MAX_POINTS = 10_000
 OF_THE_PROBLEM = (*OF_ANY_PROBLEM, *OF_CONSTANT_RATES, "to_bad", "to_good", "slots_per_row")
-_SET_THE_MEAN = ("arrival_rate", "load", "arrivals")
-_OWNERS = ("problem", "arrivals", "channels", "policy")
+_ARRIVAL_RATE_SETTINGS = ("arrival_rate", "load", "arrivals")
+_OWNERS = ("problem", "arrivals", "channels", "policy")  # the objects that a setting can belong to
 
 
 @dataclass(frozen=True)
 class GridPoint:
+    """One point of a sweep: a combination of values, and the problem and parameters it gives."""
+
     values: dict[str, Any]
+    """The label of each varied setting's value, by its key in `vary`."""
     problem: AnyProblem
-    """Points that differ only in the policies share one object."""
+    """The problem at this point. Points that differ only in policy parameters share the object."""
     parameters: list[dict[str, Any]]
-    """For each policy, the varied parameters that it takes."""
+    """For each policy, the values of the varied parameters that it accepts."""
 
 
 @dataclass(frozen=True)
 class _Axis:
+    """One varied setting: its key in `vary`, its owner, its name in that owner, and its values."""
+
     key: str
     owner: str
     name: str
     levels: list[Level]
     policy: str | None = None
-    """The one policy that it is for, if its key names one."""
+    """The name of the only policy to vary, if the key has the form NAME.PARAMETER."""
 
 
-def _of_the_arrivals(problem: Problem) -> list[str]:
+def _arrival_settings_of(problem: Problem) -> list[str]:
+    """Return the constructor arguments of the problem's arrivals, or none for Bernoulli ones."""
     return [] if problem.arrivals is None else argument_names(problem.arrivals)
 
 
 def _owners_of(name: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> list[str]:
+    """Return the members of `_OWNERS` that have a setting of this name."""
     owners = []
-    of_the_rates = any(name in names_of(base) for base in bases)
-    if name in OF_ANY_PROBLEM or of_the_rates:
+    is_rate_setting = any(name in rate_settings_of(base) for base in bases)
+    if name in OF_ANY_PROBLEM or is_rate_setting:
         owners.append("problem")
-    if name in OF_ANY_PROBLEM and of_the_rates:
+    if name in OF_ANY_PROBLEM and is_rate_setting:
         owners.append("channels")
-    if any(name in _of_the_arrivals(base) for base in bases):
+    if any(name in _arrival_settings_of(base) for base in bases):
         owners.append("arrivals")
     if any(name in argument_names(policy) for policy in policies):
         owners.append("policy")
     return owners
 
 
-def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> tuple[str, str]:
-    """Whose setting a key is, and its name there."""
+def _owner_and_name(
+    key: str, bases: Sequence[Problem], policies: Sequence[Policy]
+) -> tuple[str, str]:
+    """Return the owner of a key of `vary`, and the setting's name without the owner's prefix.
+
+    An unknown or ambiguous key raises `InputError`.
+    """
     owner, _, name = key.rpartition(".")
     if owner in _OWNERS:
         return owner, name
     owners = _owners_of(key, bases, policies)
-    if key in ("arrivals", "feedback") and len(owners) == 2:  # as release 1.1 took it
-        message = f"{key} is varied in the {owners[1]}. To vary the problem's, write problem.{key}."
+    if key in ("arrivals", "feedback") and len(owners) == 2:  # compatible with release 1.1
+        message = (
+            f"{key} is taken to be an argument of the {owners[1]}. "
+            f"To vary the problem's {key} instead, write problem.{key}."
+        )
         warn(message)
         owners.remove("problem")
     if len(owners) > 1:
         ways = " or ".join(f"{owner}.{key}" for owner in owners)
-        raise InputError(f"{key} could mean more than one thing here. Vary {ways}.")
+        raise InputError(f"The setting {key} is ambiguous in this sweep. Vary {ways}.")
     if key in CURVE_COLUMNS and owners:
-        raise InputError(f"{key} is also a column of the table. Vary {owners[0]}.{key}.")
+        raise InputError(f"{key} is also a column of the results table. Vary {owners[0]}.{key}.")
     if owners or key in OF_THE_PROBLEM:
         return (owners or ["problem"])[0], key
     if key == "slot_seconds":
         raise InputError(
-            "slot_seconds is used up in reading the log. Vary arrivals instead, as in "
-            '"log.csv(0.1),log.csv(0.05)".'
+            "slot_seconds cannot be varied, because it applies only when the log is read. "
+            'Vary arrivals instead, as in "log.csv(0.1),log.csv(0.05)".'
         )
-    known = [*OF_THE_PROBLEM, *names_of(bases[0]), *_of_the_arrivals(bases[0])]
+    known = [*OF_THE_PROBLEM, *rate_settings_of(bases[0]), *_arrival_settings_of(bases[0])]
     for policy in policies:
         known += argument_names(policy)
     hint = parsing.suggestion(key, dict.fromkeys(known))
@@ -92,7 +107,8 @@ def _meaning(key: str, bases: Sequence[Problem], policies: Sequence[Policy]) -> 
     raise parsing.refuse("A setting to vary", key, hint)
 
 
-def _takes(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
+def _accepts(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
+    """Return whether the policy accepts the axis's parameter, by name or through ``**kwargs``."""
     if axis.name in argument_names(policy):
         return True
     if not takes_any_keyword(type(policy)):
@@ -105,7 +121,7 @@ def _takes(policy: Policy, source: PolicyLike, axis: _Axis) -> bool:
 
 
 def _policy_named_in(key: str, policies: Mapping[str, Policy]) -> str | None:
-    """As in "TS.discount"."""
+    """Return the policy's name in a key such as "TS.discount", or None if the key has none."""
     prefix = key.rpartition(".")[0]
     if not prefix or prefix in _OWNERS:
         return None
@@ -116,6 +132,7 @@ def _policy_named_in(key: str, policies: Mapping[str, Policy]) -> str | None:
 
 
 def _axes(problem: Problem, policies: Mapping[str, Policy], vary: Mapping[Any, Any]) -> list[_Axis]:
+    """Return an axis for each key of `vary`, and refuse keys that conflict with each other."""
     given = {parsing.spelt_as(str(key), OF_THE_PROBLEM) or str(key): vary[key] for key in vary}
     bases, problems = [problem], {}
     for key in given.keys() & {"problem", "problem.problem"}:
@@ -126,32 +143,34 @@ def _axes(problem: Problem, policies: Mapping[str, Policy], vary: Mapping[Any, A
         policy = _policy_named_in(key, policies)
         owner, name = "policy", key.rpartition(".")[2]
         if policy is None:
-            owner, name = _meaning(key, bases, list(policies.values()))
+            owner, name = _owner_and_name(key, bases, list(policies.values()))
         levels = problems.get(key) or levels_of(name, values, of_the_problem=owner == "problem")
         axes.append(_Axis(key, owner, name, levels, policy))
     meanings = {(axis.owner, axis.name, axis.policy) for axis in axes}
     if len(meanings) < len(vary):
         raise InputError("A setting is varied twice, under two spellings. Give it once.")
-    whole = [axis for axis in axes if axis.owner == "problem" and axis.name in _SET_THE_MEAN]
-    own = [axis for axis in axes if axis.owner == "arrivals"]
-    if len(whole) > 1 or (whole and own):
-        one, other, *_ = (axis.key for axis in whole + own)
+    rate_axes = [
+        axis for axis in axes if axis.owner == "problem" and axis.name in _ARRIVAL_RATE_SETTINGS
+    ]
+    arrival_axes = [axis for axis in axes if axis.owner == "arrivals"]
+    if len(rate_axes) > 1 or (rate_axes and arrival_axes):
+        one, other, *_ = (axis.key for axis in rate_axes + arrival_axes)
         raise InputError(f"{one} and {other} both set the arrival rate. Vary one of them.")
     return axes
 
 
-def _axes_of_each(
+def _axes_by_policy(
     axes: Sequence[_Axis], made: Mapping[str, Policy], sources: Mapping[str, PolicyLike]
 ) -> list[list[_Axis]]:
-    """For each policy, the axes whose parameter it takes."""
+    """Return, for each policy, the axes that vary one of its parameters."""
     taken: dict[str, list[_Axis]] = {name: [] for name in made}
     for axis in (axis for axis in axes if axis.owner == "policy"):
         names = list(made) if axis.policy is None else [axis.policy]
-        takers = [name for name in names if _takes(made[name], sources[name], axis)]
-        if not takers:
+        accepting = [name for name in names if _accepts(made[name], sources[name], axis)]
+        if not accepting:
             hint = f"{axis.policy} has no such" if axis.policy else "No policy has that"
             raise parsing.refuse("A setting to vary", axis.key, f"{hint} parameter.")
-        for name in takers:
+        for name in accepting:
             if any(other.name == axis.name for other in taken[name]):
                 raise InputError(f"{axis.name} is varied twice in {name}. Give it once.")
             taken[name].append(axis)
@@ -159,21 +178,21 @@ def _axes_of_each(
 
 
 def grid(problem: AnyProblem, policies: Mapping[str, PolicyLike], vary: object) -> list[GridPoint]:
-    """Every combination of the values. The first setting changes fastest."""
+    """Return a point for each combination of values in `vary`. The first key changes fastest."""
     if not isinstance(vary, Mapping) or not vary:
         hint = "Give settings with values, such as {'load': [0.3, 0.5]}."
         raise parsing.refuse("vary", vary, hint)
     made = {name: make(policy) for name, policy in policies.items()}
     problem = checked_problem(problem)
     axes = _axes(problem, made, vary)
-    axes_of_each = _axes_of_each(axes, made, policies)
+    axes_by_policy = _axes_by_policy(axes, made, policies)
     count = prod(len(axis.levels) for axis in axes)
     if count > MAX_POINTS:
-        raise InputError(f"The sweep has {count:,} points. Keep it to {MAX_POINTS:,}.")
+        raise InputError(f"The sweep has {count:,} points. Use at most {MAX_POINTS:,}.")
     points = []
     problems: dict[tuple[int, ...], Problem] = {}
     for backwards in product(*(axis.levels for axis in reversed(axes))):
-        labels, places, by_key = {}, [], {}
+        labels, level_ids, by_key = {}, [], {}
         values: dict[str, dict[str, Any]] = {owner: {} for owner in _OWNERS}
         for axis, level in zip(axes, reversed(backwards), strict=True):
             labels[axis.key] = level.label
@@ -181,10 +200,10 @@ def grid(problem: AnyProblem, policies: Mapping[str, PolicyLike], vary: object) 
                 by_key[axis.key] = level.value
             else:
                 values[axis.owner][axis.name] = level.value
-                places.append(id(level))
-        if tuple(places) not in problems:
+                level_ids.append(id(level))
+        if tuple(level_ids) not in problems:
             base = values["problem"].pop("problem", problem)
-            problems[tuple(places)] = varied_problem(base, values)
-        parameters = [{axis.name: by_key[axis.key] for axis in own} for own in axes_of_each]
-        points.append(GridPoint(labels, problems[tuple(places)], parameters))
+            problems[tuple(level_ids)] = varied_problem(base, values)
+        parameters = [{axis.name: by_key[axis.key] for axis in own} for own in axes_by_policy]
+        points.append(GridPoint(labels, problems[tuple(level_ids)], parameters))
     return points

@@ -1,4 +1,8 @@
-"""The values among which a parameter is tuned. The search sees each range as [0, 1]."""
+"""The ranges of values over which `tune` searches.
+
+The optimiser works with a position in [0, 1] for each range. A key is a hashable number that
+identifies one value: the value itself in an `Interval`, and its index in `Choices`.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,31 +18,39 @@ from .._settings import parsing
 
 @dataclass(frozen=True)
 class Interval:
-    """Its scale is the log-odds if it lies within (0, 1), else the logarithm if it is above 0."""
+    """The range of a real or integer parameter, from `low` to `high`.
+
+    It is searched on the log-odds scale if it lies within (0, 1), on the logarithmic scale if it
+    is otherwise positive, and on the linear scale if `low` is at most 0.
+    """
 
     low: float
     high: float
     values: range | None = None
-    """For a parameter that is a whole number, the values that it may take."""
+    """The allowed values of an integer parameter, or None for a real one."""
 
-    def _stretched(self, value: float) -> float:
+    def _to_search_scale(self, value: float) -> float:
         if self.low <= 0:
             return value
         return math.log(value / (1 - value) if self.high < 1 else value)
 
-    def _unstretched(self, position: float) -> float:
+    def _from_search_scale(self, scaled: float) -> float:
         if self.low <= 0:
-            return position
-        return 1 / (1 + math.exp(-position)) if self.high < 1 else math.exp(position)
+            return scaled
+        return 1 / (1 + math.exp(-scaled)) if self.high < 1 else math.exp(scaled)
 
-    def place_of(self, value: float) -> float:
-        low, high = self._stretched(self.low), self._stretched(self.high)
-        return (self._stretched(value) - low) / (high - low)
+    def position_of(self, value: float) -> float:
+        """Return the position of a value on the search scale, from 0 at `low` to 1 at `high`."""
+        low, high = self._to_search_scale(self.low), self._to_search_scale(self.high)
+        return (self._to_search_scale(value) - low) / (high - low)
 
-    def key_at(self, place: float) -> float:
-        """Return the value at a place, to six digits, so that what is printed is what was tried."""
-        low, high = self._stretched(self.low), self._stretched(self.high)
-        value = self._unstretched(low + min(max(place, 0), 1) * (high - low))
+    def key_at(self, position: float) -> float:
+        """Return the parameter's value at a position in [0, 1].
+
+        A real value is rounded to six digits, so that the printed value is the one that was tried.
+        """
+        low, high = self._to_search_scale(self.low), self._to_search_scale(self.high)
+        value = self._from_search_scale(low + min(max(position, 0), 1) * (high - low))
         if self.values is None:
             return min(max(float(f"{value:.6g}"), self.low), self.high)
         if self.values.step == 1:
@@ -46,7 +58,7 @@ class Interval:
         return self.values[round((value - self.low) / self.values.step)]
 
     def key_of(self, value: object) -> float | None:
-        """Return the value in this parameter's type, or None if it lies outside the range."""
+        """Return the value as this range's float or int, or None if it is not in the range."""
         if not (isinstance(value, int | float) and self.low <= value <= self.high):
             return None
         if self.values is None:
@@ -63,12 +75,12 @@ class Interval:
 
 @dataclass(frozen=True)
 class Choices:
-    """Values that are not numbers. Each is known by its position, which is its key."""
+    """A parameter's list of choices, not all of them numbers. A choice's key is its index."""
 
     values: Sequence[Any]
 
-    def key_at(self, place: float) -> float:
-        return min(int(max(place, 0) * len(self.values)), len(self.values) - 1)
+    def key_at(self, position: float) -> float:
+        return min(int(max(position, 0) * len(self.values)), len(self.values) - 1)
 
     def key_of(self, value: object) -> float | None:
         return next((key for key in self.keys if np.array_equal(self.values[key], value)), None)  # type: ignore[arg-type]
@@ -85,17 +97,17 @@ Range = Interval | Choices
 
 
 def _is_a_number(value: object) -> bool:
-    """Text such as "0.5" counts, as it does in every other setting."""
+    """Return whether the value is a number, or text such as "0.5" that any setting accepts."""
     try:
         parsing.number("", value)
     except InputError:
-        return isinstance(value, Real) and not isinstance(
-            value, bool
-        )  # such as inf, which is then refused as an end
+        # Infinity and NaN count as numbers here, so that they are refused as ends of a range.
+        return isinstance(value, Real) and not isinstance(value, bool)
     return True
 
 
 def _range_of(name: str, given: Any) -> Range:
+    """Convert one entry of the `ranges` argument of `tune` to an `Interval` or to `Choices`."""
     fix = (
         "Give (lowest, highest); for whole numbers, range(lowest, highest + 1); "
         "or a list of choices that are not all numbers. For a list of numbers, use a sweep."

@@ -1,4 +1,4 @@
-"""The optimiser behind all tuning."""
+"""The CMA-ES optimiser that `tune` and the tuning benchmarks use."""
 
 import sys
 import warnings
@@ -12,12 +12,12 @@ from .._system.arrays import Floats
 
 
 def _import_cma() -> Any:
-    """Keep cma from importing pyplot, which would then hold on to every figure of `plots`."""
+    """Import cma but not pyplot, which would keep every figure of `plots` alive."""
     if "cma" in sys.modules or "matplotlib.pyplot" in sys.modules:
         return import_module("cma")
     sys.modules["matplotlib.pyplot"] = None  # type: ignore[assignment]
     try:
-        with warnings.catch_warnings(action="ignore"):  # that pyplot is missing
+        with warnings.catch_warnings(action="ignore"):  # cma warns that pyplot is missing
             return import_module("cma")
     finally:
         del sys.modules["matplotlib.pyplot"]
@@ -30,7 +30,12 @@ def search(
     population: int,
     rng: np.random.RandomState,
 ) -> Iterator[Floats]:
-    """CMA-ES (Hansen and Ostermeier, 2001). It yields its mean after each generation, for ever."""
+    """Minimise a function by CMA-ES (Hansen and Ostermeier, 2001).
+
+    Yield the mean of the search distribution after each generation, without end. `losses_at`
+    returns the losses of one generation's `population` points. `start` and `spread` are the initial
+    mean and standard deviation.
+    """
     cma = _import_cma()
     size = len(start)
     options = {"popsize": population, "randn": rng.randn, "seed": np.nan, "verbose": -9}

@@ -1,4 +1,4 @@
-"""From a user's arguments to a checked setup."""
+"""Validation of a user's arguments, and their conversion to a `Setup` for the engine."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -16,17 +16,19 @@ from .._system.pythons import warn_once_if_untested
 from ..policies._assumptions import breaches, has_indexes
 from ..policies._registry import PolicyLike, label_of, make
 
-_EXACT_SLOTS = 10**7  # near 2²⁴, where single precision no longer holds every count
-NAME_THEM = "Give it once, or name them: in a dict, or for the command as LABEL=POLICY."
+_EXACT_SLOTS = 10**7  # near 2²⁴, above which single precision cannot represent every count
+NAMING_HINT = "Remove one, or name them with a dict (on the command line, with LABEL=POLICY)."
 
 
 class Given(NamedTuple):
+    """A policy as the user gave it (`source`), and the `Policy` object made from it (`made`)."""
+
     source: PolicyLike
     made: Policy
 
 
 def horizon_for(problem: AnyProblem, horizon: object) -> int:
-    """The one that is given, or else the length of a table or of a log, or else 10,000."""
+    """Return the given horizon, else the length of the problem's table or log, else 10,000."""
     if horizon is not None:
         return parsing.horizon(horizon)
     sources = all_sources_of(problem).items()
@@ -40,7 +42,8 @@ def horizon_for(problem: AnyProblem, horizon: object) -> int:
     return next(iter(roles), 10_000)
 
 
-def fit_to_simulate(problem: object) -> AnyProblem:
+def checked_for_simulation(problem: object) -> AnyProblem:
+    """Return a `Problem` or `Queues` after checking its type and any edits to its sources."""
     warn_once_if_untested()
     checked = problem if isinstance(problem, Queues) else checked_problem(problem)
     for source in all_sources_of(checked).values():
@@ -51,8 +54,9 @@ def fit_to_simulate(problem: object) -> AnyProblem:
 def checked_setup(
     problem: AnyProblem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
+    """Validate the arguments and return their `Setup`, without checking the paper's assumptions."""
     return Setup(
-        fit_to_simulate(problem),
+        checked_for_simulation(problem),
         make(policy),
         horizon_for(problem, horizon),
         parsing.seed(seed),
@@ -64,13 +68,16 @@ def _warn_of_single_precision(setups: Sequence[Setup]) -> None:
     if max(setup.horizon for setup in setups) > _EXACT_SLOTS and has_indexes(setups[0].policy):
         warn(
             f"{label_of(setups[0].policy)} computes its indexes in single precision, which can "
-            "bias the regret beyond 10⁷ slots. On one problem, UCB1 lost 12% of what the decade "
-            "up to 10⁸ adds. Do not rely on the later slots."
+            "bias the regret beyond 10⁷ slots. On one problem, the increase in UCB1's regret from "
+            "T = 10⁷ to 10⁸ was 12% too small. Do not rely on the results beyond T = 10⁷."
         )
 
 
 def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
-    """Of one policy, on the first problem that breaks any."""
+    """Warn if the problems break an assumption of the one policy that all the setups share.
+
+    Only the first such problem is described. Also warn of a horizon too long for single precision.
+    """
     _warn_of_single_precision(setups)
     found = [breaches(setup.policy, setup.problem) for setup in setups]
     broken = [each for each in found if each]
@@ -81,9 +88,12 @@ def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
 
 
 def warn_of_contested_servers(problems: Sequence[AnyProblem]) -> None:
-    """Once for each reason, with the number of problems that have it."""
+    """Warn if queues compete for a best server, so that no policy can match the genie.
+
+    Each distinct reason gets one warning, with the number of problems that it applies to.
+    """
     reasons = Counter(filter(None, map(why_the_genie_is_out_of_reach, problems)))
-    advice = "Read the differences between policies, and not the regret itself."
+    advice = "Use the differences between policies, not the regret itself."
     for reason, count in reasons.items():
         where = f" That holds for {count} of {len(problems)} problems." if len(problems) > 1 else ""
         warn(f"{reason}.{where} {advice}", AssumptionWarning)
@@ -92,14 +102,14 @@ def warn_of_contested_servers(problems: Sequence[AnyProblem]) -> None:
 def prepare(
     problem: AnyProblem, policy: PolicyLike, horizon: int | None, seed: int, warmup: int
 ) -> Setup:
-    """Check everything, and warn of a broken assumption."""
+    """Validate the arguments, warn of any broken assumption, and return the `Setup`."""
     setup = checked_setup(problem, policy, horizon, seed, warmup)
     warn_of_broken_assumptions([setup])
     return setup
 
 
 def named_policies(policies: object) -> dict[str, Given]:
-    """Each policy of a list under its label, or of a mapping under its key."""
+    """Return the policies by name: their labels for a list, or their keys for a mapping."""
     pairs: list[tuple[str, Given]] = []
     if isinstance(policies, Mapping):
         pairs = [(str(name), Given(policy, make(policy))) for name, policy in policies.items()]
@@ -108,7 +118,7 @@ def named_policies(policies: object) -> dict[str, Given]:
         pairs = [(label_of(policy.made), policy) for policy in made]
     if not pairs:
         raise parsing.refuse("policies", policies, "Give a list, such as ['ucb1', 'ucb-le'].")
-    require_distinct([name for name, _ in pairs], NAME_THEM)
+    require_distinct([name for name, _ in pairs], NAMING_HINT)
     return dict(pairs)
 
 

@@ -1,4 +1,4 @@
-"""Regret against a setting."""
+"""`sweep`, which compares policies over a grid of settings."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,7 +14,7 @@ from .._user_code.arguments import signature_of
 from ..policies._registry import PolicyLike, label_of, make
 from .executors import Jobs
 from .grid import GridPoint, grid
-from .setups import NAME_THEM, Given, named_policies, prepare, require_distinct
+from .setups import NAMING_HINT, Given, named_policies, prepare, require_distinct
 from .simulation import range_of_runs, run_setups
 
 
@@ -31,12 +31,114 @@ def sweep(
     progress: bool = False,
     first_run: int = 0,
 ) -> Sweep:
-    """`compare` at every combination of the values in `vary`, such as {"load": [0.3, 0.5]}.
+    """Compare policies at every combination of the values of some settings.
 
-    A key is "arrival_rate", "load" (λ/μ*), "service_rates", "gap" (between neighbouring
-    servers), "arrivals", "feedback", "problem", or an argument of the arrivals, of the channels
-    or of the policies that have it. If a name could mean two things, put "problem.", "arrivals.",
-    "channels." or "policy." before it. To vary one policy alone, put its name there.
+    A setting belongs to the problem, as the load does, or is a parameter of a policy. Each
+    combination of values is a point of the sweep, and gets exactly the numbers that `compare`
+    would give for it.
+
+    Parameters
+    ----------
+    problem
+        The arrivals and the servers, as a `Problem`. It supplies every setting that is not varied.
+    policies
+        One policy, a list of policies, or a dict from names of your choice to policies.
+        Each policy is a name such as ``"ucb1"`` or ``"ucb-we(b=0.5)"``, a `Policy` class or
+        object, a function of the state, or ``"FILE.py:NAME"``. `policies.names` lists the names.
+    vary
+        A dict from settings to lists of values, such as ``{"load": [0.3, 0.5], "b": [0.1, 1]}``.
+        In place of a list, a dict from labels to values sets what the tables show. The first
+        setting changes fastest, and the limit is 10,000 points. The Notes list the settings.
+    horizon
+        The number of slots T in each run, at most 10⁹. By default each point gets 10,000, or the
+        length of its own table of rates or log of arrivals if it has one.
+    runs
+        The number of independent runs of each policy at each point, at most 10⁷.
+    seed
+        The seed of all random numbers. All points and policies use common random numbers.
+    warmup
+        The number of initial slots without arrivals. They count towards the horizon.
+    jobs
+        The number of processes to use, ``"all"`` for one per core, or a
+        `concurrent.futures.Executor`. The results do not depend on it. The Notes of `simulate`
+        say what workers need.
+    progress
+        Whether to show a progress bar.
+    first_run
+        The index of the first run, a multiple of 5,000. Use it to simulate further runs with the
+        same seed, and `merge` to join them to the earlier ones.
+
+    Returns
+    -------
+    Sweep
+        The `Comparison` at each point. Print it for a table.
+
+    Raises
+    ------
+    InputError
+        If a setting is unknown or ambiguous, or a value is invalid.
+
+    Warns
+    -----
+    HeavyTailWarning
+        If a few runs dominate a mean regret, which makes its confidence interval unreliable.
+    AssumptionWarning
+        If π1, π2 or π3 is run on a problem that breaks the assumption of its theorem.
+    UserWarning
+        If a parameter is varied in several policies although you set it in one of them, or if a
+        policy's constructor ignores a varied parameter.
+
+    See Also
+    --------
+    tune : Search for the best parameters of a policy.
+    study : Summarise a comparison over many problems.
+    Sweep.to_latex : Write the sweep as a LaTeX table.
+    plots.sweep : Plot the regret against the settings.
+
+    Notes
+    -----
+    These are the keys of `vary`.
+
+    ``"arrival_rate"``, ``"load"``
+        The arrival rate λ, or the load λ/μ*, of Bernoulli or Poisson arrivals.
+    ``"service_rates"``
+        All service rates. Each value is a list.
+    ``"gap"``
+        The difference between the rates of servers that are next to each other in rank. The
+        servers keep their ranking, and the best one keeps its rate.
+    ``"arrivals"``, ``"feedback"``
+        The whole arrival process; the kind of feedback, ``"always"`` or ``"busy"``.
+    ``"problem"``
+        The whole problem. Give the values as a dict from names to `Problem` objects.
+    ``"to_bad"``, ``"to_off"``, ...
+        That argument of the problem's channels or arrivals, which may be of your own class.
+    Any other name
+        That parameter, in every policy that has it. The other policies serve as baselines.
+    ``"NAME.PARAMETER"``, such as ``"d-ucb.discount"``
+        That parameter in the policy of that name only.
+
+    ``"load"`` and ``"gap"`` need constant service rates, which may be `channels.Shuffled`.
+
+    If a key could mean two things, put its owner before it, as in ``"problem.gap"``,
+    ``"policy.gap"``, ``"channels.NAME"`` or ``"arrivals.NAME"``.
+
+    To vary an argument of a policy, channels or arrivals object, the sweep constructs the object
+    again from its original arguments. It therefore refuses one that you have modified since you
+    constructed it. A parameter that is set in a policy's text, as b is in ``"ucb-we(b=2)"``,
+    cannot also be varied in that policy.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> vary = {"load": [0.5, 0.8]}
+    >>> swept = qr.sweep(problem, ["ucb1", "ucb-le"], vary, horizon=100, runs=1000)
+    >>> for values, comparison in swept:
+    ...     print(values, comparison["ucb-le"].at())
+    {'load': 0.5} 7.22 ± 0.40
+    {'load': 0.8} 42.6 ± 1.8
+    >>> print(swept.at(load=0.8)["ucb1"].at())
+    47.7 ± 1.7
     """
     if isinstance(policies, str) or not isinstance(policies, Iterable):
         policies = [policies]
@@ -44,9 +146,9 @@ def sweep(
     points = grid(problem, {name: policy.source for name, policy in named.items()}, vary)
     _warn_of_varied_baselines(named, points[0], vary)
     if not isinstance(policies, Mapping):
-        named = _named_without_what_varies(named, points[0])
+        named = _named_without_varied_parameters(named, points[0])
 
-    # A policy that does not take what is varied is simulated once for all those points.
+    # Points that differ only in parameters that a policy lacks share one simulation of it.
     setups: dict[object, Setup] = {}
     keys_by_point = []
     for point in points:
@@ -71,52 +173,60 @@ def sweep(
 
 
 def _parameters_set_in(policy: Given) -> set[str]:
-    """Those that the user gave, also if they equal the defaults."""
+    """Return the names of the parameters that the user gave the policy, even at their defaults."""
     arguments = policy.made._arguments()
-    by_place = list(signature_of(type(policy.made)).parameters)[: len(arguments.positional)]
-    return {*by_place, *arguments.keywords}
+    positional = list(signature_of(type(policy.made)).parameters)[: len(arguments.positional)]
+    return {*positional, *arguments.keywords}
 
 
 def _warn_of_varied_baselines(
     named: dict[str, Given], point: GridPoint, vary: Mapping[str, Any]
 ) -> None:
-    """A policy whose parameter was set, beside another that takes it, may be meant to stay."""
+    """Warn if a parameter is varied in several policies, although the user set it in one of them.
+
+    That policy was probably meant as a fixed baseline.
+    """
     varied = dict(zip(named, point.parameters, strict=True))
     for key in vary:
         parameter = str(key).removeprefix("policy.")
-        takers = [name for name in named if parameter in varied[name]]
-        fixed = [name for name in takers if parameter in _parameters_set_in(named[name])]
-        if not fixed or len(takers) == 1:
+        accepting = [name for name in named if parameter in varied[name]]
+        fixed = [name for name in accepting if parameter in _parameters_set_in(named[name])]
+        if not fixed or len(accepting) == 1:
             continue
-        other = next(name for name in takers if name != fixed[0])
+        other = next(name for name in accepting if name != fixed[0])
         warn(
-            f"{fixed[0]} was given its own {parameter}, and that is varied too. To vary one policy "
-            f"alone, name it, as in '{other}.{parameter}'."
+            f"{fixed[0]} was given its own {parameter}, but the sweep overrides it. To vary only "
+            f"one policy, name it, as in '{other}.{parameter}'."
         )
 
 
-def _named_without_what_varies(named: dict[str, Given], point: GridPoint) -> dict[str, Given]:
+def _named_without_varied_parameters(named: dict[str, Given], point: GridPoint) -> dict[str, Given]:
+    """Return the policies under labels that leave out the parameters that the sweep varies."""
     pairs = zip(named.values(), point.parameters, strict=True)
     labels = [label_of(policy.made, without=varied) for policy, varied in pairs]
-    require_distinct(labels, NAME_THEM)
+    require_distinct(labels, NAMING_HINT)
     return dict(zip(labels, named.values(), strict=True))
 
 
 def _warn_of_unused_parameters(swept: Sweep, points: list[GridPoint]) -> None:
+    """Warn of each policy whose object is identical at all values of its varied parameters."""
     comparisons = [comparison for _, comparison in swept]
     for number, name in enumerate(comparisons[0]):
         tried = {tuple(map(id, point.parameters[number].values())) for point in points}
         made = {comparison[name]._fingerprints["policy"] for comparison in comparisons}
         if len(tried) > 1 and len(made) == 1:
             varied = " and ".join(points[0].parameters[number])
-            message = f"{name} is the same at every value of {varied}. Its __init__ drops that."
+            message = (
+                f"{name} is the same at every value of {varied}. "
+                f"Check that its __init__ stores or passes on {varied}."
+            )
             warn(message)
 
 
 def _warn_of_heavy_tails(swept: Sweep) -> None:
     named_regrets = []
     for values, comparison in swept:
-        place = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
+        where = ", ".join(f"{key} = {shown(value)}" for key, value in values.items())
         for name, result in comparison.items():
-            named_regrets.append((f"{name} at {place}", result.run_regrets()))
+            named_regrets.append((f"{name} at {where}", result.run_regrets()))
     warn_of_heavy_tails(named_regrets, "rows of the table, marked in its column heavy_tailed")

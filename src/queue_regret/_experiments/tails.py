@@ -1,4 +1,4 @@
-"""The tails of the delay and of the backlog, on the paths that `simulate` sees."""
+"""`tails`, which estimates the distributions of the delay and the backlog."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -19,51 +19,60 @@ from ..policies._registry import PolicyLike, label_of
 from .executors import Jobs
 from .runner import Group, Progress, runner_for
 from .setups import named_policies, prepare
-from .simulation import as_it_is_now, range_of_runs
+from .simulation import range_of_runs, snapshot_of
 
-_MOST_UNFINISHED = 0.05  # of the packets
-_MOST_COUNTS = 10**8  # that one call keeps, at 8 bytes each
+_MOST_UNFINISHED = 0.05  # warn if a larger fraction of the packets is waiting at the horizon
+_MOST_COUNTS = 10**8  # the limit on the counts that one call keeps, at 8 bytes each
 
 
 class _Counts(NamedTuple):
-    """What one block of runs has counted. Its numbers are sums over the runs."""
+    """The delay and backlog histograms of one block of runs, and some sums over its runs."""
 
     tables: list[Any]
-    """Sparse, in the order of the fields of `Tails`."""
+    """Four sparse histograms with a column per run, in the order of the fields of `Tails`."""
     unfinished: int
+    """The number of packets that are still waiting at the horizon."""
     packets: int
-    genie_area_halfway: int
-    genie_area: int
+    genie_integrated_backlog_halfway: int
+    genie_integrated_backlog: int
 
 
 def _halfway(setup: Setup) -> int:
+    """Return the slot halfway between the end of the warm-up and the horizon."""
     return min((setup.warmup + setup.horizon) // 2, setup.horizon)
 
 
-def _require_room(rooms: Iterable[WaitingRoom], most: float, setup: Setup, t: int) -> None:
-    if sum(np.count_nonzero(table) for room in rooms for table in (room.delays, room.slots)) > most:
+def _check_count_limit(queues: Iterable[WaitingRoom], most: float, setup: Setup, t: int) -> None:
+    """Raise `InputError` if the queues' histograms have more than `most` nonzero counts."""
+    if (
+        sum(np.count_nonzero(table) for queue in queues for table in (queue.delays, queue.slots))
+        > most
+    ):
         raise InputError(
-            f"By slot {t:,}, the runs of {label_of(setup.policy)} exceed their equal part of the "
-            f"{_MOST_COUNTS:,} counts that are the limit of one call of tails. Give fewer runs or "
-            "policies, or a shorter horizon."
+            f"By slot {t:,}, the runs of {label_of(setup.policy)} have too many distinct delays "
+            f"and backlogs. One call of tails keeps at most {_MOST_COUNTS:,} counts, divided "
+            "equally among all runs. Give fewer runs or policies, or a shorter horizon."
         )
 
 
 def _count_a_block(most_per_run: float, group: Group, runs: range, on_slots: Progress) -> list[Any]:
-    """It refuses as soon as the runs exceed their part of the limit, and not after all the work."""
+    """Simulate one block of one setup, and return its `_Counts` in a list.
+
+    The limit on counts is checked during the simulation, so an oversized call fails early.
+    """
     from scipy.sparse import csr_array
 
     own, genie, (setup,) = WaitingRoom(len(runs)), WaitingRoom(len(runs)), group
-    halfway, area_halfway, next_check = _halfway(setup), 0, 16
+    halfway, integrated_halfway, next_check = _halfway(setup), 0, 16
     with running(group, runs) as block:
         backlog, genie_backlog = block.history.row(BACKLOG), block.genie_backlog
         packets = block.history.row(ARRIVALS)
         for t in range(setup.horizon):
             if t == halfway:
                 block.flush_sums()
-                area_halfway = int(block.backlog_sums[1].sum())
+                integrated_halfway = int(block.backlog_sums[1].sum())
             if t == next_check:
-                _require_room((own, genie), most_per_run * len(runs), setup, t)
+                _check_count_limit((own, genie), most_per_run * len(runs), setup, t)
                 next_check += t // 4
             block.serve(block.choose())
             own.enter(t, backlog, packets)
@@ -71,18 +80,18 @@ def _count_a_block(most_per_run: float, group: Group, runs: range, on_slots: Pro
             on_slots(len(runs))
     unfinished = own.close(setup.horizon)
     genie.close(setup.horizon)
-    _require_room((own, genie), most_per_run * len(runs), setup, setup.horizon)
+    _check_count_limit((own, genie), most_per_run * len(runs), setup, setup.horizon)
     tables = [csr_array(table) for table in (own.delays, own.slots, genie.delays, genie.slots)]
     block.flush_sums()
-    sums = int(packets.sum(dtype=int)), area_halfway, int(block.backlog_sums[1].sum())
+    sums = int(packets.sum(dtype=int)), integrated_halfway, int(block.backlog_sums[1].sum())
     return [_Counts(tables, unfinished, *sums)]
 
 
 def _warn_if_the_genie_is_unstable(
     problem: Problem, setup: Setup, blocks: list[_Counts], runs: int
 ) -> None:
-    _, _, packets, *areas = zip(*blocks, strict=True)
-    means = [sum(sums) / runs for sums in (*areas, packets)]
+    _, _, packets, *integrated_backlogs = zip(*blocks, strict=True)
+    means = [sum(sums) / runs for sums in (*integrated_backlogs, packets)]
     if genie_is_unstable(problem, GenieRuns(setup.warmup, _halfway(setup), setup.horizon, *means)):
         warn_of_an_unstable_genie(str(problem), "each quantile")
 
@@ -92,7 +101,7 @@ def _warn_of_unfinished_packets(name: str, blocks: list[_Counts]) -> None:
     if unfinished > _MOST_UNFINISHED * packets:
         warn(
             f"Under {name}, {unfinished / packets:.0%} of the packets still wait at the "
-            "horizon, so their delays are cut short. Raise the horizon, or lower the load.",
+            "horizon, so their delays are underestimated. Raise the horizon, or lower the load.",
             AssumptionWarning,
         )
 
@@ -115,16 +124,98 @@ def tails(  # type: ignore[misc]
     progress: bool = False,
     first_run: int = 0,
 ) -> Tails | TailComparison:
-    """Estimate the distributions of a packet's delay and of a slot's backlog, and the genie's too.
+    """Estimate the distributions of the packet delay and of the backlog.
 
-    One policy gives a `Tails`. A list or a dict of policies gives a `TailComparison`.
+    A mean hides the packets that wait longest. This function follows every packet, under the
+    policy and under the genie, and gives tail probabilities and quantiles. It is not in the paper.
+
+    Packets are served first in, first out. A packet that arrives in slot t and leaves in slot s
+    has the delay s - t. A packet that is still waiting at the horizon T counts with its wait so
+    far, T - 1 - t. The backlog Q(t) is counted in every slot t < T. Both distributions include
+    the slots in which the policy is still learning, so they depend on the horizon.
+
+    Parameters
+    ----------
+    problem
+        The arrivals and the servers, as one `Problem`. `Queues` is not supported.
+    policy
+        One policy, a list of policies, or a dict from names of your choice to policies.
+        Each policy is a name such as ``"ucb1"`` or ``"ucb-we(b=0.5)"``, a `Policy` class or
+        object, a function of the state, or ``"FILE.py:NAME"``. `policies.names` lists the names.
+        For a tuned policy, give `Tuned.policy`.
+    horizon
+        The number of slots T in each run, at most 10⁹. The default is 10,000, or the length of the
+        problem's table of rates or log of arrivals if it has one.
+    runs
+        The number of independent runs of each policy. Memory limits it, as the Notes explain.
+    seed
+        The seed of all random numbers. Calls with the same seed use common random numbers.
+    warmup
+        The number of initial slots without arrivals. They count towards the horizon.
+    jobs
+        The number of processes to use, ``"all"`` for one per core, or a
+        `concurrent.futures.Executor`. The results do not depend on it. The Notes of `simulate`
+        say what workers need.
+    progress
+        Whether to show a progress bar.
+    first_run
+        The index of the first run, a multiple of 5,000. Use it to select later runs of the seed.
+
+    Returns
+    -------
+    Tails or TailComparison
+        A `Tails` for one policy. For a list or a dict, a `TailComparison`, which maps each name to
+        its `Tails`. Print either for a table of quantiles. Neither can be saved or merged.
+
+    Raises
+    ------
+    InputError
+        If the counts would exceed a memory limit.
+
+    Warns
+    -----
+    AssumptionWarning
+        If over 5% of the packets are still waiting at the horizon. If even the genie's queue is
+        unstable, so that the quantiles only reflect the horizon. If π1, π2 or π3 is run on a
+        problem that breaks the assumption of its theorem.
+
+    See Also
+    --------
+    Tail.above : Estimate the fraction of packets, or of slots, above a value.
+    Tail.quantile : Estimate a quantile, with a confidence interval.
+    TailComparison.to_latex : Write the quantiles as a LaTeX table.
+    plots.tails : Plot the tail probabilities.
+    compare : Compare the regret and the mean delay.
+
+    Notes
+    -----
+    With the same seed and warm-up, the runs are the sample paths that `simulate` uses. For a
+    policy that draws from ``state.rng``, this holds only if the number of runs is also the same.
+
+    One call keeps at most 10⁸ counts, or 0.8 GB. A run needs one count for each distinct delay
+    and each distinct backlog that occurs in it, under the policy and under the genie. The limit
+    is divided equally among all runs of all policies. It is checked while each block of up to
+    5,000 runs is simulated, so a call that is far too large fails during its first block. The
+    block in progress takes up to 2 GB more in each worker.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.3, 0.7])
+    >>> tails = qr.tails(problem, ["ucb1", "ucb-le"], horizon=200, runs=1000)
+    >>> delay = tails["ucb-le"].delay
+    >>> print(delay.above(5))  # the fraction of packets that wait more than 5 slots
+    0.0445 ± 0.0020
+    >>> print(delay.quantile(0.99))  # with its 95% confidence interval
+    9 (8 to 9)
+    >>> table = tails.to_latex("tails.tex")
     """
     is_several = isinstance(policy, Iterable) and not isinstance(policy, str)
     setups = {}
     for name, given in named_policies(policy if is_several else [policy]).items():
         setups[name] = prepare(checked_problem(problem), given.made, horizon, seed, warmup)
     wanted, first = range_of_runs(first_run, runs), next(iter(setups.values()))
-    kept, all_runs = as_it_is_now(problem)[0], len(wanted) * len(setups)
+    kept, all_runs = snapshot_of(problem)[0], len(wanted) * len(setups)
     with runner_for(all_runs * first.horizon, jobs, progress) as runner:
         count = partial(_count_a_block, _MOST_COUNTS / all_runs)
         counted = runner.run(count, list(setups.values()), wanted)
@@ -132,7 +223,7 @@ def tails(  # type: ignore[misc]
     _warn_if_the_genie_is_unstable(kept, first, counted[0], len(wanted))
     found, sizes = {}, (first.horizon, len(wanted), first.seed, first.warmup)
     for name in setups:
-        blocks = counted.pop(0)  # which frees each policy's blocks once they are joined
+        blocks = counted.pop(0)  # pop, to free each policy's blocks once they are joined
         _warn_of_unfinished_packets(name, blocks)
         tables = zip(*(block.tables for block in blocks), strict=True)
         found[name] = Tails(kept, name, *sizes, *map(Tail, tables))

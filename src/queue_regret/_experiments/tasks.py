@@ -1,4 +1,4 @@
-"""One block of runs as a task for a worker, which may be on another machine."""
+"""Tasks, each of which simulates one block of runs in a worker, possibly on another machine."""
 
 import os
 import pickle
@@ -25,44 +25,52 @@ from .._user_code.contents import fingerprint
 Warnings = list[tuple[str, type[Warning]]]
 
 _THIS_INTERPRETER = uuid.uuid4().hex
-_ORIGINALS: dict[str, Any] = {}
+_ORIGINALS: dict[str, Any] = {}  # the setups of calls in progress; see `keeping_originals`
 
-# Python's filters of warnings and the guards' hooks belong to the whole process. The engine holds
-# the GIL, so a second thread would gain no speed anyway.
+# A process runs one task at a time, because warning filters and the guards' hooks are global to
+# the process. The engine holds the GIL, so a second thread would gain no speed anyway.
 _ONE_AT_A_TIME = threading.Lock()
 
 
 class WorkerError(InputError):
-    """A worker or an executor has failed, which says nothing about a policy's parameters."""
+    """A failure of a worker or an executor, which `tune` must not blame on a trial's parameters."""
 
 
 class NotReproducible(Exception):
-    """A worker cannot repeat what the calling process would do. It holds the cause and the fix."""
+    """A worker cannot reproduce what the calling process would compute.
+
+    The exception's two arguments are the cause and a suggested fix.
+    """
 
 
 class Task(NamedTuple):
+    """All that a worker needs to simulate one block of runs."""
+
     measure: Callable[..., list[Any]]
+    """The function that simulates the block and returns an outcome for each setup."""
     pickled_setups: bytes
     fingerprint: str
+    """The fingerprint of the setups in the calling process, which the worker must match."""
     runs: range
     policy: str
-    """Its name, for messages."""
+    """The policy's name, for messages."""
     files: list[str]
     """The data files that the setups name, for messages."""
     original: tuple[str, str]
-    """The calling process, and the key under which it keeps the setups."""
+    """The identifier of the calling process, and the key of the setups in its `_ORIGINALS`."""
 
 
 def _this_process() -> str:
-    return f"{_THIS_INTERPRETER} {os.getpid()}"  # a forked worker shares the first part
+    """Return an identifier of this process that is unique even across machines."""
+    return f"{_THIS_INTERPRETER} {os.getpid()}"  # a forked worker inherits the UUID
 
 
 @contextmanager
-def keeping(setups: Any) -> Iterator[tuple[str, str]]:
-    """Keep setups for worker threads of this process, and yield the `original` of their tasks.
+def keeping_originals(setups: Any) -> Iterator[tuple[str, str]]:
+    """Store setups for worker threads of this process, and yield the `Task.original` to find them.
 
-    Such threads must never unpickle them. In the process that defined a user's class, that would
-    replace its methods with copies, which no longer see its global variables.
+    Such threads must never unpickle the setups. In the process that defined a user's class, that
+    would replace its methods with copies, which no longer see its global variables.
     """
     _ORIGINALS[key := uuid.uuid4().hex] = setups
     try:
@@ -72,6 +80,7 @@ def keeping(setups: Any) -> Iterator[tuple[str, str]]:
 
 
 def cannot_be_copied(policy: str, cause: object) -> NotReproducible:
+    """Return the error for a policy or problem that cannot be pickled or unpickled."""
     return NotReproducible(
         f"{policy} or its problem cannot be copied to another process ({cause})",
         "Keep only plain data in it.",
@@ -89,20 +98,25 @@ def installation() -> dict[str, str]:
     }
 
 
-def _category_to_give(category: type[Warning]) -> type[Warning]:
+def _category_for_the_caller(category: type[Warning]) -> type[Warning]:
+    """Return the category under which the calling process should repeat a worker's warning.
+
+    It is `UserWarning` if the caller might be unable to import the category, or would hide it.
+    """
     is_importable = category.__module__.partition(".")[0] in ("builtins", "queue_regret")
-    would_be_hidden = category is DeprecationWarning  # though the worker has shown it
+    would_be_hidden = category is DeprecationWarning  # by the caller's default filters
     return category if is_importable and not would_be_hidden else UserWarning
 
 
 @contextmanager
 def _warnings_of_this_thread() -> Iterator[Warnings]:
+    """Collect this thread's warnings in the yielded list, and show those of other threads."""
     caught: Warnings = []
     thread, show = threading.get_ident(), warnings.showwarning
 
     def record(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
         if threading.get_ident() == thread:
-            caught.append((str(message), _category_to_give(category)))
+            caught.append((str(message), _category_for_the_caller(category)))
         else:
             show(message, category, *place, **more)
 
@@ -114,6 +128,7 @@ def _warnings_of_this_thread() -> Iterator[Warnings]:
 
 
 def _setups_of(task: Task) -> Any:
+    """Return a task's setups: the originals in the calling process, or else unpickled copies."""
     process, key = task.original
     if process == _this_process():
         if (setups := _ORIGINALS.get(key)) is None:
@@ -126,7 +141,10 @@ def _setups_of(task: Task) -> Any:
 
 
 def run_task(task: Task) -> tuple[list[Any], Warnings]:
-    """Return the task's outcomes, and its warnings for the calling process to give."""
+    """Run a task, and return its outcomes and the warnings for the calling process to repeat.
+
+    Raise `NotReproducible` if the results could differ from those of the calling process.
+    """
     subject = f"{task.policy} or its problem"
     with _ONE_AT_A_TIME:
         setups = _setups_of(task)
@@ -140,13 +158,16 @@ def run_task(task: Task) -> tuple[list[Any], Warnings]:
             cause = f"{subject} draws random numbers that the seed does not fix"
             raise NotReproducible(cause, "Draw from state.rng.")
         if fingerprint(setups) != task.fingerprint:
-            cause = f"{subject} carries something over from one block of runs to the next"
+            cause = f"{subject} keeps state from one block of runs to the next"
             raise NotReproducible(cause, "Keep its memory on self.")
     return outcomes, caught
 
 
 def run_if_installed_alike(caller: dict[str, str], pickled_task: bytes) -> Any:
-    """Run a task from an executor. Keep this name and signature, so that any release can refuse."""
+    """Run a pickled task from an executor, if this worker has the same versions as the caller.
+
+    Keep this name and signature, so that a worker of any release can report a version mismatch.
+    """
     own = installation()
     for name, version in caller.items():
         if own.get(name) != version:

@@ -1,4 +1,4 @@
-"""Decides which parameters a tuning tries, and keeps the record of its trials."""
+"""The choice of the parameters that `tune` tries, and the record of its trials."""
 
 import math
 from collections.abc import Callable
@@ -14,23 +14,30 @@ from .ranges import Range
 from .search import search
 from .tasks import WorkerError
 
-_POPULATION, _SPREAD = 6, 0.3
+_POPULATION, _SPREAD = 6, 0.3  # CMA-ES's points per generation, and its initial step size
 
 Parameters = dict[str, Any]
-Keys = tuple[float, ...]  # one combination of values, with a key from each range
+Keys = tuple[float, ...]  # one combination of values: a key from each range (see ranges.py)
 
 
 def described(parameters: Parameters) -> str:
+    """Return the parameters as text, such as "b=0.5, k=3"."""
     return ", ".join(f"{name}={value!r}" for name, value in parameters.items())
 
 
 class Trials:
-    """Tries parameters until the budget is spent. No combination is simulated twice.
+    """A search that tries parameters until its budget is spent, and records each trial in `done`.
+
+    No combination of values is simulated twice.
 
     Parameters
     ----------
+    ranges
+        The range of each parameter, by name.
+    budget
+        The largest number of trials.
     run
-        Simulates some combinations together, and returns the loss of each.
+        A function that simulates several combinations together, and returns the loss of each.
     """
 
     def __init__(
@@ -39,7 +46,8 @@ class Trials:
         self._ranges, self._run = ranges, run
         self._losses: dict[Keys, float] = {}
         self._budget = planned_trials(ranges, budget)
-        # Over real ranges alone, a repeat at an edge counts, so that each seed keeps its numbers.
+        # If all ranges are real, a repeated point (at an end of the ranges) counts as a trial.
+        # Changing this would change the results that a seed gives.
         self._repeats_count = all(each.keys is None for each in ranges.values())
         self._found_something_new = True
         self.done: list[tuple[Parameters, float]] = []
@@ -53,13 +61,13 @@ class Trials:
         return min(self.done, key=lambda trial: trial[1])[0]
 
     def best_so_far(self) -> str:
-        """Return a sentence for a search that has ended early."""
+        """Return a sentence with the best parameters so far, for a search that ended early."""
         if not self.done:
             return "No trial had finished."
         return f"The best finished trial, of {len(self.done):,}, had {described(self.best)}."
 
     def search_from(self, start: Keys, seed: int) -> None:
-        """Try `start`, and then every combination if they all fit the budget, or else search."""
+        """Try `start`, then every combination if the budget allows, and otherwise run CMA-ES."""
         self._try([start])
         if self._budget == _combinations(self._ranges):
             remaining = product(*(each.keys or () for each in self._ranges.values()))
@@ -79,7 +87,10 @@ class Trials:
                 centre = rng.random(len(start))
 
     def _untried(self, rng: np.random.RandomState) -> Keys | None:
-        """Return None if there seems to be none, as in a real range with few six-digit values."""
+        """Draw a random combination that has not been tried, or return None if none is found.
+
+        Even a real range can run out of values, since they are rounded to six digits.
+        """
 
         def draw(each: Range) -> float:
             if each.keys is None:
@@ -90,7 +101,10 @@ class Trials:
         return next((keys for keys in drawn if keys not in self._losses), None)
 
     def _try(self, candidates: list[Keys]) -> list[float]:
-        """Return each candidate's loss. One beyond the budget counts as the worst so far."""
+        """Simulate the new candidates, record the trials, and return each candidate's loss.
+
+        A new candidate beyond the budget is not simulated, and gets the worst loss so far.
+        """
         counted = candidates
         if not self._repeats_count:
             counted = [keys for keys in dict.fromkeys(candidates) if keys not in self._losses]
@@ -100,7 +114,7 @@ class Trials:
         try:
             self._losses.update(zip(new, self._run([*map(self._named, new)]), strict=True))
         except WorkerError as error:
-            # It is not repeated, since a trial that killed its worker could end this process too.
+            # Do not retry: a trial that killed its worker could kill this process too.
             if not isinstance(error.__cause__, BrokenExecutor):
                 raise
             batch = "; ".join(described(self._named(keys)) for keys in new)
@@ -112,16 +126,20 @@ class Trials:
         return [self._losses.get(keys, worst) for keys in candidates]
 
     def _raise_for_the_failing_one(self, candidates: list[Keys], error: InputError) -> None:
-        """Candidates are simulated together, so repeat them one by one to see which fails."""
+        """Repeat a failed batch one candidate at a time, to name the failing one in the error."""
         if len(candidates) > 1:
             for keys in candidates:
                 self._try([keys])
-            raise error  # none fails alone
+            raise error  # no candidate fails when it is run alone
         trial = f"The trial with {described(self._named(candidates[0]))} failed."
         raise type(error)(f"{trial} {error}") from error.__cause__
 
     def _at_points(self, points: list[Floats]) -> list[float]:
-        """A point outside the ranges is tried on their edge, with a penalty for its distance."""
+        """Return the losses at the optimiser's points, which have a position in each range.
+
+        A point outside the unit cube is clipped to it, and the squared distance by which it was
+        moved is added to its loss.
+        """
         ranges = self._ranges.values()
         candidates = [
             tuple(r.key_at(x) for r, x in zip(ranges, point, strict=True)) for point in points
@@ -130,13 +148,16 @@ class Trials:
         return [sum(pair) for pair in zip(self._try(candidates), penalties, strict=True)]
 
     def _named(self, keys: Keys) -> Parameters:
+        """Convert a combination of keys to a dict of parameter values."""
         pairs = zip(self._ranges.items(), keys, strict=True)
         return {name: each.value_of(key) for (name, each), key in pairs}
 
 
 def _combinations(ranges: dict[str, Range]) -> float:
+    """Return the number of combinations of values, which is infinite if any range is real."""
     return math.prod(math.inf if each.keys is None else len(each.keys) for each in ranges.values())
 
 
 def planned_trials(ranges: dict[str, Range], budget: int) -> int:
+    """Return the budget, or the number of combinations of values if that is smaller."""
     return int(min(budget, _combinations(ranges)))

@@ -1,4 +1,4 @@
-"""Worker processes that stop at once when asked, and never outlive their parent."""
+"""Worker processes that can be stopped at once, and that exit when their parent does."""
 
 import os
 import signal
@@ -15,6 +15,7 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def _start_worker(parent: int) -> None:
+    """Set up a new worker to ignore Ctrl-C, print to stderr, and exit with its parent."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr  # a policy's print() must not enter a table that the parent prints
     exit_with_parent(parent)
@@ -22,7 +23,10 @@ def _start_worker(parent: int) -> None:
 
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
-    """Children inherit the mask, so Ctrl-C cannot catch one while it is still starting."""
+    """Block the signal of Ctrl-C within the context, where the platform allows it.
+
+    Child processes inherit the signal mask, so Ctrl-C cannot interrupt one while it is starting.
+    """
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -35,7 +39,10 @@ def _interrupts_held() -> Iterator[None]:
 
 @contextmanager
 def _current_folder_hidden() -> Iterator[None]:
-    """Else a queue.py there stands in for Python's own, while a child process starts."""
+    """Keep the current folder off the import path of child processes that start in the context.
+
+    Otherwise a user's file such as queue.py would shadow the standard library's module.
+    """
     before = os.environ.get("PYTHONSAFEPATH")
     os.environ["PYTHONSAFEPATH"] = "1"
     try:
@@ -48,17 +55,23 @@ def _current_folder_hidden() -> Iterator[None]:
 
 
 class Workers:
-    """They start at the first call. Each experiment has its own: kept ones would keep old code."""
+    """A pool of worker processes that starts on first use.
+
+    Each experiment has its own pool, because reused workers would keep outdated user code.
+    """
 
     def __init__(self) -> None:
         self._pool: Any = None
         self._size = 0
 
     def run(self, jobs: int, tasks: list[Task], on_done: Callable[[int], object]) -> list[Any]:
-        """Return what `run_task` gives for each task. `on_done` gets the position of each."""
+        """Run the tasks on `jobs` or more workers, and return the result of `run_task` for each.
+
+        `on_done` is called with the position of each task that completes.
+        """
         import loky
 
-        if self._pool is None or jobs > self._size:  # a tuning starts with a single trial
+        if self._pool is None or jobs > self._size:  # tune needs more after its first trial
             self.stop()
             self._size = jobs
             with _current_folder_hidden():
