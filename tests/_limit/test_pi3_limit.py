@@ -1,4 +1,4 @@
-"""The estimate of π3's R(∞), against references and exact values."""
+"""Tests of `estimate_pi3_limit` against reference values and exact values."""
 
 import numpy as np
 import pytest
@@ -37,24 +37,26 @@ def test_it_agrees_with_a_separate_estimator(rate, rates, value, stderr):
 
 @pytest.mark.parametrize("schedule", [1.3, lambda j: 2 + j * (j + 1) // 2])
 def test_it_agrees_with_plain_simulation_on_other_schedules(schedule):
-    """The first explores in consecutive slots, and the second not in slot 0."""
+    """The first schedule explores in consecutive slots, and the second does not start at 0."""
     problem = qr.Problem(0.3, (0.1, 0.9, 0.4))
     simulated = qr.simulate(problem, qr.policies.Pi3(schedule), horizon=2_000, runs=20_000).at()
     limit = qr.estimate_pi3_limit(problem, schedule)
     assert abs(z_score(limit, simulated.value, simulated.stderr)) < 4
 
 
-def test_the_leaders_have_their_exact_law():
+def test_the_leaders_have_their_exact_distribution():
     rng, numbers = np.random.default_rng(1), np.full(50_000, 7)
     leaders = periods._leaders(rng, np.array(FOUR), numbers)
-    for server, chance in enumerate(qr.theory.leader_probabilities(qr.Problem(0.4, FOUR), 7)[-1]):
-        assert abs(z_score(qr.mean(leaders == server), chance)) < 4
+    for server, probability in enumerate(
+        qr.theory.leader_probabilities(qr.Problem(0.4, FOUR), 7)[-1]
+    ):
+        assert abs(z_score(qr.mean(leaders == server), probability)) < 4
 
 
-def test_a_walk_in_long_steps_has_the_exact_area():
+def test_a_walk_in_long_steps_has_the_exact_integrated_backlog():
     rates, slots, backlogs = (np.full(20_000, value) for value in (0.6, 10**9, 50))
-    areas, _ = walks.serve(np.random.default_rng(1), 0.4, rates, slots, backlogs)
-    assert abs(z_score(qr.mean(areas), qr.theory.area_until_empty(0.4, 0.6, 50))) < 4
+    integrated, _ = walks.serve(np.random.default_rng(1), 0.4, rates, slots, backlogs)
+    assert abs(z_score(qr.mean(integrated), qr.theory.area_until_empty(0.4, 0.6, 50))) < 4
 
 
 def test_the_seed_fixes_it():
@@ -81,7 +83,7 @@ def test_a_fault_in_the_built_in_learner_shows(monkeypatch):
 @pytest.mark.parametrize(
     ("problem", "schedule", "words"),
     [
-        (qr.Problem(0.6, (0.599, 0.601)), 2, "can stay wrong for about"),
+        (qr.Problem(0.6, (0.599, 0.601)), 2, "can keep a suboptimal leader for"),
         (qr.Problem(0.8999, (0.1, 0.9)), 1.1, "margin"),
         (EASY, lambda j: 2**j, "past slot"),
         (qr.Problem(0.9, (0.1, 0.9)), 2, "Assumption 3"),

@@ -1,4 +1,4 @@
-"""Many of π3's learners on one clock, driven by the built-in rule without a simulation."""
+"""Many copies of π3's learner on a common clock, run by the built-in rule without the engine."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -12,16 +12,20 @@ from ..rules._learner import _CLOCK, _learn_and_choose
 
 
 class Stretch(NamedTuple):
-    """The learner's slots from `first` to before `stop`, in which its server stays the same."""
+    """A range of the learner's slots, ``first <= n < stop``, in which it keeps the same server.
+
+    It is either one exploration slot, or all the slots between two explorations.
+    """
 
     explores: bool
     first: int
     stop: int
     explorations: int
-    """Those before it."""
+    """The number of explorations before this stretch."""
 
 
 def stretches_of(slots: Integers) -> Iterator[Stretch]:
+    """Yield the learner's stretches in order, given its exploration slots."""
     first = 0
     for explorations, slot in enumerate(slots[:-1].tolist()):
         if first < slot:
@@ -31,9 +35,10 @@ def stretches_of(slots: Integers) -> Iterator[Stretch]:
 
 
 class Learners:
-    """The rule only compares its clock with the schedule, so to it each stretch is one slot.
+    """A set of π3's learners that all advance by one `Stretch` per call of `choose`.
 
-    The slots 0, 1, 4, 9 thus become 0, 1, 3, 5.
+    The built-in rule only compares its clock with the schedule, so each stretch can be presented
+    to it as a single slot. The exploration slots 0, 1, 4, 9 then become 0, 1, 3, 5.
     """
 
     def __init__(
@@ -45,10 +50,10 @@ class Learners:
         self._memory[_CLOCK] = -1
         self.counts = np.zeros((2, count, servers), np.int32)
         self._server: Servers = np.zeros(count, np.int32)
-        self._start_over(count)
+        self._reset_queues_and_streams(count)
 
-    def _start_over(self, count: int) -> None:
-        """Each learner gets a queue that has timed out, and draws of its own."""
+    def _reset_queues_and_streams(self, count: int) -> None:
+        """Give each learner a dummy queue that has timed out, and a new random stream."""
         self._queue = np.zeros((LAST_OFFERED + 1, count), np.int32)
         self._queue[BACKLOG] = 1
         self._time_out = np.zeros(count, np.int32)
@@ -62,11 +67,14 @@ class Learners:
     def observe(self, offered: Bools) -> None:
         self._queue[LAST_SERVER], self._queue[LAST_OFFERED] = self._server, offered
 
-    def keep(self, places: Integers) -> None:
-        """Between `choose` and `observe`. A place may repeat, and its copies then part ways."""
-        memory = np.zeros((_CLOCK + 1, padded(len(places))), np.int32)
-        memory[:, : len(places)] = self._memory[:, places]
+    def keep(self, indices: Integers) -> None:
+        """Keep only the learners at these indices. Call it between `choose` and `observe`.
+
+        An index may repeat, and its copies then continue with independent random numbers.
+        """
+        memory = np.zeros((_CLOCK + 1, padded(len(indices))), np.int32)
+        memory[:, : len(indices)] = self._memory[:, indices]
         self._memory = memory
-        self.counts = self.counts.take(places, axis=1)
-        self._server = self._server[places]
-        self._start_over(len(places))
+        self.counts = self.counts.take(indices, axis=1)
+        self._server = self._server[indices]
+        self._reset_queues_and_streams(len(indices))

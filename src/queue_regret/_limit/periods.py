@@ -1,4 +1,4 @@
-"""Busy periods of π3, drawn at random from all of them, up to their time-out."""
+"""Importance sampling of π3's busy periods, each simulated up to its time-out."""
 
 import math
 from typing import NamedTuple
@@ -11,26 +11,32 @@ from .walks import serve
 
 
 class Periods(NamedTuple):
+    """A sample of busy periods, each simulated up to its time-out, with one entry per period."""
+
     weights: Floats
-    """One over the chance of the period's number, so that a mean is a sum over all numbers."""
+    """1 / P(drawing this period number), so that a weighted mean estimates a sum over all p."""
     costs: Floats
-    """Σ (μ* - μ_u) Q before the time-out."""
+    """The unweighted cost Σ (μ* - μ_u) Q of the slots before the time-out."""
     backlogs: Integers
-    """At the time-out, or 0 if the period ended before."""
+    """The backlog at the time-out, or 0 if the period ended earlier."""
 
 
-def _numbers(rng: np.random.Generator, count: int, decay: float) -> tuple[Integers, Floats]:
-    """From a mixture of geometric laws, the widest of which falls more slowly than the costs."""
+def _period_numbers(rng: np.random.Generator, count: int, decay: float) -> tuple[Integers, Floats]:
+    """Draw `count` period numbers p, and return them with their probabilities.
+
+    The distribution is a mixture of geometric distributions. The widest of them decays more slowly
+    than the expected cost of period p.
+    """
     scales = 2.0 * 4.0 ** np.arange(1 + max(math.ceil(math.log(1.5 / decay, 4)), 0))
     numbers = rng.geometric(1 / rng.choice(scales, count))
-    chances = np.zeros(count)
+    probabilities = np.zeros(count)
     for scale in scales:
-        chances += np.exp((numbers - 1) * math.log1p(-1 / scale)) / scale / len(scales)
-    return numbers, chances
+        probabilities += np.exp((numbers - 1) * math.log1p(-1 / scale)) / scale / len(scales)
+    return numbers, probabilities
 
 
 def _leaders(rng: np.random.Generator, rates: Floats, numbers: Integers) -> Integers:
-    """Period p follows p samples of uniformly drawn servers."""
+    """Draw the leader of each period p, from p samples of uniformly chosen servers."""
     left, leaders, top = numbers.copy(), np.zeros_like(numbers), np.zeros(len(numbers))
     for server, rate in enumerate(rates):
         samples = rng.binomial(left, 1 / (len(rates) - server))
@@ -42,10 +48,15 @@ def _leaders(rng: np.random.Generator, rates: Floats, numbers: Integers) -> Inte
 
 
 def drawn_periods(rng: np.random.Generator, problem: Problem, count: int, decay: float) -> Periods:
-    """The chance of a bad period p falls as e^(-decay · p)."""
+    """Draw `count` busy periods of π3, and simulate each until it ends or times out.
+
+    `decay` is the exponential rate at which the probability that period p is bad falls with p.
+    """
     rates = np.array(problem.service_rates)
-    numbers, chances = _numbers(rng, count, decay)
-    used = rates[_leaders(rng, rates, numbers)]
+    numbers, probabilities = _period_numbers(rng, count, decay)
+    chosen_rates = rates[_leaders(rng, rates, numbers)]
     backlogs = np.ones(count, np.int64)
-    areas, _ = serve(rng, problem.arrival_rate, used, numbers, backlogs)
-    return Periods(1 / chances, (problem.best_rate - used) * areas, backlogs)
+    integrated_backlogs, _ = serve(rng, problem.arrival_rate, chosen_rates, numbers, backlogs)
+    return Periods(
+        1 / probabilities, (problem.best_rate - chosen_rates) * integrated_backlogs, backlogs
+    )

@@ -1,15 +1,16 @@
-"""The backlog under one server, over many slots at a time."""
+"""Simulation of the backlog under one server, many slots at a time."""
 
 import numpy as np
 
 from .._system.arrays import Bools, Floats, Integers
 from .._system.compilation import inlined, kernel
 
-_FEW = 4  # slots, for which single draws are faster than a binomial one
+_FEW = 4  # up to this many slots, Bernoulli draws are faster than one binomial draw
 
 
 @inlined
 def _successes(rng: np.random.Generator, slots: int, rate: float) -> int:
+    """Draw the number of successes in `slots` Bernoulli trials with probability `rate`."""
     if slots > _FEW:
         return int(rng.binomial(slots, rate))
     count = 0
@@ -26,20 +27,23 @@ def serve(
     slots: Integers,
     backlogs: Integers,
 ) -> tuple[Floats, Bools]:
-    """Move each backlog on by its slots, or until it is 0. Return Σ Q, and the last outcome.
+    """Advance each backlog in place by its number of slots, or until it reaches 0.
 
-    A backlog q lasts at least q slots, so those are drawn in one step, and their Σ Q is
-    replaced by its mean. The outcome is that of a single slot only.
+    Return each queue's integrated backlog Σ Q, and whether its last step had any service. That
+    flag is the outcome of a slot only if the queue was advanced by a single slot.
+
+    A backlog of q cannot empty in fewer than q slots, so up to q slots are drawn in one step, and
+    their Σ Q is replaced by its expectation.
     """
-    areas, offered = np.zeros(backlogs.size), np.zeros(backlogs.size, np.bool_)
+    integrated_backlogs, offered = np.zeros(backlogs.size), np.zeros(backlogs.size, np.bool_)
     for k in range(backlogs.size):
         backlog, left = backlogs[k], slots[k]
         while backlog > 0 and left > 0:
             step = min(backlog, left)
-            areas[k] += step * (backlog + (arrival_rate - rates[k]) * (step - 1) / 2)
+            integrated_backlogs[k] += step * (backlog + (arrival_rate - rates[k]) * (step - 1) / 2)
             served = _successes(rng, step, rates[k])
             backlog += _successes(rng, step, arrival_rate) - served
             offered[k] = served > 0
             left -= step
         backlogs[k] = backlog
-    return areas, offered
+    return integrated_backlogs, offered
