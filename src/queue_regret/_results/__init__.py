@@ -1,1 +1,4 @@
-"""What experiments return, and how it is merged, summarised and stored. No simulation."""
+"""The results of experiments, with code to merge, summarise and store them.
+
+Nothing in this subpackage simulates.
+"""

@@ -1,4 +1,4 @@
-"""The mean delay by Little's law, where the packets are counted: E Σ Q(t) / E Σ A(t)."""
+"""The mean delay for non-Bernoulli arrivals, by Little's law: E[Σ Q(t)] / E[Σ A(t)]."""
 
 import math
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from .totals import Totals
 
 
 def curve(totals: Mapping[str, Totals]) -> tuple[Floats, Floats]:
-    """The ratio d at each checkpoint, and its standard error by the delta method."""
+    """Return the mean delay at each checkpoint, and its standard error by the delta method."""
     area, packets, both = totals["area"], totals["packets"], totals["area_and_packets"]
     n = area.runs
     values, stderrs = np.full((2, len(area.sums)), math.nan)
@@ -20,13 +20,17 @@ def curve(totals: Mapping[str, Totals]) -> tuple[Floats, Floats]:
         if y:
             values[place] = x / y
         if y and n > 1:
-            residuals = (xx * y * y - twice_xy * x * y + yy * x * x) / (y * y)  # Σ (X - d Y)²
+            # Σ (X - d Y)², for a run's integrated backlog X and packets Y, and the mean delay d.
+            residuals = (xx * y * y - twice_xy * x * y + yy * x * x) / (y * y)
             stderrs[place] = math.sqrt(residuals * n / (n - 1)) / y
     return values, stderrs
 
 
 def contributions(totals: Mapping[str, Totals], horizon: int) -> Floats:
-    """A number for each run. Their mean is the ratio, and their spread gives its error."""
+    """Return each run's term in the linearisation of the mean delay (the delta method).
+
+    The mean of these terms is the mean delay, and their spread gives its standard error.
+    """
     area, packets = totals["area"].per_run[horizon], totals["packets"].per_run[horizon]
     if not packets.any():
         return np.full(len(packets), math.nan)
@@ -36,7 +40,7 @@ def contributions(totals: Mapping[str, Totals], horizon: int) -> Floats:
 
 
 def in_each_run(totals: Mapping[str, Totals], horizon: int) -> Floats:
-    """Of the runs in which a packet came."""
+    """Return the mean delay within each run in which a packet arrived, or [NaN] if none did."""
     area, packets = totals["area"].per_run[horizon], totals["packets"].per_run[horizon]
     some = packets > 0
     return area[some] / packets[some] if some.any() else np.array([math.nan])

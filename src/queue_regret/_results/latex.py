@@ -1,4 +1,4 @@
-"""Tables for a paper, in the manner of the package booktabs."""
+"""LaTeX tables for a paper, which use the package booktabs."""
 
 import re
 import unicodedata
@@ -22,7 +22,7 @@ _ESCAPED = {sign: "\\" + sign for sign in "&%$#_{}"} | {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    "[": "{[}",  # at the start of a row, it and the star would belong to the row before
+    "[": "{[}",  # at the start of a row, [ and * would be read as options of the \\ before
     "*": "{*}",
     "\n": " ",
 }
@@ -51,7 +51,7 @@ def _warn_of_unknown_characters(text: str, latex: str) -> None:
     for sign in dict.fromkeys(latex):
         if not sign.isascii() and sign not in KNOWN_TO_PDFLATEX:
             name = f"U+{ord(sign):04X} {unicodedata.name(sign, '')}".strip()
-            warn(f"pdflatex may reject {name} in {text!r}. Give that name in LaTeX, with labels.")
+            warn(f"pdflatex may reject {name} in {text!r}. Use labels to give LaTeX for it.")
 
 
 def escaped(text: str) -> str:
@@ -63,7 +63,7 @@ def escaped(text: str) -> str:
 
 
 def _checked(label: str) -> str:
-    """Return a user's LaTeX, with commands for its Greek letters and other symbols."""
+    """Validate a user's LaTeX label, and convert its Greek letters and symbols to commands."""
     unescaped = re.sub(r"\\[\\$%&#_^]", "", label)
     text = re.sub(f"{_MATHEMATICS}|{_VERBATIM_ARGUMENT}", "", unescaped)
     if re.search("[%&#]", unescaped) or re.search("[$_^]", text):
@@ -75,33 +75,41 @@ def _checked(label: str) -> str:
     return "{}" + latex if latex.lstrip().startswith(("[", "*")) else latex
 
 
-def headings(names: Iterable[str], labels: Labels) -> dict[str, str]:
-    """A label is LaTeX already, and a name is text."""
+def headings(
+    names: Iterable[str], labels: Labels, displayed: Mapping[str, str] | None = None
+) -> dict[str, str]:
+    """Return the LaTeX to show for each name: the user's label, or else the escaped name.
+
+    `displayed` gives other plain text to show for some names, if the user has not labelled them.
+    """
     known = list(dict.fromkeys(names))
     given = {name: _checked(label) for name, label in checked_labels(labels, known).items()}
-    return {name: given[name] if name in given else escaped(name) for name in known}
+    texts = {name: (displayed or {}).get(name, name) for name in known}
+    return {name: given[name] if name in given else escaped(texts[name]) for name in known}
 
 
 def number(text: str) -> str:
+    """Convert a formatted number to LaTeX for math mode. NaN becomes "n/a"."""
     if text == "inf":
         return r"\infty"
     return text.replace(",", "{,}") if re.fullmatch(r"-?[\d,.]+", text) else r"\mbox{n/a}"
 
 
 def with_error(estimate: Estimate, *, bold: bool = False) -> str:
-    """With its 95% interval, to two digits of that."""
-    value, reach = map(number, with_interval(estimate, to_tens=True))
+    """Return LaTeX for value ± half-width of the 95% interval, to two digits of the latter."""
+    value, half_width = map(number, with_interval(estimate, to_tens=True))
     shown = rf"\mathbf{{{value}}}" if bold else value
-    return rf"${shown} \pm {reach}$" if "n/a" not in reach else f"${shown}$"
+    return rf"${shown} \pm {half_width}$" if "n/a" not in half_width else f"${shown}$"
 
 
 def with_range(estimate: Estimate, *, bold: bool = False) -> str:
-    """The same for an uneven interval."""
+    """Return LaTeX for a value and the two ends of its 95% interval, which may be asymmetric."""
     value, *ends = map(number, with_ends(estimate, to_tens=True))
     return with_bracket(rf"\mathbf{{{value}}}" if bold else value, ends)
 
 
 def with_bracket(shown: str, ends: Sequence[str]) -> str:
+    """Return LaTeX for "value [low to high]", or for the value alone if `ends` is empty."""
     return (
         rf"${shown}\,{{\scriptstyle[{ends[0]}\,\mathrm{{to}}\,{ends[1]}]}}$"
         if ends
@@ -109,11 +117,14 @@ def with_bracket(shown: str, ends: Sequence[str]) -> str:
     )
 
 
-def clear_leader(estimates: Mapping[str, Estimate]) -> str | None:
-    """The least, if its paired 95% interval against each of the others leaves out a tie."""
+def significantly_smallest(estimates: Mapping[str, Estimate]) -> str | None:
+    """Return the name of the smallest estimate if it is significantly smallest, or else None.
+
+    Its paired difference from every other estimate must have a 95% interval that excludes 0.
+    """
     best = min(estimates, key=estimates.__getitem__)
-    leads = [estimates[name] - estimates[best] for name in estimates if name != best]
-    return best if leads and all(lead.interval()[0] > 0 for lead in leads) else None
+    gaps = [estimates[name] - estimates[best] for name in estimates if name != best]
+    return best if gaps and all(gap.interval()[0] > 0 for gap in gaps) else None
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -121,14 +132,17 @@ def _line(cells: Sequence[str]) -> str:
 
 
 def cells_of(results: Mapping[str, Result], measure: str) -> list[str]:
-    """Each policy's, on one problem. A mean that a few runs carry is marked, and never bold."""
+    """Return a LaTeX cell with the measure of each policy on one problem.
+
+    The significantly smallest mean is bold. A heavy-tailed result gets a dagger, and is never bold.
+    """
     estimates = {name: result.at(measure=measure) for name, result in results.items()}
-    leader, cells = clear_leader(estimates), []
+    best, cells = significantly_smallest(estimates), []
     for name, estimate in estimates.items():
         if results[name].heavy_tailed:
             cells.append(with_error(estimate) + DAGGER)
         else:
-            cells.append(with_error(estimate, bold=name == leader))
+            cells.append(with_error(estimate, bold=name == best))
     return cells
 
 
@@ -142,9 +156,14 @@ def tabular(
     remark: str,
     text_columns: int = 1,
     spans: Sequence[tuple[str, int]] = (),
-    footnote: str = "A few runs carry this mean, so its interval is rough.",
+    footnote: str = "A few runs dominate this mean, so its interval is unreliable.",
 ) -> str:
-    """`spans` are titles over the columns of numbers, each with how many it covers."""
+    """Return a booktabs ``tabular`` environment with the given cells.
+
+    `remark` goes into a LaTeX comment above it. The first `text_columns` columns are aligned left.
+    `spans` are headings above the other columns, each with the number of columns that it covers.
+    `footnote` is shown only if a cell ends in a dagger.
+    """
     columns = "l" * text_columns + "r" * (len(header) - text_columns)
     lines = [rf"% Needs \usepackage{{booktabs}}. {remark}", rf"\begin{{tabular}}{{{columns}}}"]
     lines.append(r"\toprule")
@@ -161,8 +180,9 @@ def tabular(
 
 
 def written(text: str, path: FilePath | TextIO | None) -> str:
-    if isinstance(path, str) and path in MEASURES:  # which `table` takes in this place
-        raise parsing.refuse("path", path, f"Give a file's name, and then measure={path!r}.")
+    """Return the text of a table, after writing it to `path` if one is given."""
+    if isinstance(path, str) and path in MEASURES:  # `table` takes the measure first
+        raise parsing.refuse("path", path, f"To choose a measure, write measure={path!r}.")
     if path is not None:
         write_text(path, text)
     return text

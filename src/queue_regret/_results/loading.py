@@ -1,4 +1,4 @@
-"""Reads what `save` wrote."""
+"""Loading of saved results, comparisons, sweeps and studies."""
 
 import zipfile
 from pathlib import Path
@@ -37,6 +37,7 @@ def _loaded_queues(saved: list[dict[str, Any]], fingerprints: dict[str, str]) ->
 
 
 def _from_saved(header: dict[str, Any], totals: dict[str, Totals]) -> Result:
+    """Rebuild a `Result` from the JSON header and the totals of a saved file."""
     saved, fingerprints = header["problem"], header.get("fingerprints", {})
     problem: AnyProblem
     if "queues" in saved:
@@ -63,6 +64,7 @@ def _comparison(archive: zipfile.ZipFile, members: list[str]) -> Comparison:
 
 
 def _unpacked(content: bytes) -> Any:
+    """Return the result, comparison, sweep or study that the bytes of a saved file hold."""
     with storage.opened(content) as (header, archive):
         if header["format"] == storage.RESULT:
             return _from_saved(header, storage.totals_in(header, archive))
@@ -76,7 +78,44 @@ def _unpacked(content: bytes) -> Any:
 
 
 def load(path: FilePath) -> Any:
-    """The `Result`, `Comparison`, `Sweep` or `Study` that `save` wrote. Nothing in it is run."""
+    """Load a result, a comparison, a sweep or a study that its ``save`` method wrote.
+
+    The file contains no pickle, so loading it runs no code from the file.
+
+    Parameters
+    ----------
+    path
+        The file to read. It may have been written by this release or by any earlier one.
+
+    Returns
+    -------
+    Result, Comparison, Sweep or Study
+        An object of the class that was saved.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, is not a saved result, or has a newer format than
+        this release can read.
+
+    Notes
+    -----
+    Files from release 1.0 hold only the regret, and `Result.missing_measures` lists what they lack.
+
+    Of a policy, and of channels or arrivals that you wrote, a file keeps only the name and the
+    public attributes. To simulate such channels or arrivals again, use the original objects.
+
+    The file is a ZIP archive, which ``numpy.load`` or any unzip tool can also open. Its layout is
+    documented in the source file ``_results/storage.py``.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> result = qr.simulate(qr.Problem(0.3, [0.5, 0.7]), "ucb1", horizon=100, runs=500)
+    >>> result.save("ucb1.npz")
+    >>> qr.load("ucb1.npz") == result
+    True
+    """
     try:
         content = Path(path).expanduser().read_bytes()
     except OSError as error:

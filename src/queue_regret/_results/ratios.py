@@ -1,4 +1,4 @@
-"""One policy's regret over its rivals', on many problems."""
+"""Ratios of one policy's regret to the regrets of baselines, on many problems."""
 
 import math
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from .estimate import Estimate, Factor, mean
 
 Regrets = Mapping[Any, Mapping[str, Estimate]]  # by problem, and then by policy
 
+# Names the best baseline on each problem, both in CSV files and as a key of `labels`.
 BEST_RIVAL = "best rival"
 COLUMNS = (
     *("policy", "versus", "problems", "runs", "wins", "geometric_mean", "stderr", "error_over"),
@@ -20,72 +21,88 @@ _OVER = ("problems", "runs")
 
 
 def error_over(over: str, problems: int) -> str:
-    """One problem has no spread."""
+    """Validate `over`, and return the source of the standard error: "problems" or "runs".
+
+    A single problem always gives "runs", because there is no spread between problems.
+    """
     if over not in _OVER:
         raise parsing.refuse("over", over, parsing.suggestion(str(over), _OVER))
     return over if problems > 1 else "runs"
 
 
 def geometric_mean(estimates: Mapping[Any, Estimate], over: str) -> Estimate:
-    """Of an estimate for each problem, with its standard error by the delta method.
+    """Return the geometric mean of one estimate per problem, with its delta-method error.
 
-    Over "problems" that comes from the spread between them, which includes the noise of the runs.
-    Over "runs" it is that noise alone, and says nothing of other problems.
+    With ``over="problems"``, the standard error comes from the spread between the problems, which
+    includes the simulation noise. With ``over="runs"``, it is that noise alone, and says nothing
+    about other problems.
     """
-    free = [problem for problem, each in estimates.items() if not 0 < each.value < math.inf]
-    if free:
-        names = ", ".join(map(str, free[:10]))
-        warn(f"On problem {names} a policy costs 0, which leaves no geometric mean.")
-        return Estimate(math.nan, math.nan, estimates[free[0]].runs)
+    undefined = [problem for problem, each in estimates.items() if not 0 < each.value < math.inf]
+    if undefined:
+        names = ", ".join(map(str, undefined[:10])) + ", …" * (len(undefined) > 10)
+        warn(
+            "The geometric mean is undefined, because a policy has zero regret (or the chosen "
+            f"measure is zero or NaN) on problem{'s' * (len(undefined) > 1)} {names}."
+        )
+        return Estimate(math.nan, math.nan, estimates[undefined[0]].runs)
     logarithms = [estimate.log() for estimate in estimates.values()]
     if error_over(over, len(estimates)) == "problems":
         return Factor.of(mean([logarithm.value for logarithm in logarithms]).exp())
     return Factor.of((sum(logarithms[1:], start=logarithms[0]) / len(logarithms)).exp())
 
 
-def _divided(own: Estimate, rival: Estimate) -> Estimate:
-    have_their_runs = own._influence is not None and rival._influence is not None
-    return own / rival if have_their_runs else own.unpaired_ratio(rival)
+def _ratio(own: Estimate, baseline: Estimate) -> Estimate:
+    """Divide two estimates, pairing their runs if both have kept them."""
+    have_their_runs = own._influence is not None and baseline._influence is not None
+    return own / baseline if have_their_runs else own.unpaired_ratio(baseline)
 
 
 @dataclass(frozen=True)
-class Standing:
-    """How one policy fares against one rival."""
+class RatioSummary:
+    """The ratio of a policy's regret to a baseline's on each problem, and the geometric mean."""
 
     ratios: dict[Any, Estimate]
     mean: Estimate
 
     @property
     def wins(self) -> int:
+        """The number of problems on which the policy has less regret than the baseline."""
         return sum(ratio.value < 1 for ratio in self.ratios.values())
 
     @property
     def ranked(self) -> list[Any]:
-        """The problems, the best first. One where neither policy has any regret has no rank."""
+        """The names of the problems, from the smallest ratio to the largest.
+
+        A problem on which both policies have zero regret has no ratio, and is left out.
+        """
         known = [name for name, ratio in self.ratios.items() if not math.isnan(ratio.value)]
         return sorted(known, key=self.ratios.__getitem__)
 
 
-def standing_of(regrets: Regrets, policy: str, versus: str | None, over: str) -> Standing:
-    """With no `versus`, the rival is each problem's best."""
+def ratio_summary(regrets: Regrets, policy: str, versus: str | None, over: str) -> RatioSummary:
+    """Return the ratios of a policy's regret to that of the baseline `versus`.
+
+    If `versus` is None, each problem uses the other policy with the least regret on it.
+    """
     ratios = {}
     for problem, estimates in regrets.items():
-        rivals = [name for name in estimates if name != policy] if versus is None else [versus]
-        ratios[problem] = _divided(estimates[policy], min(estimates[name] for name in rivals))
-    return Standing(ratios, geometric_mean(ratios, over))
+        baselines = [name for name in estimates if name != policy] if versus is None else [versus]
+        ratios[problem] = _ratio(estimates[policy], min(estimates[name] for name in baselines))
+    return RatioSummary(ratios, geometric_mean(ratios, over))
 
 
-def _row(standing: Standing, over: str) -> dict[str, Any]:
-    ratios = standing.ratios
+def _row(summary: RatioSummary, over: str) -> dict[str, Any]:
+    """Return the numerical cells and problem names of one row of a study's summary CSV."""
+    ratios = summary.ratios
     row: dict[str, Any] = {
         "problems": len(ratios),
         "runs": min(ratio.runs for ratio in ratios.values()),
-        "wins": standing.wins,
-        "geometric_mean": standing.mean.value,
-        "stderr": standing.mean.stderr,
+        "wins": summary.wins,
+        "geometric_mean": summary.mean.value,
+        "stderr": summary.mean.stderr,
         "error_over": error_over(over, len(ratios)),
     }
-    if ranked := standing.ranked:
+    if ranked := summary.ranked:
         for end, name in (("best", ranked[0]), ("worst", ranked[-1])):
             row[f"{end}_problem"] = name
             row[f"{end}_ratio"] = ratios[name].value
@@ -94,14 +111,15 @@ def _row(standing: Standing, over: str) -> dict[str, Any]:
 
 
 def summary_rows(regrets: Regrets, over: str) -> list[dict[str, Any]]:
+    """Return the rows of a study's summary CSV, which compare the first policy with the others."""
     if not regrets:
         return []
-    policy, *rivals = next(iter(regrets.values()))
-    if not rivals:  # there are no ratios, so one row says only what was run
+    policy, *baselines = next(iter(regrets.values()))
+    if not baselines:  # there are no ratios, so one row records only the sizes
         runs = min(estimates[policy].runs for estimates in regrets.values())
         return [{"policy": policy, "problems": len(regrets), "runs": runs}]
     rows = []
-    for versus in (None, *rivals):
+    for versus in (None, *baselines):
         names = {"policy": policy, "versus": versus or BEST_RIVAL}
-        rows.append(names | _row(standing_of(regrets, policy, versus, over), over))
+        rows.append(names | _row(ratio_summary(regrets, policy, versus, over), over))
     return rows

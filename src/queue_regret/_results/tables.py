@@ -1,4 +1,4 @@
-"""Rows as CSV, as aligned text, as Markdown and as a pandas table."""
+"""Tables as CSV, aligned text, Markdown and pandas data frames."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ Value = TypeVar("Value")
 
 
 def named_in(named: Mapping[str, Value], policy: str) -> Value:
-    """Return a policy's entry, whatever the case and the dashes of its name."""
+    """Return a policy's entry, ignoring case, hyphens and underscores in its name."""
     name = policy if policy in named else parsing.spelt_as(str(policy), named)
     if name is None:
         raise KeyError(f"There is no policy {policy}. {parsing.suggestion(str(policy), named)}")
@@ -39,7 +39,7 @@ def named_in(named: Mapping[str, Value], policy: str) -> Value:
 
 
 def checked_labels(labels: Labels, names: Collection[str]) -> dict[str, str]:
-    """What a user wants shown in place of some of the names."""
+    """Validate a user's `labels`, and return them keyed by the exact names that they replace."""
     if not isinstance(labels, Mapping | None):
         raise parsing.refuse("labels", labels, "Give a dict from names to labels.")
     checked = {}
@@ -49,23 +49,27 @@ def checked_labels(labels: Labels, names: Collection[str]) -> dict[str, str]:
         if name is None:
             raise parsing.refuse("A key of labels", key, parsing.suggestion(str(key), names))
         if re.search(r"[\a\b\t\v\f\r]|\$\n(u|abla)", str(label)):
-            raise parsing.refuse("A label", label, "Keep its backslashes with an r before it.")
+            raise parsing.refuse(
+                "A label", label, "Write it as a raw string, r'...', to keep its backslashes."
+            )
         checked[name] = str(label)
     return checked
 
 
 def columns_of(measure: str) -> tuple[str, str]:
+    """Return the names of the CSV columns that hold a measure and its standard error."""
     return measure, "stderr" if measure == "regret" else f"{measure}_stderr"
 
 
 def shown(value: object) -> str:
-    """A setting's value as text, the same whether it came as a list or a tuple, 1 or 1.0."""
+    """Return a setting's value as text. A list and a tuple give the same text, as do 1 and 1.0."""
     if isinstance(value, list | tuple | np.ndarray):
         return " ".join(map(shown, value))
     return f"{value:.12g}" if isinstance(value, float) else str(getattr(value, "__name__", value))
 
 
 def _cell(value: object) -> object:
+    """Return a value as a CSV cell: NaN is empty, and text that looks like a formula is quoted."""
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.12g}"
     if isinstance(value, str) and re.match(r"\s*(?!-[\d.]+(e[+-]\d+)?$)[=+@-]", value):
@@ -87,7 +91,7 @@ def data_frame(header: Sequence[str], rows: Iterable[Sequence[object]]) -> panda
 
 
 def read_csv(path: Path) -> list[dict[str, str]]:
-    """The rows of a table that `csv_text` made. One that was cut short is refused."""
+    """Read the rows of a file that `csv_text` wrote. Raise `InputError` if it is truncated."""
     try:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
     except OSError as error:
@@ -99,10 +103,12 @@ def read_csv(path: Path) -> list[dict[str, str]]:
 
 
 def damaged(path: Path) -> InputError:
+    """Return the error for a CSV file that is truncated or malformed."""
     return InputError(f"'{path}' is damaged. Delete it and run again.")
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """Return a text table with the first column aligned left and the others aligned right."""
     lines = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
@@ -121,7 +127,7 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 @dataclass(frozen=True)
 class Curve:
-    """The part of a result that a plot draws: one measure."""
+    """One measure of one policy at each checkpoint, with its standard error, for plotting."""
 
     policy: str
     horizons: Integers
@@ -131,6 +137,7 @@ class Curve:
 
 
 def read_curves(path: Path, measure: str = "regret") -> list[Curve]:
+    """Read one measure from a CSV file of curves, and return a `Curve` for each policy."""
     columns = "horizon", *columns_of(measure)
     points: dict[tuple[str, int], list[list[float]]] = {}
     try:

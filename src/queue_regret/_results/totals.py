@@ -1,4 +1,4 @@
-"""A whole number for each run, summed exactly so that merging cannot round."""
+"""Sums over the runs, kept as exact integers so that merging adds no rounding error."""
 
 from __future__ import annotations
 
@@ -15,11 +15,14 @@ from .._system.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Totals:
+    """Exact sums, over the runs, of an integer that each run yields, such as its regret."""
+
     sums: tuple[int, ...]
-    """At each checkpoint, as are `squares`."""
+    """The sum of the runs' values at each checkpoint."""
     squares: tuple[int, ...]
+    """The sum of the squares of the runs' values at each checkpoint."""
     per_run: dict[int, NDArray[np.signedinteger[Any]]]
-    """At some of the checkpoints, the last among them."""
+    """The value of every run, keyed by T. Only some checkpoints have it, including the last."""
 
     @property
     def runs(self) -> int:
@@ -47,6 +50,7 @@ class Totals:
 
 
 def joined(parts: Sequence[Totals]) -> Totals:
+    """Return the totals of all the runs of several parts, with the runs in the order given."""
     return Totals(
         tuple(map(sum, zip(*(part.sums for part in parts), strict=True))),
         tuple(map(sum, zip(*(part.squares for part in parts), strict=True))),
