@@ -1,4 +1,4 @@
-"""A call warns once of heavy tails, and every warning points at the user's own line."""
+"""A call gives one warning about heavy tails, and every warning points at the user's own line."""
 
 import io
 import warnings

@@ -1,4 +1,4 @@
-"""Tables for a paper."""
+"""The LaTeX tables: their numbers, labels, bold entries and daggers."""
 
 import re
 import shutil
@@ -23,9 +23,9 @@ def numbers_in(cell):
 
 
 def assert_shows(cell, estimate):
-    value, reach = numbers_in(cell)
-    assert reach == pytest.approx(estimate.interval()[1] - estimate.value, rel=0.05)
-    assert value == pytest.approx(estimate.value, abs=reach / 19)
+    value, half_width = numbers_in(cell)
+    assert half_width == pytest.approx(estimate.interval()[1] - estimate.value, rel=0.05)
+    assert value == pytest.approx(estimate.value, abs=half_width / 19)
 
 
 def test_a_comparison_has_its_numbers_and_differences(tmp_path):
@@ -44,10 +44,10 @@ def test_a_comparison_has_its_numbers_and_differences(tmp_path):
         results.to_latex(labels={"slw": "x"})
 
 
-def test_a_lead_within_the_noise_is_not_bold():
+def test_a_difference_within_the_noise_is_not_bold():
     class Twin(qr.policies.UCBUE):
         def choose(self, state):
-            qr.rules.uniform_server(state)  # so its draws are others
+            qr.rules.uniform_server(state)  # so that its later draws differ
             return super().choose(state)
 
     policies = ["ucb-ue", Twin, "ucb1"]
@@ -56,7 +56,7 @@ def test_a_lead_within_the_noise_is_not_bold():
     assert "mathbf" not in qr.compare(TWO, ["ucb1", "ucb-le"], horizon=99, runs=1).to_latex()
 
 
-def test_a_sweep_has_a_row_and_a_leader_for_each_point():
+def test_a_sweep_has_a_row_and_a_bold_entry_for_each_point():
     vary = {"service_rates": [(0.5, 0.7), (0.7, 0.5)]}
     swept = qr.sweep(TWO, {"a": "fixed(0)", "b": "fixed(1)"}, vary, **SIZES)
     span, header, *rows = cells_of(
@@ -75,8 +75,11 @@ def test_a_sweep_has_a_row_and_a_leader_for_each_point():
 def test_a_study_has_its_ratios():
     study = qr.study(qr.random_problems(8, servers=3), ["ucb1", "scout", "q-ucb"], **SIZES)
     span, _, *rows = cells_of(study.to_latex())
-    assert span[-1] == r"\multicolumn{4}{c}{ucb1 against each rival}"
-    assert [row[0] for row in rows] == ["ucb1", "scout", "q-ucb", "best rival"]
+    assert span[-1] == r"\multicolumn{4}{c}{ucb1 against each baseline}"
+    assert [row[0] for row in rows] == ["ucb1", "scout", "q-ucb", "best baseline"]
+    assert str(study).splitlines()[-1].startswith("best baseline ")
+    for label in ("Best", "best rival"):  # the key of that row is the name that the CSV has
+        assert cells_of(study.to_latex(labels={"best rival": label}))[-1][0] == label
     assert ["mathbf" in row[1] for row in rows] == [False, True, False, False]
     ratio = study.ratio("ucb1", "scout")
     assert numbers_in(rows[1][2]) == pytest.approx([ratio.value, *ratio.interval()], rel=0.02)
@@ -86,35 +89,41 @@ def test_a_study_has_its_ratios():
     assert_shows(rows[3][2], study.at(problem=3)["scout"].at())
 
 
+def test_a_policy_named_best_rival_keeps_its_name():
+    study = qr.study([TWO] * 2, {"mine": "ucb-le", "best rival": "ucb1"}, **SIZES)
+    assert cells_of(study.to_latex())[-1][0] == "best rival"
+    assert str(study).splitlines()[-1].startswith("best rival ")
+
+
 def test_a_heavy_tail_is_marked_and_never_bold():
     results = qr.compare(qr.Problem(0.5, (0.1, 0.3, 0.5, 0.7)), ["ucb1", "scout"], **SIZES)
     assert [result.heavy_tailed for result in results.values()] == [False, True]
     table = results.to_latex()
     assert [row[1].endswith(r"\dagger$") for row in cells_of(table)[1:]] == [False, True]
-    assert "A few runs carry this mean" in table
+    assert "A few runs dominate this mean" in table
     assert "mathbf" not in table
 
 
 def test_large_numbers_are_rounded_to_their_errors_too():
     results = qr.compare(qr.Problem(1, (0.1, 0.9)), ["fixed(0)"], **SIZES)
-    value, reach = numbers_in(cells_of(results.to_latex())[1][1])
-    assert (value % 100, reach % 100) == (0, 0)
+    value, half_width = numbers_in(cells_of(results.to_latex())[1][1])
+    assert (value % 100, half_width % 100) == (0, 0)
     assert_shows(cells_of(results.to_latex())[1][1], results["fixed"].at())
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"labels": {"ucb1": "$\beta$"}}, "with an r before it"),
+        ({"labels": {"ucb1": "$\beta$"}}, "as a raw string"),
         ({"labels": {"ucb1": r"$\beta"}}, "close each"),
         ({"labels": {"ucb1": "top 5%"}}, "It is LaTeX"),
-        ({"labels": {"ucb1": "$\nu$"}}, "with an r before it"),
+        ({"labels": {"ucb1": "$\nu$"}}, "as a raw string"),
         ({"labels": {"ucb1": "ucb_1"}}, "It is LaTeX"),
         ({"labels": {"ucb1": r"\cite{a} my_rule \emph{b}"}}, "It is LaTeX"),
         ({"path": "mean_delay"}, "measure='mean_delay'"),
     ],
 )
-def test_slips_are_refused(arguments, message):
+def test_bad_labels_and_paths_are_refused(arguments, message):
     results = qr.compare(TWO, ["ucb1"], horizon=9, runs=9)
     assert r"5\% \$ $a_1$" in results.to_latex(labels={"ucb1": r"5\% \$ $a_1$"})
     assert "frac" in results.to_latex(labels={"ucb1": r"\ensuremath{\frac{1}{t^{2}}}"})

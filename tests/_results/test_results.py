@@ -244,9 +244,9 @@ def test_a_delay_that_grows_with_the_horizon_is_warned_of(rates):
         qr.simulate(qr.Problem(0.45, rates), "ucb1", horizon=500, runs=50).curve("mean_backlog")
 
 
-def test_an_estimate_without_single_runs_says_so():
+def test_an_estimate_without_individual_runs_says_so():
     result = qr.simulate(TWO, "ucb1", horizon=1_000, runs=5)
-    with pytest.raises(qr.InputError, match="no single runs to pair"):
+    with pytest.raises(qr.InputError, match="lacks the values of individual runs"):
         result.at(500) - result.at(200)
 
 
@@ -273,7 +273,7 @@ def test_a_function_of_an_estimate_has_the_spread_that_it_claims(function):
     assert (found - found).stderr == 0  # it is still paired with its runs
 
 
-def test_an_estimate_without_single_runs_has_a_logarithm_too():
+def test_an_estimate_without_individual_runs_has_a_logarithm_too():
     assert np.log(qr.Estimate(10, 0.5, 9)).stderr == pytest.approx(0.05)
 
 
@@ -282,7 +282,7 @@ def test_a_constant_needs_no_pairing():
     loose, kept = (qr.simulate(problem, "ucb1", horizon=T, runs=99).at(50) for T in (200, 50))
     for formula in (lambda x: x / 50, lambda x: 2 * x - 1, lambda x: 3 - x, lambda x: 7 / x, abs):
         assert str(formula(loose)) == str(formula(kept))
-    with pytest.raises(qr.InputError, match="no single runs to pair"):
+    with pytest.raises(qr.InputError, match="lacks the values of individual runs"):
         loose - kept
 
 

@@ -1,4 +1,4 @@
-"""What tables and summaries say, cell by cell, against runs that the library did not make."""
+"""Tables and summaries are compared, cell by cell, with runs of an independent simulator."""
 
 import csv
 import io
@@ -67,7 +67,7 @@ def assert_comparison(cells, measure):
     header, *rows = cells
     title = "R(70)" if measure == "regret" else f"{measure}(70)"
     spread = ["median", "90%", "99%", "max"]
-    if measure.startswith("mean_"):  # a bare 99% would pass for that of single packets
+    if measure.startswith("mean_"):  # a bare 99% would be read as a quantile over packets
         spread = ["median run", "90% of runs", "99% of runs", "worst run"]
     assert header == ["policy", title, "± 95%", *spread, "minus ucb1", "± 95%"]
     assert [row[0] for row in rows] == POLICIES
