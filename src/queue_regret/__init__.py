@@ -1,6 +1,47 @@
-"""An independent companion to "Learning Algorithms for Minimizing Queue Length Regret".
+"""Simulate the policies of "Learning Algorithms for Minimizing Queue Length Regret".
 
-The names in `__all__` are public. Anything with a leading underscore in its path is not.
+This is an independent implementation, not the authors'. The paper is by Stahlbuhk, Shrader and
+Modiano (arXiv 2005.05206).
+
+In each time slot, a packet joins a queue with probability λ, and a policy chooses one of N servers.
+Server i offers service with probability μ_i, which the policy does not know and must learn from the
+servers that it chooses. The queue length regret R(T) is the expected sum, over the first T slots,
+of the policy's backlog minus the backlog of a genie that always chooses the best server.
+
+These are the public names, by task. Anything with a leading underscore in its path is private.
+
+Describe a problem
+    `Problem`, `Queues`, `random_problems`, and the subpackages `arrivals` and `channels`
+Choose or write a policy
+    `Policy`, `OneRunPolicy`, `compiled`, `State`, `IDLE`, and the subpackages `policies` and
+    `rules`
+Estimate the regret
+    `simulate`, `compare`, `sweep`, `study`, `tune`, `batch_regrets`, `estimate_pi3_limit`
+Look at sample paths and distributions
+    `trace`, `choices`, `busy_periods`, `tails`
+Read the results
+    `Result`, `Comparison`, `Sweep`, `Study`, `Tuned`, `Estimate`, `Trace`, `Choices`,
+    `BusyPeriods`, `Tails`, `TailComparison`, `Tail`, `Quantile`
+Load, combine and plot results
+    `load`, `merge`, `mean`, and the subpackage `plots`
+Compute exact values and test claims
+    The subpackages `theory` and `checks`
+Run a policy in your own program
+    `Scheduler`
+Handle errors and warnings
+    `InputError`, `PolicyError`, `AssumptionWarning`, `HeavyTailWarning`
+
+Examples
+--------
+Estimate the regret R(1,000) of UCB1 and of the paper's heuristic UCB-LE.
+
+>>> import queue_regret as qr
+>>> problem = qr.Problem(arrival_rate=0.3, service_rates=[0.5, 0.7])
+>>> results = qr.compare(problem, ["ucb1", "ucb-le"], horizon=1000, runs=1000)
+>>> print(results["ucb1"].at(1000))
+45.40 ± 0.69
+>>> print(results["ucb-le"].at(1000))
+4.68 ± 0.33
 """
 
 from importlib import import_module as _import_module
@@ -92,7 +133,8 @@ __all__ = [
     "tune",
 ]
 
-# Names load on first use, so that `--help` waits for neither NumPy nor Numba.
+# The module that defines each public name. It is imported on first use, so that the command's
+# --help does not wait for NumPy or Numba.
 _HOMES = {
     "._errors": ("AssumptionWarning", "HeavyTailWarning", "InputError", "PolicyError"),
     "._model.problem": ("Problem",),

@@ -1,3 +1,5 @@
+"""Entry point for ``python -m queue_regret``, which runs the queue-regret command."""
+
 from ._cli.main import main
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Assumptions 1 to 3 of the paper. Each function says how one is broken, or None."""
+"""Tests of the paper's Assumptions 1 to 3, which describe any violation in words."""
 
 import math
 from collections.abc import Iterable
@@ -8,19 +8,24 @@ from .problem import Problem
 
 
 def mixture_for(problem: Problem, alpha: Iterable[float] | str | None) -> tuple[float, ...]:
-    """π2's α for this problem: uniform unless given."""
+    """Return π2's distribution α over the servers: `alpha` validated, or uniform if it is None."""
     if alpha is None:
         return (1 / problem.servers,) * problem.servers
     return parsing.mixture(alpha, problem.servers)
 
 
 def mixture_rate(problem: Problem, alpha: tuple[float, ...]) -> float:
-    """Σ α_i μ_i, rounded so that a mixture equal to λ on paper is equal here."""
+    """Return Σ α_i μ_i, the service rate of a server drawn from α.
+
+    It is rounded to 14 decimals, so that a rate that equals λ in exact arithmetic compares equal to
+    it.
+    """
     terms = (a * rate for a, rate in zip(alpha, problem.service_rates, strict=True))
     return round(math.fsum(terms) / math.fsum(alpha), 14)
 
 
 def _breach(assumption: int, subject: str, rate: float, problem: Problem) -> str | None:
+    """Return a message that the assumption is violated, or None if `rate` exceeds λ."""
     if rate > problem.arrival_rate:
         return None
     return (
@@ -30,15 +35,15 @@ def _breach(assumption: int, subject: str, rate: float, problem: Problem) -> str
 
 
 def breach_of_assumption_1(problem: Problem) -> str | None:
-    """Every server is stabilizing: μ_i > λ."""
+    """Describe how the problem violates Assumption 1 (every μ_i > λ), or return None."""
     return _breach(1, "the slowest server", min(problem.service_rates), problem)
 
 
 def breach_of_assumption_2(problem: Problem, alpha: tuple[float, ...]) -> str | None:
-    """The given mixture is stabilizing: Σ α_i μ_i > λ."""
+    """Describe how the problem violates Assumption 2 (Σ α_i μ_i > λ), or return None."""
     return _breach(2, "the mixture alpha", mixture_rate(problem, alpha), problem)
 
 
 def breach_of_assumption_3(problem: Problem) -> str | None:
-    """Some server is stabilizing: μ* > λ."""
+    """Describe how the problem violates Assumption 3 (μ* > λ), or return None."""
     return _breach(3, "the best server", problem.best_rate, problem)

@@ -1,4 +1,8 @@
-"""Sources that a saved result can make again, and the stand-in for all others."""
+"""Saving and restoring arrivals and channels.
+
+A built-in one is rebuilt from its saved arguments. Any other is restored as a placeholder that has
+only its description.
+"""
 
 import json
 from collections.abc import Iterable
@@ -15,12 +19,19 @@ _MOST_CELLS_SAVED = 100_000
 
 
 def _fingerprint_of(description: dict[str, Any]) -> str:
-    """Unlike one of the code, it stays the same in later releases."""
+    """Return a hash of a source's description.
+
+    Unlike a hash of the source's code, it stays the same in later releases.
+    """
     return digest([json.dumps(description, sort_keys=True)])
 
 
 class BuiltIn(Source):
-    """Its attributes are its arguments, and say all of them."""
+    """Base class of the built-in arrivals and channels.
+
+    Each constructor argument is stored in an attribute of the same name, and those attributes
+    determine the object completely. So it can be saved, compared and rebuilt from them.
+    """
 
     def _arguments(self) -> Arguments:
         if not is_exactly_built_in(self):
@@ -35,16 +46,24 @@ class BuiltIn(Source):
 
 
 def is_exactly_built_in(source: Source) -> bool:
-    """A subclass may keep anything, and so may an object whose method a user has replaced."""
+    """Return whether the source is an instance of a built-in class itself, with no method replaced.
+
+    Only then do its arguments determine its behaviour. A user's subclass, or an object on which a
+    user has replaced a method, may hold any other state.
+    """
     return BuiltIn in type(source).__bases__ and not any(map(callable, vars(source).values()))
 
 
 def check_any_edits(source: Source) -> None:
-    """A built-in source must still be what its attributes, taken as arguments, would make."""
+    """Raise `InputError` if a user has edited a built-in source into an invalid state.
+
+    The source is rebuilt from its attributes, which validates them. Each numeric attribute, such as
+    the number of servers, must then equal that of the rebuilt source.
+    """
     if not is_exactly_built_in(source):
         return
-    again = type(source)(**source._arguments().keywords)
-    for name, value in vars(again).items():
+    rebuilt = type(source)(**source._arguments().keywords)
+    for name, value in vars(rebuilt).items():
         now = getattr(source, name, None)
         if isinstance(value, int | float) and now != value:
             raise InputError(
@@ -54,7 +73,11 @@ def check_any_edits(source: Source) -> None:
 
 
 class StandIn(Source):
-    """For a source of which a saved result kept only a description."""
+    """A placeholder for arrivals or channels of which a saved result kept only a description.
+
+    It can be printed and compared, but not simulated. `known_as` is the fingerprint of the original
+    object, if the result recorded one.
+    """
 
     _known_as: str | None = None
 
@@ -63,7 +86,9 @@ class StandIn(Source):
         setattr(self, self._name_of_its_size, description[self._name_of_its_size])
 
     def start(self, runs: int, rng: np.random.Generator) -> None:
-        raise InputError(f"A saved result keeps only the name of {self}. Give the object itself.")
+        raise InputError(
+            f"A saved result keeps only the name of {self}. To simulate, give the original object."
+        )
 
     def _description(self) -> dict[str, Any]:
         return self._kept
@@ -76,6 +101,10 @@ class StandIn(Source):
 
 
 def to_saved(source: Source) -> dict[str, Any]:
+    """Return the JSON-compatible form in which a result saves arrivals or channels.
+
+    It includes the constructor's arguments only for a built-in source with no very large array.
+    """
     saved = {"description": source._description(), "text": str(source)}
     if not is_exactly_built_in(source):
         return saved
@@ -91,6 +120,11 @@ def to_saved(source: Source) -> dict[str, Any]:
 def from_saved(
     saved: dict[str, Any], known_as: str | None, kinds: Iterable[type], stand_in: type[StandIn]
 ) -> Any:
+    """Rebuild a source from the output of `to_saved`, as an instance of one of `kinds`.
+
+    If its arguments were not saved, return a `stand_in` placeholder with the fingerprint
+    `known_as`.
+    """
     if "arguments" not in saved:
         return stand_in(saved["description"], saved["text"], known_as)
     by_name = {kind.__name__: kind for kind in kinds}

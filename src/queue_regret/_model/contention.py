@@ -1,6 +1,6 @@
-"""Whether the genie's choices are a matching, and whether the servers can carry all queues.
+"""Tests of whether several queues compete for their best servers, and can all be stabilized.
 
-SciPy is imported late, since that is slow and a single queue needs none of it.
+SciPy is imported inside the functions, because the import is slow and one queue does not need it.
 """
 
 import numpy as np
@@ -10,15 +10,22 @@ from .queues import AnyProblem, queues_of
 
 
 def _each_can_have_a_best_server(rates: Floats) -> bool:
+    """Return whether some matching gives every queue one of its best servers.
+
+    `rates` has the shape (queues, servers).
+    """
     from scipy.optimize import linear_sum_assignment
 
     is_best = rates == rates.max(axis=1, keepdims=True)
     return bool(is_best[linear_sum_assignment(is_best, maximize=True)].sum() == len(rates))
 
 
-def _can_be_carried(arrival_rates: list[float], rates: Floats) -> bool:
-    """Whether shares of time x_ui, which add up to at most 1 for each queue u and for each
-    server i, can give every queue Σ_i x_ui μ_ui > λ_u.
+def _can_be_stabilized(arrival_rates: list[float], rates: Floats) -> bool:
+    """Return whether some schedule stabilizes all the queues at once, by solving a linear program.
+
+    The program looks for fractions of time x_ui, in which server i serves queue u, such that
+    Σ_i x_ui μ_ui > λ_u for every queue. They must sum to at most 1 for each queue and for each
+    server.
     """
     from scipy import sparse
     from scipy.optimize import linprog
@@ -32,6 +39,10 @@ def _can_be_carried(arrival_rates: list[float], rates: Floats) -> bool:
 
 
 def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
+    """Return a warning's text if the queues may compete for their best servers, or else None.
+
+    The genie gives every queue its best server, which no policy can do if two need the same one.
+    """
     queues = queues_of(problem)
     if len(queues) == 1:
         return None
@@ -46,8 +57,8 @@ def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
     if _each_can_have_a_best_server(rates):
         return None
     reason += ", so no policy can reach the genie"
-    if not _can_be_carried([queue.arrival_rate for queue in queues], rates):
+    if not _can_be_stabilized([queue.arrival_rate for queue in queues], rates):
         reason += (
-            ". Nor can any keep up with them all, so backlogs and delays grow with the horizon"
+            ". No policy can stabilize all the queues, so backlogs and delays grow with the horizon"
         )
     return reason

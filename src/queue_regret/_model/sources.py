@@ -1,4 +1,4 @@
-"""What channels and arrivals share: they are copied, described, compared and saved alike."""
+"""The common base class of arrivals and channels, which describes and compares them."""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar
@@ -12,6 +12,11 @@ from .._user_code.contents import fingerprint
 
 
 def _as_data(value: object) -> Any:
+    """Convert a value to JSON-compatible data for a source's description.
+
+    A large array is replaced by its hash, and an unknown object by its name or the name of its
+    type.
+    """
     if isinstance(value, np.ndarray) and value.size > 1_000:
         return f"<array {digest([np.ascontiguousarray(value).tobytes(), str(value.shape)])}>"
     if isinstance(value, np.ndarray | np.generic):
@@ -28,34 +33,54 @@ def _as_data(value: object) -> Any:
 
 
 class Source(Remembering):
-    """A source of service rates, or of packets."""
+    """Base class of `Arrivals` and `Channels`, which supply a problem's packets or service rates.
+
+    Attributes
+    ----------
+    length
+        The horizon to use if a simulation is given none, or None to use the simulation's default.
+    """
 
     length: int | None = None
-    """The horizon to use if none is given."""
 
     _name_in_a_problem: ClassVar[str]
+    """The attribute of `Problem` that holds this kind of source: "arrivals" or "channels"."""
     _name_of_its_size: ClassVar[str]
-    """That of the one number which each of its kind must have."""
+    """The name of the numeric attribute that every subclass must set: "mean" or "servers"."""
     _fixed_at_start: Mapping[str, Any] = {}
 
     def start(self, runs: int, rng: np.random.Generator) -> None:
-        """Called before slot 0. Draw from this generator only, and for each run on its own."""
+        """Prepare the process for a block of runs.
+
+        The simulator calls this before slot 0, on the block's own copy of the object. The base
+        class does nothing.
+
+        Parameters
+        ----------
+        runs
+            The number of runs in the block.
+        rng
+            A seeded generator. Draw all random numbers from it, so that the simulation's seed
+            determines them. Draw a separate value for each run, so that the runs are independent.
+        """
 
     def _fix_at_start(self, *names: str) -> None:
-        """The attributes from which `start` has set up the draws."""
+        """Record the current values of these attributes, which `start` used to set up the draws."""
         self._fixed_at_start = {name: getattr(self, name) for name in names}
 
     def _refuse_a_change(self) -> None:
+        """Raise `InputError` if an attribute recorded by `_fix_at_start` has changed since then."""
         for name, value in self._fixed_at_start.items():
             now = getattr(self, name)
             if now is not value and not np.array_equal(now, value):
                 raise InputError(
-                    f"{type(self).__name__}.{name} changed during a run, and its draws would not "
-                    f"follow. Subclass {self._name_in_a_problem.title()}, and draw from rng."
+                    f"{type(self).__name__}.{name} changed during a run, but the random draws "
+                    "still use its initial value. To vary it, subclass "
+                    f"{self._name_in_a_problem.title()} and draw from rng."
                 )
 
     def _description(self) -> dict[str, Any]:
-        """What a saved result keeps, for a person to read."""
+        """Return the class name and the public attributes, as readable data for a saved result."""
         shown = {
             "kind": type(self).__name__,
             self._name_of_its_size: getattr(self, self._name_of_its_size),
@@ -67,10 +92,11 @@ class Source(Remembering):
         return description
 
     def _fingerprint(self) -> str | None:
+        """Return a hash of the source's code and data, or None if some part cannot be hashed."""
         return fingerprint(self)
 
     def __eq__(self, other: object) -> bool:
-        """Only if they are known to be the same."""
+        """Return whether the two are the same object, or have the same known fingerprint."""
         if self is other:
             return True
         if not isinstance(other, Source):

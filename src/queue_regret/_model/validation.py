@@ -7,6 +7,7 @@ from .queues import Queues
 
 
 def checked_problem(problem: object) -> Problem:
+    """Return the argument if it is a single `Problem`, or else raise `InputError`."""
     if isinstance(problem, Problem):
         return problem
     if isinstance(problem, Queues):
@@ -20,18 +21,31 @@ def checked_problem(problem: object) -> Problem:
     raise parsing.refuse("problem", problem, hint)
 
 
-def constant_problem(problem: object, user: str) -> Problem:
+def constant_problem(problem: object, needed_by: str) -> Problem:
+    """Return the argument if it is a `Problem` with constant rates, or else raise `InputError`.
+
+    `needed_by` names, for the message, the function that needs constant rates.
+    """
     checked = checked_problem(problem)
-    require_constant_rates(checked, user)
+    require_constant_rates(checked, needed_by)
     return checked
 
 
-def papers_problem(problem: object, user: str = "The exact theory") -> Problem:
-    """One of the paper's own model."""
-    checked = constant_problem(problem, user)
+def papers_problem(problem: object, needed_by: str = "The exact theory") -> Problem:
+    """Return the argument if it is a `Problem` in the paper's model, or else raise `InputError`.
+
+    That model has constant rates, Bernoulli arrivals and feedback in every slot. `needed_by` names,
+    for the message, the function that needs it.
+    """
+    checked = constant_problem(problem, needed_by)
     if checked.arrivals is not None:
         kind = checked.arrivals._description()["kind"]
-        raise InputError(f"{user} needs Bernoulli arrivals, not {kind} ones. Simulate instead.")
+        raise InputError(
+            f"{needed_by} needs Bernoulli arrivals, not {kind} ones. Simulate instead."
+        )
     if checked.feedback != "always":
-        raise InputError(f"{user} needs feedback in every slot, also if empty. Simulate instead.")
+        raise InputError(
+            f"{needed_by} needs feedback in every slot, even when the queue is empty. "
+            "Simulate instead."
+        )
     return checked
