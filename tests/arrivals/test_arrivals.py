@@ -26,8 +26,8 @@ ON_OFF = OnOff(0.9, to_off=0.04, to_on=0.02)
 
 
 class Pairs(Arrivals):
-    def __init__(self, chance=0.15):
-        self.mean = 2 * chance
+    def __init__(self, probability=0.15):
+        self.mean = 2 * probability
 
     def start(self, runs, rng):
         self._runs, self._rng = runs, rng
@@ -87,7 +87,7 @@ def test_regret_agrees_with_the_reference(rows):
 
 
 @pytest.mark.parametrize("rate", [0.3, 4.0, 100])
-def test_poisson_counts_have_their_law(rate):
+def test_poisson_counts_have_their_distribution(rate):
     counts = np.diff(watch(qr.Problem(Poisson(rate), RATES), horizon=40, runs=2_000)[1], axis=0)
     for k in np.unique(stats.poisson.ppf([0.01, 0.5, 0.9, 0.999], rate)):
         assert abs(z_score(qr.mean((counts <= k).ravel()), stats.poisson.cdf(k, rate))) < 4
@@ -121,7 +121,7 @@ def test_a_recording_is_replayed_and_sets_the_horizon():
 
 @pytest.mark.parametrize("arrivals", KINDS[:3])
 def test_neither_a_subclass_nor_the_sizes_change_a_run(arrivals):
-    """Both go slot by slot or in other stretches. A warm-up only discards packets."""
+    """Either changes how many slots are drawn at a time. A warm-up only discards packets."""
     same = type("Same", (type(arrivals),), {})(**arrivals._arguments().keywords)
     many = watch(qr.Problem(arrivals, RATES), horizon=40, runs=5_000)[1]
     few = watch(qr.Problem(same, RATES), horizon=40, runs=3, warmup=17)[1]
@@ -347,7 +347,7 @@ def test_problems_that_share_a_block_keep_their_own_traffic():
         (Poisson(0.1), {"load": [0.5]}, (Poisson(0.35), RATES, "busy")),
         (Poisson(0.1), {"arrival_rate": [0.2]}, (Poisson(0.2), RATES, "busy")),
         (ON_OFF, {"to_on": [0.1], "gap": [0.1]}, (OnOff(0.9, 0.04, 0.1), (0.6, 0.7), "busy")),
-        (Pairs(), {"chance": [0.2], "feedback": "always"}, (Pairs(0.2), RATES, "always")),
+        (Pairs(), {"probability": [0.2], "feedback": "always"}, (Pairs(0.2), RATES, "always")),
         (0.3, {"arrivals": "on-off(0.9, to_off=0.04, to_on=0.02)"}, (ON_OFF, RATES, "busy")),
         (ON_OFF, {"arrivals": [0.2]}, (0.2, RATES, "busy")),
     ],

@@ -162,7 +162,7 @@ def test_results_are_saved_merged_and_shared_out(channels, tmp_path):
             qr.trace(loaded.problem, "ucb1", horizon=3)
 
 
-def test_problems_that_share_a_block_keep_their_own_laws():
+def test_problems_that_share_a_block_keep_their_own_distributions():
     problems = [qr.Problem(0.5, SWAP), TWO, qr.Problem(0.2, Shuffled((0.3, 0.6)))] * 2
     regrets = qr.batch_regrets(problems, "ucb-le", horizon=100, runs=1_500)
     for problem, runs in zip(problems, regrets, strict=True):

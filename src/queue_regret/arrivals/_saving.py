@@ -1,4 +1,4 @@
-"""Arrivals in a saved result."""
+"""The classes with which the arrivals of a saved result are restored."""
 
 from .._model.arrivals import Arrivals
 from .._model.built_in import StandIn
@@ -10,5 +10,7 @@ KINDS = (Poisson, OnOff, Recorded)
 
 
 class Described(StandIn, Arrivals):
+    """A placeholder for arrivals of which a saved result kept only a description."""
+
     def packets(self, t: int) -> Counts:
         raise AssertionError

@@ -1,4 +1,4 @@
-"""Channels in a saved result."""
+"""The classes with which the channels of a saved result are restored."""
 
 from .._model.built_in import StandIn
 from .._model.channels import Channels
@@ -10,5 +10,7 @@ KINDS = (Shuffled, Table, GilbertElliott)
 
 
 class Described(StandIn, Channels):
+    """A placeholder for channels of which a saved result kept only a description."""
+
     def rates(self, t: int) -> Floats:
         raise AssertionError
