@@ -1,4 +1,4 @@
-"""A private name of another library may vanish, and then only its guard steps aside."""
+"""A private name of another library may vanish, and then only its guard is skipped."""
 
 import dis
 import random

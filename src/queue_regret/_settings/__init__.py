@@ -1,1 +1,1 @@
-"""Settings as people write them, in flags, in the config and in Python."""
+"""Parsing and validation of the settings given in flags, in the config file and in Python."""

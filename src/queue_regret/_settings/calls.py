@@ -1,4 +1,7 @@
-"""Text such as ucb-we(b=0.5), as labels spell it. It is parsed, and never evaluated."""
+"""A parser for text in the form of a call, such as ``ucb-we(b=0.5)``.
+
+Policies' labels have the same form. The text is never evaluated as Python code.
+"""
 
 import ast
 import re
@@ -16,32 +19,41 @@ _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 @dataclass(frozen=True)
 class Call:
+    """A parsed call: a name, with its positional and keyword arguments."""
+
     name: str
     arguments: list[Any] = field(default_factory=list)
     keywords: dict[str, Any] = field(default_factory=dict)
 
 
 def _outside_brackets(text: str) -> Iterator[tuple[int, str]]:
-    """The characters that no bracket encloses, opening brackets included, with their places."""
-    waiting: list[str] = []
-    # A quote starts only where a value can, so the apostrophe in a folder's name is none.
+    """Yield (index, token) for each part of the text that is not inside brackets.
+
+    A token is one character or a whole quoted string. An outermost opening bracket is yielded too.
+    """
+    expected_closers: list[str] = []
+    # A quoted string may start only where a value can, so an apostrophe in a path is ignored.
     for token in re.finditer(r"""(?<=[=(\[{,:])\s*(?:'[^']*'|"[^"]*")|.""", text, re.DOTALL):
-        if not waiting:
+        if not expected_closers:
             yield token.start(), token[0]
         if token[0] in _CLOSERS:
-            waiting.append(_CLOSERS[token[0]])
-        elif waiting and token[0] == waiting[-1]:
-            waiting.pop()
+            expected_closers.append(_CLOSERS[token[0]])
+        elif expected_closers and token[0] == expected_closers[-1]:
+            expected_closers.pop()
 
 
 def split_at_commas(text: str) -> list[str]:
-    """Commas within brackets or quotes do not count."""
+    """Split the text at each comma that is not inside brackets or quotes, and strip the parts."""
     cuts = [-1, *(place for place, mark in _outside_brackets(text) if mark == ","), len(text)]
     return [text[start + 1 : stop].strip() for start, stop in pairwise(cuts)]
 
 
 def parse_value(text: str) -> Any:
-    """A number, a quoted text, True, False, None, a list of such, or else a bare name."""
+    """Parse the text of one argument.
+
+    It may be a number, a quoted string, True, False, None, a list or tuple of values, or a dict
+    literal. An unquoted name or path is returned as a string.
+    """
     plain = text.strip().replace("\N{MINUS SIGN}", "-")
     for convert in (int, float):
         try:
@@ -61,12 +73,15 @@ def parse_value(text: str) -> Any:
             return ast.literal_eval(plain)
     except (SyntaxError, TypeError, ValueError, RecursionError):
         pass
-    hint = "Give a number, a name, text in quotes or a list. Nothing is calculated."
+    hint = "Give a number, a name, text in quotes or a list. Expressions are not evaluated."
     raise refuse("A parameter's value", text.strip(), hint)
 
 
 def parse_call(text: str) -> Call:
-    """NAME or NAME(VALUE, ..., KEY=VALUE, ...), where NAME may be a path with brackets in it."""
+    """Parse text of the form ``NAME`` or ``NAME(VALUE, ..., KEY=VALUE, ...)``.
+
+    NAME may be a path that itself contains brackets.
+    """
     whole = text.strip()
     place, mark = [(0, ""), *_outside_brackets(whole)][-1]
     if mark != "(" or not whole.endswith(")"):
@@ -77,14 +92,15 @@ def parse_call(text: str) -> Call:
     if whole.count("(") + whole.count("[") > 50:
         raise refuse("policy", text, "It has too many brackets. Set its parameters in Python.")
     if re.fullmatch(r"\d+,\d+", whole[place + 1 : -1].strip()):
-        raise refuse("policy", text, "Decimals take a point. Between two values, add a space.")
+        hint = "Write decimals with a point. For two values, add a space after the comma."
+        raise refuse("policy", text, hint)
     for item in filter(None, split_at_commas(whole[place + 1 : -1])):
         if keyword := re.fullmatch(r"(?s)(\w+)\s*=(.*)", item):
             if keyword[1] in call.keywords:
                 raise refuse("policy", text, f"Give {keyword[1]} once.")
             call.keywords[keyword[1]] = parse_value(keyword[2])
         elif call.keywords:
-            raise refuse("policy", text, f"{_EXAMPLE} Decimals take a point.")
+            raise refuse("policy", text, f"{_EXAMPLE} Write decimals with a point.")
         else:
             call.arguments.append(parse_value(item))
     return call

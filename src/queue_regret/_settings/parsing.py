@@ -1,4 +1,8 @@
-"""Settings as people write them. Flags, config and API all pass through here."""
+"""Parsers and limits for settings, shared by the flags, the config file and the Python API.
+
+Each parser accepts a Python value or text, and raises `InputError` if it is invalid. The parameter
+`setting` is the name that the error message uses.
+"""
 
 import difflib
 import math
@@ -12,16 +16,16 @@ from .._errors import InputError
 MAX_SERVERS = 1_000
 MAX_RUNS = 10**7
 MAX_HORIZON = 10**9  # counters are 32-bit, and a run's regret must stay below 2^60
-MAX_PACKETS = MAX_HORIZON  # in one run, for the same reasons
+MAX_PACKETS = MAX_HORIZON  # the total of one run, limited for the same reasons
 MAX_SEED = 2**64 - 1
 MAX_JOBS = 1_024
-MAX_CELLS = 5 * 10**7  # of a table
+MAX_CELLS = 5 * 10**7  # the most cells in a table of rates, or slots in a recording
 
 _COMMA_HINT = "Write decimals with a point, as in 0.5, and no comma in thousands."
 
 
 def refuse(setting: str, value: object, hint: str) -> InputError:
-    """The error for a bad value, in the one form that all settings share."""
+    """Return, without raising it, the `InputError` "SETTING cannot be VALUE. HINT"."""
     shown = repr(value) if isinstance(value, str) else " ".join(str(value).split())
     if len(shown) > 80:
         shown = shown[:77] + "..."
@@ -29,7 +33,7 @@ def refuse(setting: str, value: object, hint: str) -> InputError:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or else lists them all."""
+    """Return a sentence that suggests the known word closest to `word`, or else lists them all."""
     options = list(known)
     if nearest := difflib.get_close_matches(word.lower(), options, n=1):
         return f"Did you mean {nearest[0]!r}?"
@@ -37,7 +41,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def spelt_as(word: str, known: Iterable[str]) -> str | None:
-    """The known name that a word spells, whatever its case, dashes and underscores."""
+    """Return the name in `known` that matches `word`, or None.
+
+    The match ignores case, spaces, dashes and underscores, and reads π as pi.
+    """
 
     def letters(name: str) -> str:
         plain = unicodedata.normalize("NFKC", name).lower().replace("π", "pi")
@@ -47,6 +54,7 @@ def spelt_as(word: str, known: Iterable[str]) -> str | None:
 
 
 def _decimal(setting: str, value: object, example: str = "0.5") -> Decimal:
+    """Parse a finite number exactly, as a `Decimal`. `example` is shown in the error message."""
     # Going through text keeps 10**18 exact and reads numpy.float32(0.4) as 0.4.
     text = str(value).strip().replace("\N{MINUS SIGN}", "-")
     if re.fullmatch(r"[-+]?[\d.]*,[\d,.]+", text):
@@ -61,12 +69,12 @@ def _decimal(setting: str, value: object, example: str = "0.5") -> Decimal:
 
 
 def number(setting: str, value: object) -> float:
-    """A finite number."""
+    """Parse a finite number."""
     return float(_decimal(setting, value)) + 0.0  # adding zero turns -0.0 into 0.0
 
 
 def whole(setting: str, value: object, low: int, high: int) -> int:
-    """A whole number from `low` to `high`, also when spelt 1e4 or 10_000."""
+    """Parse a whole number from `low` to `high`, inclusive. It may be written as 1e4 or 10_000."""
     parsed = _decimal(setting, value, example="100 or 1e4")
     if isinstance(value, str) and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", value.strip()):
         raise refuse(setting, value, "The point is ambiguous; write the digits alone.")
@@ -76,7 +84,7 @@ def whole(setting: str, value: object, low: int, high: int) -> int:
 
 
 def rate(setting: str, value: object) -> float:
-    """A probability per slot."""
+    """Parse a probability from 0 to 1."""
     parsed = number(setting, value)
     if not 0 <= parsed <= 1:
         raise refuse(setting, value, "Give a probability from 0 to 1, not a percentage.")
@@ -84,6 +92,7 @@ def rate(setting: str, value: object) -> float:
 
 
 def switch(setting: str, value: object) -> bool:
+    """Parse a Boolean setting, which may be true, false, yes or no, in any letter case."""
     word = str(value).strip().lower()
     if word not in ("true", "false", "yes", "no"):
         raise refuse(setting, value, "Give true or false.")
@@ -91,13 +100,18 @@ def switch(setting: str, value: object) -> bool:
 
 
 def refuse_decimal_commas(setting: str, text: str) -> None:
-    """In "0,5 0,6" a comma between digits stands beside a second kind of separator."""
+    """Raise `InputError` if a list seems to use decimal commas, as in "0,5 0,6".
+
+    That is assumed if it has no decimal point, a comma between digits, and also a space or a
+    semicolon.
+    """
     inner = text.strip("[]() \t\n")
     if "." not in inner and re.search(r"\d,\d", inner) and re.search(r"[\s;]", inner):
         raise refuse(setting, text, _COMMA_HINT)
 
 
 def _split(setting: str, text: str) -> list[str]:
+    """Split the text of a list, with optional brackets, at commas, semicolons or spaces."""
     inner = text.strip()
     if inner[:1] + inner[-1:] in ("[]", "()"):
         inner = inner[1:-1].strip()
@@ -109,7 +123,7 @@ def _split(setting: str, text: str) -> list[str]:
 
 
 def rates(setting: str, value: object) -> tuple[float, ...]:
-    """A list of probabilities, as a sequence, an array or text."""
+    """Parse a list of probabilities, given as a sequence, an array, text or a single number."""
     if isinstance(value, str):
         items: list[object] = list(_split(setting, value))
     elif isinstance(value, Mapping | Set | bytes):
@@ -128,7 +142,7 @@ def rates(setting: str, value: object) -> tuple[float, ...]:
 
 
 def mixture(value: object, servers: int | None = None) -> tuple[float, ...]:
-    """π2's α: one weight per server, with a sum of 1."""
+    """Parse π2's distribution α, which has one weight for each server and must sum to 1."""
     alpha = rates("alpha", value)
     if servers is not None and len(alpha) != servers:
         raise refuse("alpha", value, f"Give {servers} weights, one for each server.")
@@ -155,7 +169,7 @@ def seed(value: object) -> int:
 
 
 def jobs(value: object, setting: str = "jobs") -> int:
-    """A number of processes, where "all" means one for each core."""
+    """Parse a number of worker processes, where "all" means one for each core."""
     if str(value).strip().lower() == "all":
         from loky import cpu_count
 

@@ -1,1 +1,1 @@
-"""The machine: files, locks, processes, arrays and compilation."""
+"""Low-level utilities for files, locks, processes, arrays and compilation."""

@@ -6,16 +6,16 @@ import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the numbers of these options of glibc's mallopt
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # the option codes of glibc's mallopt
 _LARGE, _DEFAULT_MMAP = 2**25, 2**17
 
 
 @contextmanager
 def reusing_freed_memory() -> Iterator[None]:
-    """Raise glibc's thresholds for a while, if the environment has fixed them at low values.
+    """Temporarily raise glibc's malloc thresholds, if the environment has set a low trim threshold.
 
     Dask sets MALLOC_TRIM_THRESHOLD_ for its workers. Each temporary array of a policy is then
-    requested from the operating system anew, in every slot, which can double a study's time.
+    requested from the operating system again in every slot, which can double a study's time.
     """
     trim = os.environ.get("MALLOC_TRIM_THRESHOLD_", "")
     if not (trim.isdigit() and int(trim) < _LARGE and platform.libc_ver()[0] == "glibc"):

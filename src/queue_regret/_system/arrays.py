@@ -1,4 +1,7 @@
-"""The kinds of array in use. The last axis is always the run."""
+"""Type aliases for NumPy arrays, and cache-aligned allocation.
+
+In an array with values for several runs, the last axis is always the run.
+"""
 
 import math
 from typing import Any
@@ -20,7 +23,7 @@ CACHE_LINE = 64
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+    """Return an array of zeros that starts on a cache line, so no SIMD load spans two lines."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.zeros(size + CACHE_LINE, np.uint8)
     start = -memory.ctypes.data % CACHE_LINE
@@ -28,5 +31,5 @@ def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> NDArray[Any]:
 
 
 def padded(runs: int) -> int:
-    """A length of at least `runs`, with which every 32-bit row starts on a cache line."""
+    """Round `runs` up so that a row of that many 32-bit values fills whole cache lines."""
     return runs + -runs % (CACHE_LINE // 4)

@@ -1,4 +1,8 @@
-"""Numba kernels with a cache that is never stale, shared unsafely or required."""
+"""Decorators that compile functions with Numba, and the disk cache of the compiled code.
+
+The cache is renewed whenever the source changes, and is locked against concurrent writers. If no
+cache can be used, the functions are compiled without one.
+"""
 
 import functools
 import os
@@ -22,8 +26,9 @@ from .locks import locked, locks_work
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-# Numba misses an edit to a helper or a constant in another file. So each subpackage's cache is
-# named after that subpackage and all before it in this list, which are all that it may import.
+# Numba's cache does not notice an edit to a helper or a constant in another file. So the name of
+# each subpackage's cache is a hash of that subpackage and of all earlier ones in this list, which
+# are the only ones that it may import.
 SUBPACKAGES_BOTTOM_UP = (
     *("_former_names.py", "_errors.py", "_settings", "_system", "_user_code", "_model"),
     *("_engine", "rules", "theory", "_guards", "_one_run", "policies"),
@@ -31,12 +36,14 @@ SUBPACKAGES_BOTTOM_UP = (
 
 
 def _cache_roots() -> list[Path]:
+    """Return the folders that may hold the caches of compiled code, in order of preference."""
     chosen = [Path(numba.config.CACHE_DIR) / "queue-regret"] if numba.config.CACHE_DIR else []
     private = Path(tempfile.gettempdir()) / f"queue-regret-{_user()}"
     return [*chosen, platformdirs.user_cache_path("queue-regret"), private]
 
 
 def _user() -> int:
+    """Return the current user's numeric ID, or 0 on a system that has none."""
     return os.getuid() if hasattr(os, "getuid") else 0
 
 
@@ -51,6 +58,11 @@ CODE_AT_IMPORT = digest(_DIGESTS_AT_IMPORT.values())
 
 
 def _cache_name(subpackage: str, digests: dict[str, str]) -> str:
+    """Return the name of a subpackage's cache folder.
+
+    It is a hash of the source that the subpackage may import, the versions of Numba and NumPy, and
+    the processor's features. `digests` maps each subpackage to the hash of its files.
+    """
     subpackages: Sequence[str] = list(digests)
     if subpackage in SUBPACKAGES_BOTTOM_UP:
         subpackages = SUBPACKAGES_BOTTOM_UP[: SUBPACKAGES_BOTTOM_UP.index(subpackage) + 1]
@@ -61,7 +73,7 @@ def _cache_name(subpackage: str, digests: dict[str, str]) -> str:
 
 @functools.cache
 def cache_folder(subpackage: str) -> Path | None:
-    """A writable folder for a subpackage's code on this processor, or None if there is none."""
+    """Return a writable folder for a subpackage's compiled code, or None if none can be used."""
     name = _cache_name(subpackage, _DIGESTS_AT_IMPORT)
     if name != _cache_name(subpackage, _subpackage_digests()):
         return None  # after an edit, this process may hold a mix of old code and new
@@ -69,9 +81,9 @@ def cache_folder(subpackage: str) -> Path | None:
         try:
             root.mkdir(mode=0o700, parents=True, exist_ok=True)
             if root.stat().st_uid != _user():
-                continue  # cached code is executed, so it must be our own
+                continue  # cached code is executed, so the folder must belong to this user
             (root / name).mkdir(exist_ok=True)
-            if locks_work(root / name):  # which also shows that it can be written
+            if locks_work(root / name):  # this also tests that the folder is writable
                 return root / name
         except OSError:
             continue
@@ -79,7 +91,7 @@ def cache_folder(subpackage: str) -> Path | None:
 
 
 def prune_caches() -> int:
-    """Delete the caches of other code and other processors, and count them."""
+    """Delete the caches made for other versions or processors, and return how many were deleted."""
     current = {_cache_name(subpackage, _DIGESTS_AT_IMPORT) for subpackage in all_subpackages()}
     found = (folder for root in _cache_roots() for folder in root.glob("[0-9a-f]" * 16))
     old = [f for f in found if f.name not in current and f.stat().st_uid == _user()]
@@ -89,8 +101,8 @@ def prune_caches() -> int:
 
 
 def kernel(function: Function, **options: Any) -> Function:
-    """Compile a function at its first call, and keep the result for later processes."""
-    # NumPy's error model drops the test for division by zero, which would stop SIMD.
+    """Compile a function with Numba at its first call, and cache the code for later processes."""
+    # NumPy's error model drops the test for division by zero, which would prevent SIMD.
     compiled: Any = numba.njit(error_model="numpy", **options)(function)
     folder = cache_folder(subpackage=function.__module__.split(".")[1])
     if folder is None or numba.config.DISABLE_JIT:
@@ -101,13 +113,13 @@ def kernel(function: Function, **options: Any) -> Function:
         compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = users_folder
-    compile_unguarded = compiled.compile
+    compile_without_lock = compiled.compile
 
-    def compile_in_turn(signature: object) -> object:
+    def compile_with_lock(signature: object) -> object:
         try:
             # Numba's index of cached signatures is not safe against two writers.
             with locked(folder / f"{function.__name__}.lock"):
-                return compile_unguarded(signature)
+                return compile_without_lock(signature)
         except NumbaError:
             raise
         except Exception:  # a damaged or full cache fails in many ways
@@ -115,17 +127,20 @@ def kernel(function: Function, **options: Any) -> Function:
                 with suppress(OSError):
                     file.unlink()
             stop_caching(compiled)
-            return compile_unguarded(signature)
+            return compile_without_lock(signature)
 
-    compiled.compile = compile_in_turn
+    compiled.compile = compile_with_lock
     return cast(Function, compiled)
 
 
 def lean_kernel(function: Function) -> Function:
-    """A `kernel` that creates no array. Its calls are faster, as they count no references."""
+    """Compile a function as `kernel` does, but without reference counting, which speeds up calls.
+
+    The function must not allocate arrays.
+    """
     return kernel(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """A helper that is compiled into the loops that call it."""
+    """Compile a helper function with Numba so that it is inlined into its compiled callers."""
     return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))

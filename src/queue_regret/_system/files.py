@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and naming their contents."""
+"""Atomic writing of files, hashing of their contents, and listing of the library's source files."""
 
 import hashlib
 import io
@@ -17,7 +17,10 @@ FilePath = str | os.PathLike[str]
 
 
 def check_writable(setting: str, path: Path, *, folder: bool = False) -> None:
-    """Refuse an output path before any work is done for it. Creates nothing."""
+    """Raise `InputError` if an output file or folder could not be written. Nothing is created.
+
+    This lets a caller reject a bad path before it starts a long computation.
+    """
     try:
         nearest = next(p for p in (path, *path.absolute().parents) if p.exists())
     except (OSError, ValueError) as error:
@@ -25,7 +28,7 @@ def check_writable(setting: str, path: Path, *, folder: bool = False) -> None:
     else:
         if nearest == path and not folder:
             cause = "it is a folder" if path.is_dir() else ""
-            # A file is replaced through its folder; a device or a pipe is not.
+            # Replacing a regular file needs a writable folder. A device or a pipe does not.
             needed = [path, path.resolve().parent] if path.is_file() else [path]
         else:
             cause = "" if nearest.is_dir() else f"'{nearest}' is not a folder"
@@ -37,7 +40,7 @@ def check_writable(setting: str, path: Path, *, folder: bool = False) -> None:
 
 
 def write_atomically(path: FilePath, content: bytes | str) -> None:
-    """Replace a file in one step, so that no reader ever sees a part of it."""
+    """Write or replace a file in one step, so that no reader ever sees it partly written."""
     data = content.encode() if isinstance(content, str) else content
     given = Path(path).expanduser()
     check_writable("The file", given)
@@ -64,7 +67,7 @@ def write_atomically(path: FilePath, content: bytes | str) -> None:
 
 
 def write_text(target: FilePath | TextIO, text: str) -> None:
-    """Write to a path, or to an open text stream, which is left open."""
+    """Write text to a path, or to an open text stream, which is left open."""
     if isinstance(target, str | os.PathLike):
         write_atomically(target, text)
     elif isinstance(target, io.RawIOBase | io.BufferedIOBase) or not hasattr(target, "write"):
@@ -76,7 +79,7 @@ def write_text(target: FilePath | TextIO, text: str) -> None:
 
 
 def digest(parts: Iterable[bytes | str | Path]) -> str:
-    """A short name for some texts and files, which changes when any of them does."""
+    """Return a hash of 16 hexadecimal digits of the given bytes, strings and files' contents."""
     total = hashlib.sha256()
     for part in parts:
         content = part.read_bytes() if isinstance(part, Path) else part
@@ -96,11 +99,14 @@ def files_of_the_library(subpackages: Iterable[str]) -> list[Path]:
 
 
 def all_subpackages() -> list[str]:
-    """The modules, subpackages and other files at the top of this package."""
+    """Return the names of the modules, subpackages and other files at the top of this package."""
     return sorted(path.name for path in PACKAGE.iterdir() if _is_source(path.name))
 
 
 def _is_source(name: str) -> bool:
-    """And not a cache, an editor's backup, or the workflow that a wheel carries."""
+    """Return whether a file or folder with this name is part of the library's source.
+
+    Hidden files, caches, editors' backups and the copy of the workflow in a wheel are not.
+    """
     is_a_backup = name.startswith((".", "#")) or name.endswith("~")
     return not is_a_backup and name not in ("__pycache__", "_project")

@@ -1,7 +1,8 @@
-"""Every private name of Python, NumPy, SciPy and Numba that a guard leans on.
+"""All uses of private names of Python, NumPy, SciPy and Numba, collected in one place.
 
-Any release of theirs may drop one. Its function here then does nothing or gives None, so the guard
-steps aside, and simulations go on.
+The guards, which detect mistakes in users' code, depend on these names. A new release of those
+libraries may remove any of them. The function here then does nothing or returns None or False, so
+that guard is skipped and simulations still run.
 """
 
 import dis
@@ -15,31 +16,37 @@ from typing import Any
 
 import numpy as np
 
-_GONE = (AttributeError, ImportError, LookupError, TypeError)
+_MISSING_NAME_ERRORS = (AttributeError, ImportError, LookupError, TypeError)
 
 ABC_CACHE = "_abc_impl"
-"""The attribute in which Python keeps its own notes on an abstract class."""
+"""The attribute in which Python caches the subclass checks of an abstract class."""
 
 
 def is_a_global_generator(value: object) -> bool:
-    """One of those behind the functions of `np.random` and `random`."""
-    with suppress(*_GONE):
+    """Return whether the value is the global generator of `np.random` or of `random`."""
+    with suppress(*_MISSING_NAME_ERRORS):
         if value is np.random.mtrand._rand:
             return True
-    with suppress(*_GONE):
+    with suppress(*_MISSING_NAME_ERRORS):
         return value is random._inst
     return False
 
 
 def generator_attribute(value: object) -> str | None:
-    """Where a law of SciPy keeps NumPy's global generator, if the value is such a law."""
-    is_a_law = type(value).__module__.startswith("scipy.") and hasattr(value, "_random_state")
-    return "_random_state" if is_a_law else None
+    """Return the name of the attribute in which a SciPy distribution holds its random generator.
+
+    By default that generator is NumPy's global one. Return None if the value is not such a
+    distribution.
+    """
+    is_a_distribution = type(value).__module__.startswith("scipy.") and hasattr(
+        value, "_random_state"
+    )
+    return "_random_state" if is_a_distribution else None
 
 
 def numbas_generators() -> list[Any] | None:
-    """The states of the global generators that compiled code has for itself."""
-    with suppress(*_GONE):
+    """Return the states of Numba's own two global generators, or None if they are unavailable."""
+    with suppress(*_MISSING_NAME_ERRORS):
         helpers = import_module("numba._helperlib")
         pointers = helpers.rnd_get_np_state_ptr(), helpers.rnd_get_py_state_ptr()
         return [helpers.rnd_get_state(pointer) for pointer in pointers]
@@ -47,8 +54,12 @@ def numbas_generators() -> list[Any] | None:
 
 
 @contextmanager
-def hearing_of_system_seeds(hear: Callable[[str], None]) -> Iterator[None]:
-    """`hear` gets the file of any code for which NumPy asks the operating system for a seed."""
+def hearing_of_system_seeds(report: Callable[[str], None]) -> Iterator[None]:
+    """Within this context, report each time that NumPy asks the operating system for a seed.
+
+    `report` is called with the file name of the code that caused the request. Requests from other
+    threads are not reported.
+    """
     seeding: Any = getattr(np.random, "bit_generator", None)
     system_bits = getattr(seeding, "randbits", None)
     if system_bits is None:
@@ -57,13 +68,13 @@ def hearing_of_system_seeds(hear: Callable[[str], None]) -> Iterator[None]:
 
     thread = threading.get_ident()
 
-    def heard_bits(*arguments: Any) -> Any:
+    def reporting_bits(*arguments: Any) -> Any:
         frame = inspect.currentframe()
         if frame and frame.f_back and threading.get_ident() == thread:
-            hear(frame.f_back.f_code.co_filename)
+            report(frame.f_back.f_code.co_filename)
         return system_bits(*arguments)
 
-    seeding.randbits = heard_bits
+    seeding.randbits = reporting_bits
     try:
         yield
     finally:
@@ -71,8 +82,8 @@ def hearing_of_system_seeds(hear: Callable[[str], None]) -> Iterator[None]:
 
 
 def empty_words_after(operation: int) -> int | None:
-    """How many follow that instruction in this Python's bytecode."""
-    with suppress(*_GONE):
+    """Return the number of inline cache entries after this bytecode opcode, or None if unknown."""
+    with suppress(*_MISSING_NAME_ERRORS):
         table: Any = dis._inline_cache_entries  # type: ignore[attr-defined]
         name = dis.opname[operation]
         return int(table.get(name, 0) if isinstance(table, Mapping) else table[operation])
@@ -80,6 +91,6 @@ def empty_words_after(operation: int) -> int | None:
 
 
 def stop_caching(compiled: Any) -> None:
-    """Make a Numba function neither read its cache nor write it."""
-    with suppress(*_GONE):
+    """Stop a Numba function from reading or writing its disk cache."""
+    with suppress(*_MISSING_NAME_ERRORS):
         compiled._cache = import_module("numba.core.caching").NullCache()

@@ -1,14 +1,14 @@
-"""Keeps helper processes from outliving the one that started them."""
+"""Keeps a worker process from outliving the process that started it."""
 
 import os
 import threading
 import time
 
-WATCHER = "queue-regret: exit with the parent"  # the name of the thread
+WATCHER = "queue-regret: exit with the parent"  # the name of the thread that watches the parent
 
 
 def exit_with_parent(parent: int) -> None:
-    """End this process soon after its parent has gone, even by `kill -9`."""
+    """Start a thread that ends this process soon after its parent ends, even by `kill -9`."""
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -1,4 +1,4 @@
-"""A Python that is newer than all that were tested is used, and said to be untested."""
+"""The warning that the running Python is newer than every version that was tested."""
 
 import os
 import sys
@@ -7,7 +7,8 @@ from .._errors import warn
 
 NEWEST_TESTED = (3, 15)
 
-_CHECKED = "QUEUE_REGRET_PYTHON_CHECKED"  # workers and the workflow's jobs inherit it
+# Workers and the workflow's jobs inherit this environment variable, so they do not warn again.
+_CHECKED = "QUEUE_REGRET_PYTHON_CHECKED"
 
 
 def warn_once_if_untested() -> None:

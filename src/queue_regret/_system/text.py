@@ -1,4 +1,4 @@
-"""Text files as people's programs save them."""
+"""Reading of text files in the common encodings, with or without gzip compression."""
 
 import codecs
 import gzip
@@ -10,7 +10,7 @@ from pathlib import Path
 from .._errors import InputError
 
 _MAX_BYTES = 2**30
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -19,17 +19,22 @@ _MARKS = {
 
 
 def unpacked(content: bytes, source: str) -> bytes:
+    """Return the content, decompressed if it is gzip. Raise `InputError` if it exceeds 1 GiB.
+
+    `source` names the file in error messages.
+    """
     if content.startswith(b"\x1f\x8b"):
         try:
             content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(_MAX_BYTES + 1)
         except (gzip.BadGzipFile, EOFError, zlib.error):
-            raise InputError(f"{source} is a damaged gzip file. Pack it again.") from None
+            raise InputError(f"{source} is a damaged gzip file. Compress it again.") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"{source} holds over 1 GiB. Use a part of it.")
     return content
 
 
 def bytes_of(path: Path) -> bytes:
+    """Return the contents of a file, decompressed if it is gzip."""
     try:
         with path.open("rb") as file:
             return unpacked(file.read(_MAX_BYTES + 1), f"'{path}'")
@@ -38,8 +43,12 @@ def bytes_of(path: Path) -> bytes:
 
 
 def decoded(content: bytes, source: str, otherwise: str = "utf-8") -> str:
-    """In the encoding that its mark names; else in UTF-8; else in the one given."""
-    marked = [name for mark, name in _MARKS.items() if content.startswith(mark)]
+    """Decode bytes in the encoding that their byte order mark names, if they have one.
+
+    Without a mark, try UTF-8 and then the encoding `otherwise`. No-break spaces become ordinary
+    spaces. `source` names the file in the error message.
+    """
+    marked = [name for mark, name in _BYTE_ORDER_MARKS.items() if content.startswith(mark)]
     for encoding in marked[:1] or ["utf-8-sig", otherwise]:
         with suppress(UnicodeDecodeError):
             text = content.decode(encoding)
