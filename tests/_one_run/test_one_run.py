@@ -28,7 +28,7 @@ sys.path.append(str(ROOT / "benchmarks"))
 
 import one_run_policies
 
-pytestmark = pytest.mark.filterwarnings("error:.*does not act compiled")
+pytestmark = pytest.mark.filterwarnings("error:.*different results when compiled")
 
 SMALL = {"horizon": 120, "runs": 12}
 
@@ -214,7 +214,7 @@ def test_a_function_cannot_read_a_state_that_it_kept():
 @pytest.mark.parametrize(
     ("policy", "words"),
     [
-        (qr.compiled(lambda state: int(state.t**-1 > 0.001)), "does not act compiled as it does"),
+        (qr.compiled(lambda state: int(state.t**-1 > 0.001)), "different results when compiled"),
         (qr.compiled(lambda state, order=[0, 1]: (order + order)[1]), "a list that became"),
     ],
 )
@@ -399,5 +399,5 @@ def test_ctrl_c_stops_a_compiled_loop(launch, project):
     ],
 )
 def test_a_draw_that_numba_lacks_points_to_its_loop(choose):
-    with pytest.raises(qr.PolicyError, match="the reference shows a loop for each"):
+    with pytest.raises(qr.PolicyError, match=r"help\(queue_regret.compiled\) shows loops"):
         regrets(qr.compiled(choose))

@@ -1,7 +1,7 @@
-"""The compiled loops around a function for one run: over the runs, and over the slots.
+"""The compiled loops that call a function for one run: over the runs, and over the slots.
 
-LLVM can run several runs in one instruction if the function is inlined, if the number of
-servers is a constant of the code, and if no references to arrays are counted.
+LLVM can vectorise the loop over runs (SIMD) if the function is inlined, the number of servers is a
+compile-time constant, and arrays are not reference-counted.
 """
 
 from collections.abc import Callable
@@ -28,14 +28,14 @@ from .._system.arrays import Counts, Floats, Integers, Servers, aligned_zeros
 from .translation import ONLY_CALLED_BY_COMPILED_CODE
 from .views import column_maker, constant_maker, memory_maker
 
-SLOT, OBSERVING = range(2)  # the places in `Workspace.clock`
-_LARGEST = 2**31 - 1
+SLOT, OBSERVING = range(2)  # indices into `Workspace.clock`
+_LARGEST = 2**31 - 1  # choices are clipped to this, so that they cannot wrap around in 32 bits
 
 inlined: Callable[[Any], Any] = numba.njit(forceinline=True, **ONLY_CALLED_BY_COMPILED_CODE)
 
 
 class CompiledState(NamedTuple):
-    """The names of `State`, and the run's memory."""
+    """The state that a compiled function sees: one run's values of `State`, and its memory."""
 
     t: int
     servers: int
@@ -57,7 +57,7 @@ class CompiledState(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """A block's arrays, besides the engine's."""
+    """The arrays that a compiled policy needs for a block of runs, besides the engine's own."""
 
     chosen: Servers
     memory: Floats
@@ -65,7 +65,7 @@ class Workspace(NamedTuple):
     leader: Integers
     wide_counts: Integers
     clock: Integers
-    """Where the loop over slots is, in case the function raises an error."""
+    """The current slot, and whether `observe` is running. They locate an error in compiled code."""
     queues: int = 1
 
 
@@ -83,19 +83,25 @@ def new_workspace(state: State, runs: int, memory_shape: tuple[int, ...]) -> Wor
 
 
 class Loops(NamedTuple):
+    """A policy's compiled loops: `choose` and `observe` over the runs, and `play` over slots."""
+
     choose: Any
     observe: Any
     play: Any
 
     def for_python(self) -> "Loops":
-        """These count references, or else each call would leak its generator."""
+        """Return wrappers through which Python can call the loops.
+
+        The wrappers count references. Otherwise each call would leak its random generator.
+        """
         return Loops(*map(_entry_to, self))
 
 
 class TypedOnce:
-    """Calls a loop for one block, whose arguments keep their types within each variant.
+    """Calls a compiled loop, and infers the types of its arguments only in the first call.
 
-    Numba would otherwise take as long over them, in every call, as over 20,000 slots.
+    Within a block, the types are the same in all calls with the same `variant`. Numba's own type
+    inference would take as long, in every call, as simulating 20,000 slots.
     """
 
     def __init__(self, loop: Any) -> None:
@@ -109,6 +115,7 @@ class TypedOnce:
 
 
 def _entry_to(loop: Any) -> Any:
+    """Return a compiled wrapper that takes a loop's arguments as one tuple."""
     return numba.njit(lambda arguments: loop(*arguments))
 
 
@@ -119,6 +126,7 @@ def _entry(row: Any, run: int) -> Any:
 
 @inlined
 def _unused(*_: Any) -> None:
+    """Do nothing. This replaces a step whose result the user's function does not need."""
     return None
 
 
@@ -141,17 +149,23 @@ def _find_leaders(space: Workspace, servers: int) -> None:
 
 @inlined
 def _as_they_are(counts: Counts, _: Workspace) -> Counts:
+    """Return the engine's 32-bit counts unchanged."""
     return counts
 
 
 @inlined
 def _widened(_: Counts, space: Workspace) -> Integers:
+    """Return the 64-bit copy of the counts that `_widen` has made."""
     return space.wide_counts
 
 
 @inlined
 def _widen(counts: Counts, space: Workspace) -> None:
-    """A product of two 32-bit arrays could overflow. One of two single numbers cannot."""
+    """Copy the 32-bit counts of samples and successes into the workspace's 64-bit array.
+
+    A product of two 32-bit arrays could overflow. A product of two of their entries cannot, because
+    Numba computes it in 64 bits.
+    """
     for kind in range(2):
         for i in range(counts.shape[1]):
             for run in range(space.chosen.size):
@@ -159,6 +173,10 @@ def _widen(counts: Counts, space: Workspace) -> None:
 
 
 def _state_maker(servers: int, shape: tuple[int, ...], used: set[str], wide: bool) -> Any:
+    """Return a compiled function that builds the `CompiledState` of one run.
+
+    `means` and `leader` are None unless they are in `used`. With `wide`, the counts have 64 bits.
+    """
     column, memory_of = column_maker(servers), memory_maker(shape)
     with_constant_servers = constant_maker("servers", servers)
     counts_of = _widened if wide else _as_they_are
@@ -200,7 +218,11 @@ def loops_around(
     used: dict[str, set[str]],
     makes_arrays: bool,
 ) -> Loops:
-    """`used` has the names that each function may read. Means and leaders are found if needed."""
+    """Return the loops that call a policy's translated `choose` and `observe` functions.
+
+    `used` maps each hook to the names that its function may read. The sample means and the leader
+    are computed only if they are needed.
+    """
     compile_loop: Callable[[Any], Any] = numba.njit(
         _nrt=makes_arrays, **ONLY_CALLED_BY_COMPILED_CODE
     )
@@ -255,7 +277,11 @@ def loops_around(
     def play(
         stop: int, queue: Counts, counts: Counts, space: Workspace, rng: Any, own: Any, world: Any
     ) -> bool:
-        """From the clock's slot up to `stop`. Return whether all choices were known servers."""
+        """Simulate from the slot in `space.clock` up to `stop`. Return False on an invalid choice.
+
+        `own` holds the policy's parameters for `choose` and for `observe`, and `world` holds the
+        environment's arguments to `advance`.
+        """
         thresholds, arrivals, packets, only_when_busy, streams, simulator = world
         played, offered = queue[LAST_SERVER], queue[LAST_OFFERED]
         for t in range(space.clock[SLOT], stop):

@@ -1,6 +1,7 @@
-"""Calls a compiled function as plain Python, on copies, to see what Numba hides.
+"""Checks a compiled function by calling it as plain Python, on copies of a few runs.
 
-Compiled code gives no line for a bad index, no error for 1 / 0 or log(0), and 0 for 2 ** -1.
+This finds the errors that Numba hides. Compiled code gives no line number for a bad index, raises
+no error for 1 / 0 or log(0), and evaluates 2 ** -1 as 0.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -13,11 +14,11 @@ from .._engine.state import State, history_of
 from .._system.arrays import Floats
 from .loops import CompiledState, Workspace, new_workspace
 
-RUNS = 8
+RUNS = 8  # the number of runs that are checked
 
 
-def for_the_loop(state: State, outcomes: tuple[Any, ...]) -> list[Any]:
-    """The last arguments of the compiled loop around `observe`, or none for `choose`."""
+def observation_arguments(state: State, outcomes: tuple[Any, ...]) -> list[Any]:
+    """Return the extra arguments of the compiled `observe` loop, or an empty list for `choose`."""
     if not outcomes:
         return []
     return [*(np.array(outcome, np.int32) for outcome in outcomes), history_of(state).withholds]
@@ -30,7 +31,11 @@ def plain_calls(
     runs: Iterable[int],
     outcomes: tuple[Any, ...],
 ) -> Iterator[tuple[Any, Floats]]:
-    """Each run's answer, and its memory afterwards. `outcomes` are the arrays for `observe`."""
+    """Call an uncompiled function for each of `runs`, and yield its result and the new memory.
+
+    Each call gets a copy of the run's memory. `outcomes` holds the arrays `server` and `offered`
+    for `observe`, and is empty for `choose`.
+    """
     shared: dict[str, Any] = {"t": state.t, "servers": state.servers, "runs": 1}
     shared |= {"queues": state.queues, "rng": np.random.default_rng(state.t)}
     names = [name for name in CompiledState._fields if name not in (*shared, "memory")]
@@ -46,7 +51,7 @@ def plain_calls(
         yield answer, own["memory"]
 
 
-def acts_alike(
+def agrees_with_plain_python(
     function: Callable[..., Any],
     loop: Any,
     values: tuple[Any, ...],
@@ -54,16 +59,27 @@ def acts_alike(
     space: Workspace,
     outcomes: tuple[Any, ...],
 ) -> bool:
-    """Whether both forms choose and remember the same in the first runs, given the same draws."""
+    """Return whether a compiled loop and its plain function give the same choices and memories.
+
+    Both are called on copies of the first `RUNS` runs, with the same random numbers.
+    """
     runs, history = min(state.runs, RUNS), history_of(state)
     plain = list(plain_calls(function, state, space.memory, range(runs), outcomes))
-    trial = new_workspace(state, runs, space.memory.shape[1:])
-    trial.memory[:] = space.memory[:runs]
+    scratch = new_workspace(state, runs, space.memory.shape[1:])
+    scratch.memory[:] = space.memory[:runs]
     rng = np.random.default_rng(state.t)
-    loop(state.t, history.queue, history.counts, trial, rng, values, *for_the_loop(state, outcomes))
+    loop(
+        state.t,
+        history.queue,
+        history.counts,
+        scratch,
+        rng,
+        values,
+        *observation_arguments(state, outcomes),
+    )
     answers, memories = zip(*plain, strict=True)
-    if not outcomes and trial.chosen.tolist() != list(answers):
+    if not outcomes and scratch.chosen.tolist() != list(answers):
         return False
-    if np.array_equal(trial.memory, memories):  # as it mostly is, and this is far faster
+    if np.array_equal(scratch.memory, memories):  # the usual case, and far faster than allclose
         return True
-    return np.allclose(trial.memory, memories, rtol=1e-6, equal_nan=True)
+    return np.allclose(scratch.memory, memories, rtol=1e-6, equal_nan=True)

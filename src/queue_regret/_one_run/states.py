@@ -1,4 +1,4 @@
-"""What a policy for one run sees, and how the runs' choices become one array."""
+"""The state that a policy for one run sees, and the conversion of its choices to one array."""
 
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -14,7 +14,7 @@ from .._system.arrays import Servers
 
 
 class _Columns(dict[str, Sequence[Any]]):
-    """Each array of a block's state, split by run when it is first asked for in a slot."""
+    """A cache of a block's state arrays, each split by run when it is first read in a slot."""
 
     _state: State | None = None
 
@@ -22,12 +22,13 @@ class _Columns(dict[str, Sequence[Any]]):
     def state(self) -> State:
         if self._state is None:
             raise PolicyError(
-                "A policy reads the state of an earlier call. Keep its values, such as "
-                "state.backlog, and not the state itself."
+                "A policy read the state of an earlier call. Store values such as "
+                "state.backlog, not the state itself."
             )
         return self._state
 
     def show(self, state: State | None) -> None:
+        """Clear the cache and read from `state` from now on. With None, reading is an error."""
         self.clear()
         self._state = state
 
@@ -38,6 +39,8 @@ class _Columns(dict[str, Sequence[Any]]):
 
 
 def _of_the_run(name: str) -> Any:
+    """Return a property that gives one run's part of the `State` array called `name`."""
+
     def read(self: "RunState") -> Any:
         return self._columns[name][self._run]
 
@@ -45,7 +48,7 @@ def _of_the_run(name: str) -> Any:
 
 
 class RunState:
-    """One run at the start of a slot. It has the names of `State`, without the axis of runs."""
+    """One run's state at the start of a slot: the attributes of `State`, with no axis of runs."""
 
     __slots__ = ("_columns", "_rng", "_run")
     runs = 1
@@ -81,10 +84,13 @@ class RunState:
 
     @property
     def _nesting(self) -> Nesting | None:
-        """All runs have the same code, so it is enough to follow the hooks of the first."""
+        """The block's tracker of hook calls in run 0, and None in the other runs.
+
+        All runs execute the same code, so it is enough to track the hooks of the first.
+        """
         return self._block._nesting if self._run == 0 else None
 
-    _audit = _nesting  # as in pickles of release 1.2
+    _audit = _nesting  # the name that pickles of release 1.2 use
 
     @property
     def _history(self) -> NoReturn:
@@ -95,12 +101,15 @@ class RunState:
 
 
 def plain_rng(state: State) -> np.random.Generator:
-    """The state's draws without the watch for shared ones, since each run draws for itself."""
+    """Return a generator on the same stream as `state.rng`, without the check for shared draws.
+
+    The check is not needed, because a policy for one run draws separately in each run.
+    """
     return np.random.Generator(state.rng.bit_generator)
 
 
 class RunStates:
-    """The state of each run of a block."""
+    """The `RunState` objects of all runs in a block, which can be reused from slot to slot."""
 
     def __init__(self) -> None:
         self._columns = _Columns()
@@ -117,13 +126,17 @@ class RunStates:
         return self._states
 
     def expire(self) -> None:
-        """A state that was kept would show the present, where its keeper may expect the past."""
+        """Invalidate the states, so that reading one that a policy has stored is an error.
+
+        A stored state would otherwise show the current slot, where the policy may expect the past.
+        """
         self._columns.show(None)
 
 
 def _require_a_number(choice: Any) -> None:
+    """Raise `BadChoice` for a choice that is not an int, unless it is a 0-d integer array."""
     if isinstance(choice, np.ndarray) and choice.shape == () and choice.dtype.kind in "iu":
-        return  # as np.where gives for single numbers
+        return  # np.where returns such an array for scalar arguments
     what = f"an array of shape {choice.shape}" if isinstance(choice, np.ndarray) else repr(choice)
     if isinstance(choice, Policy):
         what = "a policy, since calling a compiled function makes one"
@@ -131,6 +144,7 @@ def _require_a_number(choice: Any) -> None:
 
 
 def gathered(choices: list[Any]) -> Servers:
+    """Return the runs' choices as one array, or raise `BadChoice` if one is not an integer."""
     for kind in set(map(type, choices)):
         if kind is bool or not issubclass(kind, int | np.integer):
             for choice in choices:

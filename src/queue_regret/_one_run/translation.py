@@ -1,4 +1,4 @@
-"""Hands a user's function to Numba, and puts Numba's refusal in one line."""
+"""Passes a user's function to Numba, and summarises Numba's compilation errors in one line."""
 
 import re
 from pathlib import Path
@@ -13,7 +13,7 @@ from .._errors import PolicyError
 from .._user_code.contents import reachable
 from .._user_code.origins import is_installed_file, is_users_module
 
-# NumPy's error model drops the test for division by zero, which would stop SIMD.
+# NumPy's error model omits the check for division by zero, which would prevent vectorisation.
 ONLY_CALLED_BY_COMPILED_CODE: dict[str, Any] = {
     "error_model": "numpy",
     "no_cpython_wrapper": True,
@@ -22,10 +22,12 @@ ONLY_CALLED_BY_COMPILED_CODE: dict[str, Any] = {
 
 
 def plain(function: Any) -> Any:
+    """Return the Python function inside a Numba-compiled one, and any other value unchanged."""
     return function.py_func if is_jitted(function) else function
 
 
 def _names_in(code: CodeType) -> set[str]:
+    """Return the global names, attribute names and strings in some code and its nested code."""
     names = set(code.co_names)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -36,7 +38,7 @@ def _names_in(code: CodeType) -> set[str]:
 
 
 def names_used(functions: object) -> set[str]:
-    """In these functions, and in all code of the user's that they can reach."""
+    """Return the names and strings in these functions, and in all user code that they reach."""
     names: set[str] = set()
     for item in reachable(functions):
         if isinstance(item, FunctionType):
@@ -47,7 +49,8 @@ def names_used(functions: object) -> set[str]:
 class Translator:
     """Compiles a function together with the user's functions that it calls.
 
-    All are compiled afresh, since Numba fixes the values of the variables that they read.
+    Even functions that the user has compiled are compiled again, because Numba treats the outer
+    variables that they read as constants, and those may have changed.
     """
 
     def __init__(self, *, makes_arrays: bool) -> None:
@@ -55,13 +58,16 @@ class Translator:
         self._done: dict[FunctionType, Any] = {}
 
     def entry(self, function: FunctionType) -> Any:
-        """Its parameters are given in order, also those after a star."""
+        """Compile a hook's function so that even its keyword-only parameters are positional."""
         code = function.__code__
         count = code.co_argcount + code.co_kwonlyargcount
         return self._compiled(function, code.replace(co_argcount=count, co_kwonlyargcount=0), None)
 
     def _module(self, module: ModuleType, names: set[str], path: tuple[Any, ...]) -> ModuleType:
-        """A stand-in for a user's module, whose functions are compiled like the others."""
+        """Return a copy of a user's module in which the functions in `names` are compiled.
+
+        An installed module is returned unchanged.
+        """
         members = dict(vars(module))
         for name in names & members.keys():
             if not any(members[name] is outer for outer in (*path, module)):
@@ -73,7 +79,11 @@ class Translator:
         return stand_in
 
     def _value(self, value: Any, names: set[str], path: tuple[Any, ...] = ()) -> Any:
-        """`names` are those in the code that reads it, and `path` the modules that lead to it."""
+        """Return what compiled code should see in place of a global or closure variable's value.
+
+        A user's function is compiled, and so are the functions in a user's module. `names` are the
+        names in the code that reads the value, and `path` holds the modules that lead to it.
+        """
         if isinstance(value, ModuleType):
             return self._module(value, names, path)
         function = plain(value)
@@ -82,13 +92,15 @@ class Translator:
         own_module = function.__globals__ is self._scope
         if is_installed_file(function.__code__.co_filename) and not own_module:
             if is_jitted(value) and not self._options["_nrt"]:
-                raise PolicyError("It may return an array, which must then be freed.")
+                # `build` catches this, and compiles again with reference counting.
+                raise PolicyError("An installed Numba function may allocate an array.")
             return value
         if function in self._done:
             return self._done[function]
         return self._compiled(function, function.__code__, function.__defaults__)
 
     def _compiled(self, function: FunctionType, code: CodeType, defaults: Any) -> Any:
+        """Return a Numba function for a copy of `function`, with its outer variables translated."""
         scope = dict(function.__globals__)
         cells = tuple(CellType() for _ in function.__closure__ or ())
         copy = FunctionType(code, scope, function.__name__, defaults, cells)
@@ -111,7 +123,10 @@ class Translator:
 
 
 def as_argument(value: Any) -> Any:
-    """A list or an array becomes read-only, since all runs share it."""
+    """Return a parameter's value as compiled code receives it.
+
+    A list or an array becomes a read-only array, because all runs share it.
+    """
     if not isinstance(value, list | np.ndarray):
         return value
     array = np.array(value)
@@ -120,15 +135,17 @@ def as_argument(value: Any) -> Any:
 
 
 def place_of(function: FunctionType) -> str:
+    """Return the file and line at which a function is defined, as text for a message."""
     return f"{function.__code__.co_filename}, line {function.__code__.co_firstlineno}"
 
 
 def _shown(file: str) -> str:
+    """Return a file's absolute path for a message, or its name as given if it does not exist."""
     return str(Path(file).resolve()) if Path(file).exists() else file
 
 
-def refusal(error: Exception, function: FunctionType) -> str:
-    """What Numba cannot compile, and at which of the user's lines."""
+def describe_numba_error(error: Exception, function: FunctionType) -> str:
+    """Summarise a Numba compilation error as "(file, line): cause", at the user's own line."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     places = re.findall(r'File "(.+?)", line (\d+)', text)
     own = [f"{_shown(file)}, line {line}" for file, line in places if not is_installed_file(file)]
@@ -136,12 +153,15 @@ def refusal(error: Exception, function: FunctionType) -> str:
     causes = [line for line in lines if line and not line.startswith("Failed in")]
     cause = causes[0] if causes else type(error).__name__
     if call := re.search(r">>> (.+)", text):
-        cause = f"it knows no {call[1]}"
+        cause = f"Numba does not support {call[1]}"
     if "GeneratorType_integers" in cause:
-        cause = "its rng.integers needs both ends, as in integers(0, state.servers)"
+        cause = "in Numba, rng.integers needs both bounds, as in integers(0, state.servers)"
     elif "GeneratorType" in cause:
-        cause = "its rng has no choice, and takes no arrays; the reference shows a loop for each"
+        cause = (
+            "in Numba, rng has no method choice and takes no arrays as parameters; "
+            "help(queue_regret.compiled) shows loops to use instead"
+        )
     if "setitem(readonly" in cause:
-        cause = "it writes to an array that is read-only; only state.memory and a .copy() are not"
+        cause = "it writes to a read-only array; write to state.memory or to a .copy() instead"
     cause = re.sub(r"CompiledState\(.*", "the state", cause).rstrip(". :")
     return f"({own[0] if own else place_of(function)}): {cause[:200]}"

@@ -1,7 +1,7 @@
-"""What compiled code sees of one run: its part of each array, and the number of servers.
+"""Numba intrinsics that give compiled code one run's part of each array, and a constant N.
 
-All sizes are constants of the code, so that most checks of an index need no time. The views own
-nothing, so no references to them are counted.
+All sizes are compile-time constants, so most bounds checks cost no time. The views do not own their
+data, so they are not reference-counted.
 """
 
 from typing import Any
@@ -12,6 +12,7 @@ from numba.extending import intrinsic, models, register_model
 
 
 def _view(context: Any, builder: Any, kind: Any, start: Any, shape: Any, strides: Any) -> Any:
+    """Generate the code for an array view of the data at the pointer `start`."""
     view = context.make_array(kind)(context, builder)
     size = context.get_constant(types.intp, kind.dtype.bitwidth // 8)
     sizes = [context.get_constant(types.intp, length) for length in shape]
@@ -22,7 +23,7 @@ def _view(context: Any, builder: Any, kind: Any, start: Any, shape: Any, strides
 
 
 def column_maker(servers: int) -> Any:
-    """`column(table, run)` is `table[:servers, run]`, read-only."""
+    """Return an intrinsic `column(table, run)` that gives `table[:servers, run]`, read-only."""
 
     def column(_: Any, table: Any, run: Any) -> Any:
         kind = types.Array(table.dtype, 1, "A", readonly=True)
@@ -39,7 +40,7 @@ def column_maker(servers: int) -> Any:
 
 
 def memory_maker(shape: tuple[int, ...]) -> Any:
-    """`memory_of(memories, run)` is `memories[run]`."""
+    """Return an intrinsic `memory_of(memories, run)` that gives `memories[run]`, of this shape."""
     example = np.empty(shape)
 
     def memory_of(_: Any, memories: Any, run: Any) -> Any:
@@ -57,8 +58,10 @@ def memory_maker(shape: tuple[int, ...]) -> Any:
 
 
 class _StateType(types.NamedTuple):  # type: ignore[misc]
+    """The Numba type of a `CompiledState` in which one field is a compile-time constant."""
+
     def __unliteral__(self) -> Any:
-        """Numba would otherwise forget the constant in a call."""
+        """Return this type unchanged, so that Numba keeps the constant across function calls."""
         return self
 
 
@@ -66,10 +69,11 @@ register_model(_StateType)(models.TupleModel)
 
 
 def constant_maker(field: str, value: int) -> Any:
-    """`with_constant(state)` is that state, with a field's value as a part of its type.
+    """Return an intrinsic `with_constant(state)` that makes a field a compile-time constant.
 
-    LLVM optimises a function before it inlines it. A loop whose length it learns only afterwards
-    may stay a loop, and that keeps the runs around it from sharing instructions.
+    The intrinsic returns the same state, with the field's value as part of its type. This is needed
+    because LLVM optimises a function before inlining it. A loop whose length is known only after
+    inlining may not be unrolled, which prevents vectorisation of the enclosing loop over runs.
     """
 
     def with_constant(_: Any, state: Any) -> Any:
