@@ -1,4 +1,4 @@
-"""Wrappers that lose a hook, or alter what they pass on."""
+"""Wrappers that fail to forward a hook, or alter the observations that they forward."""
 
 import pytest
 from own_objects import alone

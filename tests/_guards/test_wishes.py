@@ -1,3 +1,5 @@
+"""With several queues, a policy must learn from the server that it got, not the one it chose."""
+
 import numpy as np
 import pytest
 from support import THREE_QUEUES, TWO, StaysOnSuccess, Wrapper
@@ -43,7 +45,7 @@ class CountsRepeats(CreditsItsWish):
 
 
 class Central(qr.Policy):
-    """Its wishes are always granted, so it need not look at the server."""
+    """A policy whose queues never conflict, so its `observe` need not look at the server."""
 
     def start(self, state):
         self.shift = np.zeros(state.runs // state.queues, int)
@@ -64,11 +66,11 @@ class MovesOn(StaysOnSuccess):
     "policy", [CreditsItsWish, CreditsItsWishAfterTheOpening, MovesOn, Wrapper(CreditsItsWish)]
 )
 def test_a_policy_that_credits_its_own_choice_is_warned(policy):
-    with pytest.warns(UserWarning, match="but not from its server"):
+    with pytest.warns(UserWarning, match="but ignores the server argument"):
         qr.simulate(THREE_QUEUES, policy, **SIZES)
 
 
-@pytest.mark.filterwarnings("error:.*not from its server")
+@pytest.mark.filterwarnings("error:.*ignores the server argument")
 @pytest.mark.parametrize(
     "policy", [CreditsItsServer, CountsRepeats, Central, StaysOnSuccess, Wrapper("ucb-le")]
 )
@@ -76,6 +78,6 @@ def test_no_other_is(policy):
     qr.simulate(THREE_QUEUES, policy, **SIZES)
 
 
-@pytest.mark.filterwarnings("error:.*not from its server")
+@pytest.mark.filterwarnings("error:.*ignores the server argument")
 def test_a_single_queue_always_gets_its_wish():
     qr.simulate(TWO, CreditsItsWish, **SIZES)

@@ -1,1 +1,1 @@
-"""Warnings and errors for users' code. Guards watch the engine, and change none of its numbers."""
+"""Checks that warn of mistakes in users' code. They observe the engine and change no result."""

@@ -1,28 +1,35 @@
-"""Warnings for policies that do not suit a queue whose empty slots give no sample."""
+"""Warnings for policies that cannot learn when empty slots give no observation."""
 
 import numpy as np
 
 from .._engine.controller import Controller
 from .._errors import AssumptionWarning, warn
 
-_AMPLE_SAMPLES = 100  # for each server
+_AMPLE_SAMPLES = 100  # per server, on average; a run with this many has had time to explore
 
 
 def warn_of_needing_empty_slots(controller: Controller) -> bool:
-    """Return whether it does."""
+    """Warn if the policy finds its leader from empty slots alone, and return whether it does.
+
+    Call this only if empty slots give no observation.
+    """
     followers = controller.history.followers
     if not any(getattr(follower, "_needs_empty_slots", False) for follower in followers):
         return False
     warn(
-        f"{type(controller.policy).__name__} finds its leader from the samples of empty slots, "
-        "and gets none. It cannot learn that way; try q-imed.",
+        f"{type(controller.policy).__name__} finds its leader from samples taken in empty slots, "
+        "but empty slots give no sample here. It cannot learn that way; try q-imed.",
         AssumptionWarning,
     )
     return True
 
 
 def warn_of_not_learning(controller: Controller, problems: int) -> None:
-    """At the end of a block, which holds so many problems."""
+    """Warn if the policy needs samples from empty slots, or often sampled only one server.
+
+    Call this at the end of a block in which empty slots gave no observation. `problems` is the
+    number of problems in the block, with each of several queues counted separately.
+    """
     if warn_of_needing_empty_slots(controller) or not controller.opens:
         return
     samples = controller.state.samples

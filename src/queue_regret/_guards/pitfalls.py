@@ -1,4 +1,7 @@
-"""`~flag` is an idiom of arrays. For one run it is always true, and raises no error."""
+"""Warns of `~flag` in a policy for one run.
+
+The operator negates a Boolean array. On a Python bool it gives -1 or -2, which is always true.
+"""
 
 import dis
 import re
@@ -19,6 +22,7 @@ _SHOWN = ("default", re.compile("Bitwise inversion '~' on bool"), DeprecationWar
 
 
 def warn_of_inverted_flags(policy: object) -> None:
+    """Make sure that the user is warned if the policy applies `~` to a bool like `state.empty`."""
     if sys.version_info >= (3, 12):
         _show_pythons_own_warning()
     else:
@@ -26,14 +30,17 @@ def warn_of_inverted_flags(policy: object) -> None:
 
 
 def _show_pythons_own_warning() -> None:
-    """From 3.12 on, Python sees the inversion happen, but by default hides its warning."""
+    """Enable the warning about `~` on a bool, which Python 3.12 and later hide by default."""
     filters: Any = warnings.filters
     if _HIDDEN_BY_PYTHON in filters and _SHOWN not in filters:
         filters.insert(filters.index(_HIDDEN_BY_PYTHON), _SHOWN)
 
 
 def _read_the_bytecode(policy: object) -> None:
-    """That of Python 3.11, which no longer changes."""
+    """Warn if the policy's bytecode applies `~` to one of `_FLAGS`, or to a local copy of one.
+
+    This runs only on Python 3.11, whose bytecode no longer changes.
+    """
     codes = (item for item in reachable(policy) if isinstance(item, CodeType))
     for code in codes:
         flags = list(_FLAGS)
@@ -42,6 +49,6 @@ def _read_the_bytecode(policy: object) -> None:
                 flags.append(step.argval)
             if step.opname == "UNARY_INVERT" and load.argval in flags:
                 warn(
-                    f"{code.co_name} has ~{load.argval}. For one run that is -1 or -2 in plain "
-                    f"Python, and so always true. Write not {load.argval}."
+                    f"The function {code.co_name} uses ~{load.argval}. On a Python bool, ~ gives "
+                    f"-1 or -2, which is always true. Write not {load.argval} instead."
                 )

@@ -1,4 +1,7 @@
-"""Warnings for the ways in which the randomness of a policy, or of its problem, spoils a result."""
+"""Warnings for random draws that the runs share, or that the seed does not determine.
+
+They apply to policies, channels and arrivals.
+"""
 
 import inspect
 import math
@@ -19,24 +22,29 @@ from .._system.processes import WATCHER
 from .._user_code.contents import reachable
 from .._user_code.origins import is_installed_file
 
-_SHORT_REPLAY = 500  # slots
+_SHORT_REPLAY = 500  # slots to replay if another thread is the likely user of `random`
 
 
 class UnseededWarning(UserWarning):
-    """Some draws do not follow from the seed."""
+    """A policy, channels or arrivals drew random numbers that the seed does not determine."""
 
 
 class Draws:
-    """What each line of a user's code has drawn, other than arrays with an axis for the runs."""
+    """A record of the random draws at each line of a user's code, to detect shared draws.
+
+    Arrays that have an axis for the runs are not recorded, since each run has its own entry.
+    """
 
     def __init__(self, clock: Clock, runs: int, servers: int, queues: int) -> None:
         self._clock, self._runs, self._servers = clock, runs, servers
         self._whole_runs = runs // queues  # a central policy draws once for all queues of a run
-        self._latest: dict[object, tuple[int, int, int]] = {}  # a line's slot, calls and numbers
+        # For each line: the last slot in which it drew, and its calls and numbers in that slot.
+        self._latest: dict[object, tuple[int, int, int]] = {}
         self._earlier: dict[object, set[tuple[int, int]]] = defaultdict(set)
         self.any = False
 
     def note(self, line: object, shape: tuple[int, ...]) -> None:
+        """Record that a line of code drew an array of this shape in the current slot."""
         self.any, size = True, math.prod(shape)
         if self._runs in shape or self._whole_runs in shape:
             return
@@ -49,9 +57,11 @@ class Draws:
         self._latest[line] = self._clock.t, calls + 1, numbers + size
 
     def are_shared(self) -> bool:
-        """Unless a line is called once for each run, or draws arrays whose length varies.
+        """Return whether some line appears to draw random numbers that several runs share.
 
-        A loop over some of the runs cannot be told from one over something else, so it counts.
+        A line is accepted if it is called once for each run in some slot, or draws arrays whose
+        length varies. A loop over only some of the runs counts as shared, because it cannot be
+        distinguished from a loop over something else.
         """
         for line, (_, last_calls, last_numbers) in self._latest.items():
             amounts = self._earlier[line] | {(last_calls, last_numbers)}
@@ -63,7 +73,7 @@ class Draws:
 
 
 class WatchedGenerator(np.random.Generator):
-    """A NumPy generator that notes the shape of each draw."""
+    """A NumPy generator that records the shape of each draw in a `Draws` object."""
 
     def __init__(self, bits: np.random.BitGenerator, draws: Draws) -> None:
         super().__init__(bits)
@@ -74,10 +84,12 @@ class WatchedGenerator(np.random.Generator):
 
 
 def _watched(method: Callable[..., Any]) -> Callable[..., Any]:
+    """Wrap a method of NumPy's generator, so that it records each draw's shape and caller."""
+
     def draw(self: WatchedGenerator, *arguments: Any, **keywords: Any) -> Any:
         drawn = method(self, *arguments, **keywords)
         caller = getattr(inspect.currentframe(), "f_back", None)
-        if caller and caller.f_code is not draw.__code__:  # else one of NumPy's methods has called
+        if caller and caller.f_code is not draw.__code__:  # skip calls between NumPy's methods
             shuffled = arguments[0] if drawn is None and arguments else drawn
             shape = (len(shuffled),) if isinstance(shuffled, list) else np.shape(shuffled)
             self.draws.note((id(caller.f_code), caller.f_lasti), shape)
@@ -94,13 +106,16 @@ for _name, _method in vars(np.random.Generator).items():
 def warn_of_shared_draws(owner: object, hint: str) -> None:
     warn(
         f"{type(owner).__name__} draws numbers that are not one for each run. If the runs share "
-        f"them, the intervals are too narrow. Draw for each run, as with {hint}. For a "
-        "generator of its own, whose draws can be checked too, use rng.spawn(1)[0]."
+        f"them, the confidence intervals are too narrow. Draw separately for each run, as with "
+        f"{hint}. For a separate generator whose draws are also checked, use rng.spawn(1)[0]."
     )
 
 
 def global_states() -> dict[str, bytes]:
-    """Return the states of the global generators. Only Numba's belong to a single thread."""
+    """Return the pickled states of the global generators of NumPy, `random` and Numba.
+
+    Numba's generators belong to one thread. The other two are shared by all threads.
+    """
     states = {
         "numpy": np.random.get_state(legacy=False),  # noqa: NPY002
         "random": random.getstate(),
@@ -110,16 +125,24 @@ def global_states() -> dict[str, bytes]:
 
 
 def _can_reach_pythons_generator(owner: object) -> bool:
+    """Return whether an object or its code refers to the `random` module or a `random.Random`."""
     return any(item is random or isinstance(item, random.Random) for item in reachable(owner))
 
 
 def warn_of_unseeded(who: str, source: str) -> None:
     message = f"{who} uses {source}, which the seed does not fix."
-    warn(f"{message} Use state.rng, or in channels and arrivals start's rng.", UnseededWarning)
+    warn(
+        f"{message} Use state.rng in a policy, or the rng given to start in channels and arrivals.",
+        UnseededWarning,
+    )
 
 
 def _has_other_threads() -> bool:
-    """Our own thread in a worker, and the one behind a progress bar, draw nothing."""
+    """Return whether another thread is running that might draw random numbers.
+
+    This library's thread in a worker, and the thread of a progress bar, are ignored: they never
+    draw.
+    """
     others = (t for t in threading.enumerate() if t is not threading.current_thread())
     return any(t.name != WATCHER and not type(t).__module__.startswith("tqdm") for t in others)
 
@@ -128,48 +151,57 @@ def _has_other_threads() -> bool:
 def watching_unseeded_sources(
     who: str, owner: object, draws_in_replays: Callable[[float], bool]
 ) -> Iterator[None]:
-    """Watch the global generators, and any new one that asks the operating system for its seed.
+    """Warn if the enclosed code uses a global generator, or creates one without a seed.
 
-    Other threads may draw from the global ones too. If there are any, `draws_in_replays` decides,
-    from so many slots. Dask's threads use `random` all the time, so that replay is kept short
-    unless the code of `owner` can reach that module.
+    `who` is the subject of the warning, and `owner` holds the user's objects. Other threads may
+    also use the global generators. If there are any, `draws_in_replays(slots)` decides, by
+    simulating that many slots again. Dask's threads use `random` constantly, so if only `random`
+    was used, the replay is short unless the code of `owner` can reach that module.
     """
     before, is_alone = global_states(), not _has_other_threads()
-    askers: set[str] = set()
-    with internals.hearing_of_system_seeds(askers.add):
+    requesting_files: set[str] = set()
+    with internals.hearing_of_system_seeds(requesting_files.add):
         yield
     moved = {name for name, state in global_states().items() if state != before[name]}
-    is_guilty = bool(moved)
+    uses_global_generator = bool(moved)
     if moved and "numba" not in moved and (not is_alone or _has_other_threads()):
         is_likely = "numpy" in moved or _can_reach_pythons_generator(owner)
-        is_guilty = draws_in_replays(math.inf if is_likely else _SHORT_REPLAY)
-    if is_guilty:
+        uses_global_generator = draws_in_replays(math.inf if is_likely else _SHORT_REPLAY)
+    if uses_global_generator:
         warn_of_unseeded(who, "np.random or random")
-    elif not all(map(is_installed_file, askers)):  # copying a generator asks too
+    elif not all(map(is_installed_file, requesting_files)):  # copying also requests a seed
         warn_of_unseeded(who, "a generator of its own")
 
 
 def _own_generators(owner: object, seeds: Sequence[int]) -> Iterator[tuple[object, object]]:
-    """The origin and the state of each that it holds, unless it plainly comes from the seed."""
+    """Yield the origin and the current state of each random generator that `owner` holds.
+
+    The origin is the generator's seed if that is known, and otherwise its state. Generators that
+    are clearly derived from one of `seeds` are skipped.
+    """
     for item in reachable(owner):
         if isinstance(item, np.random.BitGenerator):
             origin: Any = item.seed_seq
             entropy = getattr(origin, "entropy", -1)
             is_a_seed = isinstance(entropy, int) and entropy in seeds
             spawned = is_a_seed and getattr(origin, "spawn_key", None)
-            if not (spawned or isinstance(entropy, np.ndarray)):  # the second: drawn for each run
+            # A seed that is an array is assumed to have been drawn from the rng, for each run.
+            if not (spawned or isinstance(entropy, np.ndarray)):
                 yield item.state if origin is None else entropy, item.state
         elif type(item) is random.Random and not internals.is_a_global_generator(item):
             yield item.getstate(), item.getstate()
 
 
 def own_generators(owner: object, seeds: Sequence[int]) -> set[bytes]:
+    """Return the pickled states of the generators in `owner` that may not come from `seeds`."""
     return {pickle.dumps(state) for _, state in _own_generators(owner, seeds)}
 
 
 def origins_of_own_generators(owner: object, seeds: Sequence[int]) -> set[bytes]:
+    """Return the pickled origins of the generators in `owner` that may not come from `seeds`."""
     return {pickle.dumps(origin) for origin, _ in _own_generators(owner, seeds)}
 
 
 def global_bits() -> object:
+    """Return the bit generator behind the functions of `np.random`."""
     return np.random.get_bit_generator()  # type: ignore[attr-defined, unused-ignore]

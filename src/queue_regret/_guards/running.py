@@ -1,4 +1,4 @@
-"""Sets every guard on a block of runs."""
+"""Creates a block of runs with all guards attached, and gives their warnings at its end."""
 
 import warnings
 from collections.abc import Iterator, Sequence
@@ -24,12 +24,16 @@ _REPLAYED_RUNS = 50
 
 
 class WatchOnHooks(Watch):
+    """A `Watch` that checks, with an `Audit`, that policies forward their hooks."""
+
     def nesting(self, policy: Policy) -> Audit:
         self.audit = Audit(policy)
         return self.audit
 
 
 class _WatchOnHooksAndDraws(WatchOnHooks):
+    """A `Watch` that checks the hooks, and records the draws of the policy and of each source."""
+
     def __init__(self) -> None:
         self.draws: dict[Clock, Draws] = {}
 
@@ -41,25 +45,29 @@ class _WatchOnHooksAndDraws(WatchOnHooks):
 
 
 def _sources_in(setups: Sequence[Setup]) -> list[dict[str, Source]]:
-    """Those of each queue."""
+    """Return the channels and arrivals objects of each queue in these setups, keyed by role."""
     return [sources_of(queue) for setup in setups for queue in queues_of(setup.problem)]
 
 
 def suspects(setups: Sequence[Setup]) -> str:
-    """Whose code runs in a block, as the subject of a warning."""
+    """Return the subject of a warning about a block's code, such as "Mine, or its channels,"."""
     who = type(setups[0].policy).__name__
     roles = " or ".join({role: None for sources in _sources_in(setups) for role in sources})
     return f"{who}, or its {roles}," if roles else who
 
 
 def _owners(block: Block) -> list[object]:
-    """The policy and the sources at work in it, always in the same order."""
+    """Return the block's copies of the policy, channels and arrivals, always in the same order."""
     parts = [*block.environment.parts, *block.traffic.parts]
     return [block.controller.policy, *(part.source for part in parts)]
 
 
 def _generators_follow_the_seed(setups: Sequence[Setup], place: int) -> bool:
-    """Whether an owner's, after a few slots, are alike for one seed and differ for another."""
+    """Return whether the generators held by `_owners(block)[place]` are determined by the seed.
+
+    A few slots are simulated three times. The generators' origins must be equal for the same seed,
+    and must differ for another.
+    """
 
     def origins(seed: int) -> set[bytes]:
         block = Block([replace(setup, seed=seed) for setup in setups], range(2), Watch())
@@ -69,16 +77,17 @@ def _generators_follow_the_seed(setups: Sequence[Setup], place: int) -> bool:
     try:
         with warnings.catch_warnings(action="ignore"):
             first, again, other = origins(1), origins(1), origins(2)
-    except InputError:  # it may count on its number of runs
+    except InputError:  # the user's code may require the original number of runs
         return False
     return bool(first) and first == again and not first & other
 
 
 def _draws_in_replays(setups: Sequence[Setup], slots: float) -> bool:
-    """Whether replays of a few runs prove that their code uses a global generator.
+    """Return whether repeating a few runs proves that the user's code uses a global generator.
 
-    Either two replays take different paths, or the code seeds the generator itself, so that the
-    generator returns to an earlier state. Another thread's draws can cause neither.
+    There are two kinds of proof. Two replays may take different paths. Or the code may seed the
+    global generator itself, which then returns to an earlier state. Draws by another thread can
+    cause neither.
     """
 
     def replay(length: float) -> tuple[list[bytes], dict[str, bytes]]:
@@ -96,16 +105,16 @@ def _draws_in_replays(setups: Sequence[Setup], slots: float) -> bool:
                 return False
             (_, between), (paths_again, states_again) = replay(1), replay(slots)
             return paths_again != paths or states_again == states != between
-    except InputError:  # it may count on its number of runs
+    except InputError:  # the user's code may require the original number of runs
         return False
 
 
 @contextmanager
 def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
-    """A block whose policy and sources are watched, to the end, for what spoils a result."""
+    """Yield a `Block` to simulate, and afterwards warn of mistakes in its policy and sources."""
     setup, seeds = setups[0], seeds_of(setups)
     given = _sources_in(setups)
-    # A law of SciPy holds a copy of NumPy's global generator, and may never draw from it.
+    # A SciPy distribution holds a copy of NumPy's global generator, but may never draw from it.
     unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], seeds)
     watch = _WatchOnHooksAndDraws()
     owners, replays = [setup.policy, given], partial(_draws_in_replays, setups)
@@ -117,7 +126,7 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     if block.only_when_busy:
         feedback.warn_of_not_learning(block.controller, len(given))
     if block.history.queues > 1 and runs.start == 0 and observes(block.controller.policy):
-        wishes.warn_of_crediting_wishes(setup)
+        wishes.warn_of_ignoring_the_played_server(setup)
     for place, owner in enumerate(_owners(block)):
         has_own = randomness.own_generators(owner, seeds) - unused
         if has_own and not _generators_follow_the_seed(setups, place):
@@ -125,6 +134,6 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     if watch.draws[block.history].are_shared():
         randomness.warn_of_shared_draws(block.controller.policy, "size=state.runs")
     for part in [*block.environment.parts, *block.traffic.parts]:
-        sources.warn_of_shared_luck(part, watch.draws[part])
+        sources.warn_of_shared_source_draws(part, watch.draws[part])
     for part in block.traffic.parts:
         sources.warn_of_a_misstated_mean(part)
