@@ -1,4 +1,4 @@
-"""Users' policies and channels are told apart without a guess."""
+"""Fingerprints distinguish users' policies and channels by their contents and code."""
 
 import sys
 import threading
@@ -80,7 +80,7 @@ def test_an_object_that_is_changed_between_two_parts_is_not_the_same():
     assert first.problem != second.problem
     with pytest.raises(qr.InputError, match="its channels had other"):
         qr.merge([first, second])
-    with pytest.raises(qr.InputError, match=r"low cannot be varied.*was changed since"):
+    with pytest.raises(qr.InputError, match=r"low cannot be varied.*was changed after"):
         qr.sweep(qr.Problem(0.4, channels), "ucb1", {"low": [0.1, 0.2]}, **SIZES)
 
 
@@ -159,7 +159,7 @@ def test_parts_that_an_earlier_release_saved_still_merge():
 
 @pytest.mark.filterwarnings("error:.*one job")
 def test_a_slice_that_two_methods_share_is_the_same_in_a_worker(tmp_path):
-    """From Python 3.14 on it is one constant, which a worker gets twice."""
+    """From Python 3.14 on, the slice is one shared constant, of which a worker gets two copies."""
     (tmp_path / "mine.py").write_text(
         GREEDY.replace("state.means +", "state.means[:, :] +")
         + "\n    def start(self, state):\n        self.first = state.means[:, :]\n"

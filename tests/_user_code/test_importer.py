@@ -1,4 +1,4 @@
-"""Policies from files, with the modules beside them, here and in pickles."""
+"""Policies from files that import modules from their folder, in this process and in pickles."""
 
 import pickle
 import sys
@@ -92,7 +92,7 @@ def test_a_scheduler_with_code_for_another_python_is_refused(tmp_path, monkeypat
 
 
 def test_a_scheduler_of_release_1_1_works_or_says_why_not(tmp_path, monkeypatch):
-    """Python 3.11 pickled it, from lab/mine.py with lab/settings.py."""
+    """The scheduler was pickled under Python 3.11, from lab/mine.py with lab/settings.py."""
     pickled = (ROOT / "tests/data/own-scheduler-v1.pickle").read_bytes()
     if sys.version_info[:2] != (3, 11):
         lab(tmp_path, 8)

@@ -1,1 +1,1 @@
-"""Users' own objects: loading, copying, comparing, rebuilding and pickling them."""
+"""Loads, copies, compares, rebuilds and pickles users' policies, channels and arrivals."""

@@ -1,4 +1,4 @@
-"""Objects that remember the arguments that they were made with."""
+"""Base classes that record their constructor's arguments, and helpers for their signatures."""
 
 import inspect
 import weakref
@@ -6,33 +6,42 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 
 class Arguments(NamedTuple):
+    """The arguments with which an object was constructed."""
+
     positional: tuple[Any, ...]
     keywords: dict[str, Any]
 
 
-# By id, and not in an attribute, so that a user's vars(), copies and pickles stay as they are.
+# Each object's arguments, by its id. An attribute would appear in vars(), copies and pickles.
 _RECORDS: dict[int, Arguments] = {}
 
 
 def remember(made: object, arguments: Arguments) -> None:
+    """Record an object's constructor arguments for as long as the object exists."""
     if id(made) not in _RECORDS:
         weakref.finalize(made, _RECORDS.pop, id(made), None)
     _RECORDS[id(made)] = arguments
 
 
 class _Signature:
-    """So that `inspect` shows a class's `__init__`, and not the `__new__` that all of them have."""
+    """A descriptor that makes `inspect.signature` show the parameters of a class's `__init__`.
+
+    Without it, `inspect` would show the generic signature of `Remembering.__new__`.
+    """
 
     def __get__(self, made: object, kind: type) -> inspect.Signature | None:
         return signature_of(kind) if made is None else None
 
 
 class Remembering:
-    """The base of policies and channels. A copy of one counts as made with no arguments."""
+    """The base of policies, channels and arrivals. It records the constructor's arguments.
+
+    A copy of such an object counts as constructed with no arguments.
+    """
 
     __signature__ = _Signature()
     _incidental: ClassVar[tuple[str, ...]] = ()
-    """Attributes that have no effect on any number."""
+    """The names of attributes that affect no result, and are left out of the fingerprint."""
 
     def __new__(cls, *positional: Any, **keywords: Any) -> Self:
         if cls.__init__ is object.__init__ and (positional or keywords):
@@ -46,7 +55,10 @@ class Remembering:
 
 
 class StatedParameters(Remembering):
-    """A class that states its parameters, in place of an `__init__`. Each becomes an attribute."""
+    """A base class whose constructor takes the signature that `_parameters` returns.
+
+    Subclasses need no `__init__`. Each parameter becomes an attribute of the object.
+    """
 
     @classmethod
     def _parameters(cls) -> inspect.Signature:
@@ -63,7 +75,7 @@ class StatedParameters(Remembering):
 
 
 def signature_of(kind: type[Any]) -> inspect.Signature:
-    """That of the class's `__init__`, without `self`."""
+    """Return the signature of a class's constructor, without `self`."""
     if kind.__init__ is StatedParameters.__init__:
         return kind._parameters()  # type: ignore[no-any-return]
     if kind.__init__ is object.__init__:
@@ -77,7 +89,11 @@ def takes_any_keyword(kind: type) -> bool:
 
 
 def argument_names(made: Remembering) -> list[str]:
-    """Those of its class, of each parent that `**keywords` may reach, and any that it was given."""
+    """Return the names of the constructor arguments that an object is known to accept.
+
+    These are the parameters of its class, those of each parent class that `**keywords` may be
+    passed on to, and any keywords that the object was constructed with.
+    """
     names = []
     for kind in type(made).__mro__:
         for entry in signature_of(kind).parameters.values():

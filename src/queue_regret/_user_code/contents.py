@@ -1,6 +1,7 @@
-"""All that an object holds: its attributes, its code, and the variables that its code reads.
+"""Traverses and hashes an object's attributes, its code, and the variables that the code reads.
 
-Installed code is known by its name. A user's own is followed to the last value.
+Installed code is identified by its name. A user's own code is traversed down to every value. The
+labels of the parts enter the fingerprints in saved results, so they must not change.
 """
 
 import dis
@@ -22,13 +23,16 @@ from .._system import internals
 from .arguments import Remembering, signature_of
 from .origins import is_installed_file, is_installed_name, is_users_module
 
-Opened = tuple[str, list[Any]]  # what kind of thing it is, and its parts
+Decomposed = tuple[str, list[Any]]  # a label for the kind of value, and the value's parts
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 
 
 def _installed_name(value: object) -> str | None:
-    """The name under which an installed module has this very function or class."""
+    """Return the full name of a function or class in an installed module, or None otherwise.
+
+    The name must lead to this very object. A module that has moved keeps its original name.
+    """
     module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
     if not (isinstance(name, str) and module in sys.modules):
         return None
@@ -42,7 +46,11 @@ def _installed_name(value: object) -> str | None:
 
 @functools.lru_cache(maxsize=1_000)
 def _names_read(code: CodeType) -> tuple[list[str], list[tuple[str, Any, int]]]:
-    """The global variables that some code reads, and its imports with their names and level."""
+    """Return the global variables that some code reads, and its imports, nested code included.
+
+    Each import is a tuple of the module's name, the imported names, and the level of a relative
+    import.
+    """
     variables, imports = [], []
     steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
     for place, step in enumerate(steps):
@@ -59,7 +67,10 @@ def _names_read(code: CodeType) -> tuple[list[str], list[tuple[str, Any, int]]]:
 
 @functools.lru_cache(maxsize=1_000)
 def _opened_to_write(code: CodeType) -> list[Any]:
-    """Return the texts and variables that are opened for writing, as in open("log.txt", "a")."""
+    """Return the strings and variable names that some code passes to `open` for writing.
+
+    An example is "log.txt" in open("log.txt", "a").
+    """
     steps = [step for step in dis.get_instructions(code) if step.opname != "PUSH_NULL"]
     written = []
     for function, name, mode in zip(steps, steps[1:], steps[2:], strict=False):
@@ -70,10 +81,12 @@ def _opened_to_write(code: CodeType) -> list[Any]:
 
 
 def importer_of(function: Any) -> Any:
+    """Return the `__import__` that a function uses: an `Importer` if it is from FILE.py:NAME."""
     return function.__builtins__.get("__import__")
 
 
 def closed_over(function: FunctionType) -> list[Any]:
+    """Return the values of the variables in a function's closure."""
     values = []
     for cell in function.__closure__ or ():
         with suppress(ValueError):  # a variable that has no value yet
@@ -81,7 +94,12 @@ def closed_over(function: FunctionType) -> list[Any]:
     return values
 
 
-def _open_function(function: FunctionType) -> Opened:
+def _decompose_function(function: FunctionType) -> Decomposed:
+    """Return a function's label and parts.
+
+    The parts are its defaults and its closure. For a user's function they also include its code,
+    its attributes, and the global variables, files and user's modules that it refers to.
+    """
     code, scope = function.__code__, function.__globals__
     parts: list[Any] = [function.__defaults__, function.__kwdefaults__, *closed_over(function)]
     if is_installed_file(code.co_filename):
@@ -98,19 +116,26 @@ def _open_function(function: FunctionType) -> Opened:
     return "function", parts
 
 
-def _open_code(code: CodeType) -> Opened:
+def _decompose_code(code: CodeType) -> Decomposed:
+    """Return a code object's label and parts, including the files that its constants name."""
     texts = [value for value in code.co_consts if value not in _opened_to_write(code)]
     parts = [code.co_code, code.co_consts, code.co_names, code.co_exceptiontable]
     return "code", [*parts, _files_among(texts)]
 
 
 def _is_a_built_in_policy(kind: object) -> bool:
-    """The attributes and parameters of such a class name no files."""
+    """Return whether `kind` is a built-in policy class, whose attributes never name files.
+
+    Nor do its parameters, even if a file happens to have the same name as a value.
+    """
     return isinstance(kind, type) and kind.__module__.startswith("queue_regret.policies.")
 
 
 def _members(owner: object) -> list[Any]:
-    """Of a class or a module, without what Python keeps there for itself."""
+    """Return the (name, value) members of a class or module, followed by the files they name.
+
+    Python's own bookkeeping, such as `__doc__`, is left out. Special methods are included.
+    """
     members = {}
     for name, value in sorted(vars(owner).items()):
         is_code = isinstance(value, FunctionType | classmethod | staticmethod)
@@ -121,11 +146,17 @@ def _members(owner: object) -> list[Any]:
 
 
 class _NamedFile(NamedTuple):
+    """A file that a user's object or code names, and whose contents enter the fingerprint."""
+
     path: Path
 
 
 def _files_among(values: list[Any]) -> list[_NamedFile]:
-    """Those that the values name, or the items of a short list, tuple or dict among them."""
+    """Return the existing files whose paths are among `values`.
+
+    The items of a list, tuple or dict among the values are examined too, if there are at most
+    1,000.
+    """
     names: list[Any] = []
     for value in values:
         items = list(value.values()) if type(value) is dict else value
@@ -139,7 +170,7 @@ def _files_among(values: list[Any]) -> list[_NamedFile]:
 
 
 def _files_of(made: Remembering) -> list[_NamedFile]:
-    """The files that it declares, or names in an attribute."""
+    """Return the files that an object lists in `data_files`, or names in an attribute."""
     skipped = set(made._incidental)
     for kind in type(made).__mro__:
         if _is_a_built_in_policy(kind):
@@ -148,15 +179,15 @@ def _files_of(made: Remembering) -> list[_NamedFile]:
     return _files_among([getattr(made, "data_files", ()), *named])
 
 
-class _Aside:
-    """A part that is held, but says nothing of what its holder is."""
+class _Unhashed:
+    """A wrapper for a part that `reachable` yields, but that `fingerprint` ignores."""
 
     def __init__(self, part: object) -> None:
         self.part = part
 
 
-def _open_instance(value: Any) -> Opened:
-    """As `pickle` would take it apart."""
+def _decompose_instance(value: Any) -> Decomposed:
+    """Return an ordinary object's label and parts, which are those that `pickle` would store."""
     reduced = value.__reduce_ex__(4)
     if isinstance(reduced, str):
         return f"global {reduced}", [getattr(value, "__wrapped__", None)]
@@ -166,12 +197,13 @@ def _open_instance(value: Any) -> Opened:
             parts[2] = {key: parts[2][key] for key in parts[2] if key not in value._incidental}
         parts.append(_files_of(value))
     elif name := internals.generator_attribute(value):
-        # Every law of SciPy holds NumPy's global generator, which differs between processes.
-        parts[2] = parts[2] | {name: _Aside(getattr(value, name))}
+        # Every SciPy distribution holds NumPy's global generator, which differs between processes.
+        parts[2] = parts[2] | {name: _Unhashed(getattr(value, name))}
     return "instance", parts
 
 
-def _open(value: Any) -> Opened:
+def _decompose(value: Any) -> Decomposed:
+    """Return a label for any value, and the parts that it directly contains."""
     kind = type(value)
     if kind in (tuple, list):
         return kind.__name__, list(value)
@@ -190,16 +222,17 @@ def _open(value: Any) -> Opened:
     if isinstance(value, _NamedFile):
         with value.path.open("rb") as file:
             return f"file {hashlib.file_digest(file, 'sha256').hexdigest()}", []
-    if isinstance(value, type) and issubclass(value, Remembering):  # a user may have changed ours
+    # A user may have modified one of this library's classes, so its name is not enough.
+    if isinstance(value, type) and issubclass(value, Remembering):
         return f"class {value.__name__}", [value.__bases__, _members(value)]
     if name := _installed_name(value):
         return name, []
     if isinstance(value, type):
         return f"class {value.__name__}", [value.__bases__, _members(value)]
     if isinstance(value, FunctionType):
-        return _open_function(value)
+        return _decompose_function(value)
     if isinstance(value, CodeType):
-        return _open_code(value)
+        return _decompose_code(value)
     if isinstance(value, property):
         return "property", [value.fget, value.fset]
     if isinstance(value, classmethod | staticmethod):
@@ -208,30 +241,33 @@ def _open(value: Any) -> Opened:
         return "property", [value.func]
     if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
         return "compiled", [value.py_func]
-    return _open_instance(value)
+    return _decompose_instance(value)
 
 
-def _walk(root: object, *, with_asides: bool = False) -> Iterator[tuple[object, str | None]]:
-    """Each part with a label, which is None for one that cannot be looked into."""
-    seen: dict[int, tuple[int, object]] = {}  # it keeps the parts alive, so that no id is reused
+def _walk(root: object, *, with_unhashed: bool = False) -> Iterator[tuple[object, str | None]]:
+    """Yield `root` and, depth first, everything that it contains, each with a label to hash.
+
+    The label is None for a part that cannot be inspected.
+    """
+    seen: dict[int, tuple[int, object]] = {}  # keeps the parts alive, so that no id is reused
     waiting = [root]
     while waiting:
         value = waiting.pop()
         if type(value) in _PLAIN:
             yield value, repr(value)
             continue
-        if type(value) is _Aside:
-            waiting += [value.part] if with_asides else []
+        if type(value) is _Unhashed:
+            waiting += [value.part] if with_unhashed else []
             continue
         if id(value) in seen:
             yield None, f"part {seen[id(value)][0]} again"
             continue
         try:
-            label, parts = _open(value)
-        except Exception:  # an open file, a lock, or whatever else refuses to be pickled
+            label, parts = _decompose(value)
+        except Exception:  # an open file, a lock, or anything else that cannot be pickled
             yield value, None
             continue
-        # It matters whether two equal lists are one list, but not for what cannot change.
+        # Whether two equal values are the same object matters only if they are mutable.
         if not isinstance(value, tuple | frozenset | slice | CodeType | np.dtype | np.generic):
             seen[id(value)] = len(seen), value
         yield value, f"{label} of {len(parts)}"
@@ -239,18 +275,20 @@ def _walk(root: object, *, with_asides: bool = False) -> Iterator[tuple[object, 
 
 
 def reachable(root: object) -> Iterator[object]:
-    return (value for value, _ in _walk(root, with_asides=True))
+    """Return an iterator over `root` and all that it contains, or that its code refers to."""
+    return (value for value, _ in _walk(root, with_unhashed=True))
 
 
 def named_files(root: object) -> list[Path]:
-    """The files whose contents are part of its fingerprint."""
+    """Return the files whose contents are part of the fingerprint of `root`."""
     return [item.path for item in reachable(root) if isinstance(item, _NamedFile)]
 
 
 def fingerprint(root: object) -> str | None:
-    """A name that two objects share only if they act alike, also in separate processes.
+    """Return a hash of an object's contents and code, which is comparable across processes.
 
-    It is None if some part cannot be looked into. Such an object is not known to equal any other.
+    Two objects have the same fingerprint only if they behave alike. The result is None if some part
+    cannot be inspected. Such an object is not known to equal any other.
     """
     total = hashlib.sha256()
     for value, label in _walk(root):

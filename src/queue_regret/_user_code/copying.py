@@ -1,4 +1,4 @@
-"""The copy of a policy or of channels that one block of runs gets."""
+"""Makes the copies of a policy, channels or arrivals that blocks and single runs use."""
 
 import copy
 import io
@@ -16,19 +16,24 @@ Copied = TypeVar("Copied")
 
 
 def _values_in(function: FunctionType) -> list[Any]:
-    """Those of its defaults, and of the variables that it closes over."""
+    """Return a function's default arguments, and the values of the variables in its closure."""
     defaults = [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
     return defaults + closed_over(function)
 
 
 def _holds_one_of(cell: CellType, copied: set[int]) -> bool:
+    """Return whether a closure cell holds an object whose id is in `copied`."""
     with suppress(ValueError):
         return id(cell.cell_contents) in copied
     return False
 
 
 def _functions_to_copy(original: object, copied: set[int]) -> list[FunctionType]:
-    """Those that hold a copied value, or another such function. It adds them to `copied`."""
+    """Return the functions in `original` whose defaults or closure hold a copied object.
+
+    `copied` holds the ids of the copied objects. The functions' ids are added to it, so a function
+    that holds such a function is returned too.
+    """
     functions = [item for item in reachable(original) if isinstance(item, FunctionType)]
     found: list[FunctionType] = []
     while True:
@@ -40,22 +45,27 @@ def _functions_to_copy(original: object, copied: set[int]) -> list[FunctionType]
 
 
 def _warn_of_views(original: object) -> None:
+    """Warn if a writable array attribute is a view of another, since copying separates them."""
     held = getattr(original, "__dict__", {})
     arrays = {name: value for name, value in held.items() if isinstance(value, np.ndarray)}
     for name, array in arrays.items():
         if array.flags.writeable and any(array.base is other for other in arrays.values()):
             warn(
-                f"{type(original).__name__}.{name} is a view of another array, and is no longer "
-                "one in the copy that is run. Make the view in start."
+                f"{type(original).__name__}.{name} is a view of another array, but becomes a "
+                "separate array in the copy that is simulated. Create the view in start."
             )
 
 
 def copy_for_a_block(original: Copied) -> Copied:
+    """Return the deep copy of a policy, channels or arrivals that one block of runs uses."""
     return copies_of(original, 1)[0]
 
 
 def copies_of(original: Copied, count: int) -> list[Copied]:
-    """Deep copies, in each of which `lambda: self.x` reads the copy, and not the original."""
+    """Return `count` deep copies of an object, with its closures bound to each copy.
+
+    Unlike with `copy.deepcopy`, a stored `lambda: self.x` reads the copy and not the original.
+    """
     _warn_of_views(original)
     copies: dict[int, Any] = {}
     first = copy.deepcopy(original, copies)
@@ -68,22 +78,27 @@ def copies_of(original: Copied, count: int) -> list[Copied]:
 
 
 def _stays_as_it_is(value: object) -> bool:
-    """Of a value that leads to a function which reads the original."""
+    """Return whether a value must not be rebuilt, although it leads to a function to be copied.
+
+    That holds for classes and functions. It also holds for an object whose deep copy is itself,
+    which causes a warning, because the function inside still reads the original.
+    """
     if isinstance(value, type | FunctionType | BuiltinFunctionType):
         return True
     is_its_own_copy = hasattr(value, "__deepcopy__") and copy.deepcopy(value) is value
-    if is_its_own_copy:  # as a function under functools.cache is
+    if is_its_own_copy:  # for example, a function wrapped by functools.cache
         warn(
             f"A function inside a {type(value).__name__} cannot be copied, so it reads the "
-            "original object, and not the copy that is run. Make it in start."
+            "original object, not the copy that is simulated. Create the function in start."
         )
     return is_its_own_copy
 
 
 class _Template:
-    """Makes deep copies in which some functions are new too, which `copy.deepcopy` cannot do.
+    """Makes deep copies in which certain functions are copied too, unlike in `copy.deepcopy`.
 
-    So what leads to those functions is rebuilt from a pickle. All else is left to `deepcopy`.
+    The objects that lead to those functions are rebuilt from a pickle. Everything else is copied by
+    `deepcopy`.
     """
 
     def __init__(self, original: object, functions: list[FunctionType], copied: set[int]) -> None:
@@ -91,13 +106,14 @@ class _Template:
         cells = [cell for function in functions for cell in function.__closure__ or ()]
         self._cells = {id(cell): cell for cell in cells if _holds_one_of(cell, copied)}
         self._parts: list[object] = []
-        """What the pickle leaves out: the functions, and all that is left to `deepcopy`."""
-        # All in one pickle, so that what the functions hold is what the object holds.
+        """The objects left out of the pickle: the functions, and those that `deepcopy` copies."""
+        # Use one pickle, so that values shared by the object and its functions remain shared.
         contents = [cell.cell_contents for cell in self._cells.values()]
         defaults = [(function.__defaults__, function.__kwdefaults__) for function in functions]
         self._pickled = self._dumped((original, contents, defaults))
 
     def _dumped(self, whole: object) -> bytes:
+        """Pickle the objects that lead to the functions, and put all others in `_parts`."""
         wanted, parts = set(map(id, self._functions)), self._parts
 
         class Writer(pickle.Pickler):
@@ -118,6 +134,7 @@ class _Template:
         return file.getvalue()
 
     def _loaded(self, new_functions: dict[int, FunctionType]) -> Any:
+        """Unpickle one copy, with `new_functions` substituted and the other parts deep-copied."""
         parts = self._parts
         memo: dict[int, Any] = {}
 

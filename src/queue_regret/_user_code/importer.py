@@ -1,7 +1,7 @@
-"""Runs a user's file with its own copies of the modules beside it, read afresh.
+"""Executes a user's file, with its own freshly read copies of the modules in its folder.
 
-Python keeps one module for each name. So two folders that each have a settings.py would
-share the first, and an edit to it would go unseen.
+Python's import system keeps one module for each name. Two folders that each have a settings.py
+would therefore share the first one, and a later edit to that file would be ignored.
 """
 
 import builtins
@@ -25,7 +25,10 @@ from .origins import is_installed_name
 
 
 class _Importlib:
-    """Stands in for `importlib`, whose `import_module` bypasses `__import__`."""
+    """A replacement for `importlib` whose `import_module` goes through an `Importer`.
+
+    The real `import_module` bypasses `__import__`.
+    """
 
     def __init__(self, importer: "Importer") -> None:
         self._importer = importer
@@ -41,7 +44,7 @@ class _Importlib:
 
 
 class Importer:
-    """Stands in for `__import__`, in one file and in the modules that it gets from its folder."""
+    """A replacement for `__import__`, used by a user's file and the modules from its folder."""
 
     def __init__(self, folders: Sequence[str]) -> None:
         self._folders = list(folders)
@@ -56,6 +59,7 @@ class Importer:
         return vars(builtins) | {"__import__": self}
 
     def run(self, file: Path) -> ModuleType:
+        """Execute a user's file, and return it as a module."""
         with self._folder_on_the_path():
             return self._execute(file.stem, ModuleSpec(file.stem, None, origin=str(file)))
 
@@ -77,7 +81,12 @@ class Importer:
 
     @contextmanager
     def _folder_on_the_path(self) -> Iterator[None]:
-        """For what bypasses `__import__`, such as `pickle.load`. Nothing of it stays behind."""
+        """Temporarily add the user's folders to `sys.path`.
+
+        This serves imports that bypass `__import__`, such as those of `pickle.load`. Afterwards the
+        path is restored, and modules newly imported from the folders are removed from
+        `sys.modules`.
+        """
         self._usual_path, known = list(sys.path), set(sys.modules)
         sys.path += self._folders
         try:
@@ -90,7 +99,7 @@ class Importer:
                     del sys.modules[name]
 
     def _search_path(self) -> list[str]:
-        """The file's folder, and those that it has added to `sys.path`."""
+        """Return the folders to search: any that the file added to `sys.path`, then its own."""
         if self._usual_path is None:
             return self._folders
         added = [folder for folder in sys.path if folder not in self._usual_path]
@@ -100,7 +109,7 @@ class Importer:
         return self._find(name.partition(".")[0]) is not None
 
     def _find(self, name: str) -> ModuleSpec | None:
-        """A source file or a package in these folders."""
+        """Return the spec of a source file or package in the user's folders, or None."""
         parent, _, last = name.rpartition(".")
         folders = getattr(self._module(parent), "__path__", []) if parent else self._search_path()
         PathFinder.invalidate_caches()
@@ -119,7 +128,12 @@ class Importer:
         return self._modules[name]
 
     def _shared_or_own(self, name: str, spec: ModuleSpec) -> ModuleType:
-        """If the user's program has imported the same file, what it has set there must count."""
+        """Return a fresh copy of a module, or the one that the user's program has imported.
+
+        If the program has imported the same file, values that it has set there must not be lost. So
+        its module is used if the file is older than this process. Otherwise the file is executed
+        again, and it is an error if the two modules differ. Packages are not compared.
+        """
         theirs = sys.modules.get(name)
         file = getattr(theirs, "__file__", None)
         if not (theirs and file and spec.origin and Path(file).resolve() == Path(spec.origin)):
@@ -130,11 +144,13 @@ class Importer:
         if spec.submodule_search_locations is None and fingerprint(own) != fingerprint(theirs):
             raise InputError(
                 f"Your program's module {name} differs from '{file}'. Reload it if you have edited "
-                "the file. If you have set its values, import the policy's class and give that."
+                "the file. If you have changed its variables, import the policy's class and pass "
+                "that instead of FILE.py:NAME."
             )
         return own
 
     def _execute(self, name: str, spec: ModuleSpec) -> ModuleType:
+        """Execute a module's source under a unique private name, and return the new module."""
         module = ModuleType(f"_user_policy_{digest([self._folders[-1], name])}")
         module.__package__ = name.rpartition(".")[0]
         if spec.submodule_search_locations is not None:

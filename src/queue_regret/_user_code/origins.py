@@ -1,4 +1,4 @@
-"""Tells a user's own code, which may be edited or changed at any time, from installed code."""
+"""Distinguishes a user's own code, which may change at any time, from installed code."""
 
 import functools
 import importlib.util
@@ -19,6 +19,7 @@ def _installed_folders() -> list[Path]:
 
 @functools.cache
 def is_installed_file(file: str) -> bool:
+    """Return whether a file is in the standard library, site-packages or this library."""
     if file.startswith("<frozen"):
         return True
     path = Path(file).resolve()
@@ -36,7 +37,7 @@ def is_users_module(module: object) -> bool:
 
 
 def is_installed_name(name: str) -> bool:
-    """Whether `import name` gives installed code. It imports nothing."""
+    """Return whether `import name` would give installed code, without importing it."""
     if name in sys.stdlib_module_names:
         return True
     if name in sys.modules:

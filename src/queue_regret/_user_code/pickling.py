@@ -1,4 +1,4 @@
-"""Pickles that carry a user's own code along, and refuse code that this Python cannot run."""
+"""Pickles that include a user's own code, and that refuse code from another Python version."""
 
 import dis
 import io
@@ -22,17 +22,18 @@ _PYTHON = f"{sys.version_info.major}.{sys.version_info.minor}"
 
 
 def _refuse_code_of(maker: str) -> InputError:
-    """It would crash this process."""
+    """Return the error for pickled bytecode of another Python, which would crash this process."""
     return InputError(
         f"This pickle holds a policy's code for {maker}, and this is Python {_PYTHON}. "
         "Load it with the Python that made it."
     )
 
 
-# Stored pickles name the next two functions.
+# Stored pickles refer to the next two functions by name, so do not rename them.
 
 
 def code_from(python: str, marshalled: bytes) -> CodeType:
+    """Restore a pickled code object, or raise `InputError` if it is for another Python version."""
     if python != _PYTHON:
         raise _refuse_code_of(f"Python {python}")
     code: CodeType = marshal.loads(marshalled)
@@ -40,11 +41,17 @@ def code_from(python: str, marshalled: bytes) -> CodeType:
 
 
 def function_with(importer: Importer, code: CodeType, scope: Any, *details: Any) -> FunctionType:
+    """Restore a pickled function whose import statements go through `importer`."""
     scope["__builtins__"] = importer.builtins
     return FunctionType(code, scope, *details)
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A cloudpickle pickler that also stores each code object's file name and Python version.
+
+    A function from FILE.py:NAME is stored with its `Importer`.
+    """
+
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):  # cloudpickle would drop the name of its file
             return code_from, (_PYTHON, marshal.dumps(value))
@@ -57,14 +64,20 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def dumps(value: object) -> bytes:
-    """Code from FILE.py:NAME or from a notebook goes along. Other modules go by their names."""
+    """Pickle a value, including any code that comes from FILE.py:NAME or from a notebook.
+
+    Code from other modules is stored by name only.
+    """
     file = io.BytesIO()
     _Pickler(file).dump(value)
     return file.getvalue()
 
 
 def dumps_with_users_modules(value: object) -> bytes:
-    """All of a user's modules go along, as they are now and not as their files have them."""
+    """Pickle a value, including the code that it uses from any of the user's modules.
+
+    The modules are stored as they are in memory, which may differ from their files.
+    """
     registered = cloudpickle.list_registry_pickle_by_value()
     modules = []
     for name, module in list(sys.modules.items()):
@@ -80,7 +93,10 @@ def dumps_with_users_modules(value: object) -> bytes:
 
 
 def _is_laid_out_for_this_python(bytecode: bytes) -> bool:
-    """Each instruction is followed by empty words, whose number differs between versions."""
+    """Return whether some bytecode has the layout of this version of Python.
+
+    Each instruction is followed by empty inline-cache entries, whose number depends on the version.
+    """
     operations, place = bytecode[::2], 0
     while place < len(operations):
         name = dis.opname[operations[place]]
@@ -95,6 +111,7 @@ def _is_laid_out_for_this_python(bytecode: bytes) -> bool:
 
 
 def _checked_code(*fields: Any) -> CodeType:
+    """Build a code object, or raise `InputError` if its bytecode is for another Python version."""
     bytecode = next(field for field in fields if isinstance(field, bytes))
     if not _is_laid_out_for_this_python(bytecode):
         raise _refuse_code_of("another version of Python")
@@ -102,7 +119,10 @@ def _checked_code(*fields: Any) -> CodeType:
 
 
 class _Unpickler(pickle.Unpickler):
-    """Release 1.1 stored code as cloudpickle does, with no word of the Python that it is for."""
+    """An unpickler that checks whether code pickled by release 1.1 suits this Python.
+
+    That release stored code as cloudpickle does, without the version of Python.
+    """
 
     def find_class(self, module: str, name: str) -> Any:
         found = super().find_class(module, name)
@@ -112,12 +132,14 @@ class _Unpickler(pickle.Unpickler):
 
 
 def _users_folders(pickled: bytes) -> list[str]:
+    """Return the folders of the user's source files that a pickle mentions."""
     texts = [value for _, value, _ in pickletools.genops(pickled) if isinstance(value, str)]
     files = [Path(text) for text in texts if text.endswith(".py") and not is_installed_file(text)]
     return sorted({str(file.parent) for file in files if "queue_regret" not in file.parts})
 
 
 def loads(pickled: bytes) -> Any:
+    """Unpickle a value, or raise `InputError` if it needs a missing module or another Python."""
     try:
         return _Unpickler(io.BytesIO(pickled)).load()
     except ModuleNotFoundError as error:

@@ -1,4 +1,4 @@
-"""Makes a policy or channels again, with some arguments changed."""
+"""Constructs a policy, channels or arrivals again, with some arguments changed."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ Made = TypeVar("Made", bound=Remembering)
 
 
 def _made_again(made: Made, changes: Mapping[str, Any]) -> Made:
+    """Call an object's constructor with its recorded arguments, updated by `changes`."""
     recorded, signature = made._arguments(), signature_of(type(made))
     bound = signature.bind(*recorded.positional, **recorded.keywords)
     further = {}
@@ -23,7 +24,10 @@ def _made_again(made: Made, changes: Mapping[str, Any]) -> Made:
 
 
 def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:
-    """From the arguments that it was made with, if those are known to give this very object."""
+    """Return a new object constructed from the arguments of `made`, updated by `changes`.
+
+    Raise `InputError` unless the unchanged arguments are known to reproduce `made` exactly.
+    """
     name, varied = type(made).__name__, " and ".join(changes)
     hint = "Make one object for each value instead."
     known = fingerprint(made)
@@ -32,11 +36,12 @@ def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:
         raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {hint}")
     try:
         same = fingerprint(_made_again(made, {})) == known
-    except Exception:  # as when an argument was an iterator, which is used up by now
+    except Exception:  # for example, an argument was an iterator that is now exhausted
         same = False
     if not same:
         cause = (
-            "its arguments do not give it again, so it is a copy, is random, or was changed since"
+            "its constructor's arguments do not reproduce it, so it is a copy, is random, or was "
+            "changed after it was created"
         )
         raise InputError(f"{varied} cannot be varied on this {name}: {cause}. {hint}")
     try:
@@ -45,4 +50,6 @@ def rebuilt(made: Made, changes: Mapping[str, Any]) -> Made:
         raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
-        raise InputError(f"{name} cannot be made with that {varied}: {cause}. {hint}") from error
+        raise InputError(
+            f"{name} cannot be created with the new {varied}: {cause}. {hint}"
+        ) from error
