@@ -1,4 +1,16 @@
-"""Criteria that turn estimates into verdicts, and the report that a notebook collects."""
+"""Statistical checks of claims, and a report that collects their verdicts.
+
+Each check compares the interval estimate ± 4 standard errors with a criterion, and returns a
+`Check`. Its verdict is ``"holds"``, ``"fails"`` or ``"inconclusive"``, and `between` states the
+general rule. An estimate from fewer than 1,000 runs is always inconclusive. These criteria are
+not part of the paper.
+
+- To compare a number: `between`, `agrees`, `rises`, `frequency` and `exactly`.
+- To check how a quantity grows: `levels_off`, `settles_at`, `approaches`, `gains_steadily`,
+  `grows_linearly`, `finite_area` and `at_most_quadratic`.
+- To combine or modify checks: `all_of`, `headline` and `eventually`.
+- To show the results: `Report` and `table`.
+"""
 
 from ._criteria import (
     agrees,

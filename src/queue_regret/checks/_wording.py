@@ -1,4 +1,4 @@
-"""How numbers and verdicts are written, in sentences and in tables."""
+"""Formatting of numbers and verdicts, as sentences and as table rows."""
 
 import math
 import re
@@ -14,6 +14,8 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True, repr=False)
 class _Markdown:
+    """Markdown text that a notebook renders, and that prints as it is."""
+
     text: str
 
     def __repr__(self) -> str:
@@ -28,12 +30,12 @@ def _power_of_ten(exponent: int) -> str:
 
 
 def _with_powers_of_ten(text: str) -> str:
-    """Rewrite 1.6e-07 as 1.6 × 10⁻⁷."""
+    """Rewrite each number in a text from the form 1.6e-07 to the form 1.6 × 10⁻⁷."""
     return re.sub(r"(?<=\d)e([-+]\d+)", lambda match: _power_of_ten(int(match[1])), text)
 
 
 def _estimate_as_text(estimate: Estimate) -> str:
-    """Round to two digits of the standard error, and factor out a large power of ten."""
+    """Format an estimate to two digits of its standard error, with a power of ten if large."""
     if estimate.stderr < 1e-12 * abs(estimate.value):  # all runs agree, up to rounding
         return f"{estimate.value:,.10g} ± 0"
     if not 0 < estimate.stderr < math.inf:
@@ -46,6 +48,7 @@ def _estimate_as_text(estimate: Estimate) -> str:
 
 
 def _as_text(value: object) -> object:
+    """Format a number or an estimate for a table, and return any other value unchanged."""
     if isinstance(value, Estimate):
         return _estimate_as_text(value) if math.isfinite(value.value) else _as_text(value.value)
     if not isinstance(value, int | float):
@@ -65,8 +68,23 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> object:
     header
         The titles of the columns.
     rows
-        The cells of each row. A float is shown with six digits, and an `Estimate` is rounded to
-        two digits of its standard error.
+        The cells of each row. A number is shown with six significant digits, or as a whole number
+        if its magnitude is between 10⁵ and 10¹². An `Estimate` is rounded to two digits of its
+        standard error. NaN is shown as "not available".
+
+    Returns
+    -------
+    object
+        The table. Make it the last expression of a notebook cell, or print it.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> estimate = qr.Estimate(value=57.51, stderr=1.14, runs=1000)
+    >>> qr.checks.table(["Policy", "Exact", "Simulated"], [["π1", 57.9572, estimate]])
+    | Policy | Exact | Simulated |
+    | --- | --- | --- |
+    | π1 | 57.9572 | 57.5 ± 1.1 |
     """
     return _Markdown(tables.markdown(header, ([*map(_as_text, row)] for row in rows)))
 
@@ -75,15 +93,17 @@ def _measured_value(check: Check) -> object:
     if not math.isnan(check.estimate.stderr):
         return _as_text(check.estimate)
     if check.verdict == FAILS and f"{check.estimate.value:.6g}" in check.criterion.split():
-        return repr(check.estimate.value)  # it misses by less than six digits show
+        return repr(check.estimate.value)  # six digits would make it look equal to the bound
     return _as_text(check.estimate.value)
 
 
 def _holds_within_the_noise(check: Check) -> bool:
+    """Return whether a check holds although its point estimate lies outside the bounds."""
     return check.verdict == HOLDS and check._margin < 0
 
 
 def _measurement(check: Check) -> str:
+    """Return the clause that gives a check's measured value and its criterion."""
     needed = _with_powers_of_ten(check.criterion)
     if _holds_within_the_noise(check):
         needed += ", within the noise"
@@ -91,16 +111,16 @@ def _measurement(check: Check) -> str:
 
 
 def _other_headlines(check: Check) -> list[Check]:
-    """Return the headline parts of a check, except the one that decided its verdict."""
+    """Return the parts of a check that `headline` marked, except the part that the check shows."""
     return [part for part in check._headlines if part.estimate is not check.estimate]
 
 
-def _stands_for_itself(check: Check) -> bool:
-    """Tell whether the number shown is the only one or a headline, and not just the extreme."""
+def _shows_main_number(check: Check) -> bool:
+    """Return whether a check shows its only part or a headline, and not merely its worst part."""
     return check._parts == 1 or len(_other_headlines(check)) < len(check._headlines)
 
 
-def _among_its_parts(check: Check) -> str:
+def _which_comparison(check: Check) -> str:
     return f"{'closest' if check.verdict == HOLDS else 'worst'} of {check._parts} comparisons"
 
 
@@ -113,19 +133,22 @@ def _verdict_as_sentence(check: Check, wanted: str) -> str:
 
 
 def as_sentences(check: Check, wanted: str) -> str:
-    """Return the verdict, the headline numbers, and the comparison that decided the verdict."""
+    """Describe a check in sentences: its verdict, the comparison that it shows, and its headlines.
+
+    `wanted` is the expected verdict: "holds" for a claim, and "fails" for a negative control.
+    """
     sentences = [_verdict_as_sentence(check, wanted)]
     if math.isnan(check.estimate.value):
         return sentences[0]
-    if _stands_for_itself(check):
+    if _shows_main_number(check):
         sentences.append(f"Here {_measurement(check)}")
     else:
-        sentences.append(f"In the {_among_its_parts(check)}, {_measurement(check)}")
+        sentences.append(f"In the {_which_comparison(check)}, {_measurement(check)}")
     for text in dict.fromkeys(map(_measurement, _other_headlines(check))):
         if text != _measurement(check):
             sentences.append(f"And {text}")
     has_unlisted_parts = check._parts > max(len(check._headlines), 1)
-    if check.verdict == HOLDS and _stands_for_itself(check) and has_unlisted_parts:
+    if check.verdict == HOLDS and _shows_main_number(check) and has_unlisted_parts:
         sentences.append(f"Each of its {check._parts} comparisons holds.")
     return " ".join(sentences)
 
@@ -142,15 +165,16 @@ def _verdict_as_cell(check: Check, wanted: str) -> str:
 
 def _numbers_as_cells(check: Check) -> list[object]:
     quantity = check.measured.rstrip(",")
-    if not _stands_for_itself(check):
-        quantity += f" (the {_among_its_parts(check)})"
+    if not _shows_main_number(check):
+        quantity += f" (the {_which_comparison(check)})"
     return [quantity, _with_powers_of_ten(check.criterion), _measured_value(check)]
 
 
 def as_rows(title: str, check: Check, wanted: str) -> list[list[object]]:
-    """Return rows of title, quantity, prediction, measurement and verdict.
+    """Return a check as table rows of title, quantity, prediction, measurement and verdict.
 
-    A claim that holds has one more row for each further headline.
+    `wanted` is the expected verdict: "holds" for a claim, and "fails" for a negative control. A
+    claim that holds has one more row for each further part that `headline` marked.
     """
     rows = [[title, *_numbers_as_cells(check), _verdict_as_cell(check, wanted)]]
     if check.verdict == wanted == HOLDS:
