@@ -174,7 +174,7 @@ def assert_map(ax, expected):
 
 @pytest.mark.parametrize(
     ("policies", "ratio"),
-    [(["ucb-le", "ucb1"], "UCB-LE ÷ UCB1"), (list(POLICIES), "UCB-LE ÷ best other")],
+    [(["ucb-le", "ucb1"], "UCB-LE ÷ UCB1"), (list(POLICIES), "UCB-LE ÷ best baseline")],
 )
 def test_the_maps_of_a_sweep(policies, ratio, tmp_path):
     swept = qr.sweep(PROBLEM, policies, {"load": LOADS, "gap": GAPS}, **SIZES)
@@ -185,18 +185,18 @@ def test_the_maps_of_a_sweep(policies, ratio, tmp_path):
         regrets = replay_at(policy, *cell).each("regret")
         means[policy][cell] = regrets.mean()
         spread = max(spread, stderr(regrets) / regrets.mean())
-    shares = {}
+    ratios = {}
     for cell in cells:
-        shares[cell] = means["ucb-le"][cell] / min(means[other][cell] for other in policies[1:])
+        ratios[cell] = means["ucb-le"][cell] / min(means[other][cell] for other in policies[1:])
     for source in (swept, tmp_path / "map.csv"):
         figure = plots.sweep(source)
         maps = maps_of(figure)
         assert list(maps) == [*(POLICIES[policy] for policy in policies), ratio]
-        assert maps["UCB-LE"].get_ylabel() == "Gap"
+        assert maps["UCB-LE"].get_ylabel() == "Gap between service rates"
         for policy in policies:
             assert_map(maps[POLICIES[policy]], means[policy])
             assert maps[POLICIES[policy]].collections[0].norm is maps["UCB1"].collections[0].norm
-        assert_map(maps[ratio], shares)
+        assert_map(maps[ratio], ratios)
         assert maps[ratio].collections[0].norm(1) == pytest.approx(0.5)  # white is a tie
         errors = f"standard errors are at most {math.ceil(100 * spread)}%"
         assert figure.get_suptitle() == f"Regret $R(T)$ at $T$ = 40; {errors}"
@@ -336,7 +336,7 @@ def test_a_map_shows_small_values_and_says_if_its_horizons_differ(tmp_path):
     )
     figure = plots.sweep(tmp_path / "a.csv")
     assert texts_of(figure.axes[0].texts) == ["0.003", "0"]
-    assert "$T$ = 200 to 1,000, by point" in figure.get_suptitle()
+    assert "$T$ = 200 to 1,000, depending on the point" in figure.get_suptitle()
 
 
 def test_another_spelling_of_a_policy_has_its_look_and_keeps_its_label():

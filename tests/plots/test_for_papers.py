@@ -34,7 +34,7 @@ def test_tails_show_each_policy_and_the_genie():
     assert len(plots.tails([found["eps"], other]).axes[0].lines) == 2  # they have no one genie
 
 
-def test_the_command_gives_the_tables_the_shares_and_the_figure(tmp_path, capsys):
+def test_the_command_gives_the_tables_the_fractions_and_the_figure(tmp_path, capsys):
     flags = (
         "tails --arrival-rate 0.4 --service-rates 0.3,0.7 --horizon 200 --runs 100 --policy ucb1"
     )
@@ -45,21 +45,23 @@ def test_the_command_gives_the_tables_the_shares_and_the_figure(tmp_path, capsys
     assert (tmp_path / "a.png").read_bytes() == (tmp_path / "b.png").read_bytes()
     assert main([*flags.split(), "--csv=-"]) == 0
     table = pd.read_csv(io.StringIO(capsys.readouterr().out), index_col=[0, 1, 2])
-    share = tails.genie_backlog.above(2)
-    assert table.loc["genie", "backlog", 2].tolist() == pytest.approx([share.value, share.stderr])
+    fraction = tails.genie_backlog.above(2)
+    assert table.loc["genie", "backlog", 2].tolist() == pytest.approx(
+        [fraction.value, fraction.stderr]
+    )
 
 
 def test_a_study_shows_each_ratio_and_their_mean():
     study = qr.study(qr.random_problems(5, servers=3), POLICIES, **SIZES)
     (ax,) = plots.study(study, labels=LABELS).axes
-    assert [text.get_text() for text in ax.get_yticklabels()] == [r"\$5", "scout", "best rival"]
+    assert [text.get_text() for text in ax.get_yticklabels()] == [r"\$5", "scout", "best baseline"]
     assert LABELS["eps"] in ax.get_xlabel()
-    for row, rival in enumerate(["$5", "scout"]):
+    for row, baseline in enumerate(["$5", "scout"]):
         dots, mean = ax.lines[2 * row : 2 * row + 2]
-        each = [point["eps"].at().value / point[rival].at().value for _, point in study]
+        each = [point["eps"].at().value / point[baseline].at().value for _, point in study]
         assert dots.get_xdata() == pytest.approx(each)
         assert np.rint(dots.get_ydata()).tolist() == [row] * 5
-        ratio = study.ratio("eps", rival)
+        ratio = study.ratio("eps", baseline)
         assert mean.get_xdata()[1:] == pytest.approx([ratio.value, ratio.interval()[1]])
 
 
@@ -72,7 +74,7 @@ def test_every_plot_takes_labels_and_refuses_bad_ones():
         lambda labels: plots.sweep(swept, labels=labels).legends[0],
     ):
         assert [text.get_text() for text in draw(LABELS).texts] == [LABELS["eps"], r"\$5", "scout"]
-        with pytest.raises(qr.InputError, match="cannot set its mathematics"):
+        with pytest.raises(qr.InputError, match="cannot render its mathematics"):
             draw({"eps": r"$\nosuch$"})
 
 

@@ -1,4 +1,12 @@
-"""Pictures of results. Nothing here simulates."""
+"""Matplotlib plots of simulation results.
+
+- `regret`, `trace` and `points` draw on one set of axes.
+- `panels`, `sweep`, `study` and `tails` create a whole figure.
+- `line_style` and `use_style` give your own plots the project's style.
+- `save` writes a reproducible PNG, PDF or SVG file.
+
+None of these functions runs a simulation.
+"""
 
 from ._curves import points, regret
 from ._panels import panels

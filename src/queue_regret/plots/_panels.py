@@ -1,4 +1,4 @@
-"""Whole figures of regret curves, a panel for each problem."""
+"""Figures of regret curves with one panel for each problem, like the paper's Figures 10 and 11."""
 
 import math
 import textwrap
@@ -25,7 +25,11 @@ _PAGE_WIDTH, _COLUMN_WIDTH = 7.16, 3.5  # inches, as in IEEE journals
 def _draw_close_up(
     ax: Axes, curves: list[Curve], styles: list[dict[str, Any]], measure: str
 ) -> None:
-    """A log axis for T, and a range that lets the highest curve leave the frame."""
+    """Draw the curves with a logarithmic T axis.
+
+    With three or more curves of regret or bandit regret, the vertical axis is fitted to the second
+    highest curve, so that the lower curves can be distinguished.
+    """
     draw_curves(ax, curves, styles, "logx", measure)
     heights = sorted(float(curve.values[-1]) for curve in curves)
     if measure in ("regret", "bandit_regret") and len(heights) > 2 and heights[-2] > 0:
@@ -34,7 +38,10 @@ def _draw_close_up(
 
 
 def _wrapped(title: str) -> str:
-    """One with very many rates loses its middle, since its end says what else is special."""
+    """Wrap a panel's title, and omit its middle if it has too many lines.
+
+    The last line is kept, because it may name a setting, such as the feedback, after many rates.
+    """
     parts = title.replace(", feedback", ",\nfeedback").splitlines()
     lines = [line for part in parts for line in textwrap.wrap(part, _TITLE_LETTERS)]
     if len(lines) > _TITLE_LINES:
@@ -49,7 +56,7 @@ def _curves(source: Mapping[str, Result] | FilePath, measure: str) -> list[Curve
 
 
 def _styles(panels: list[list[Curve]], labels: Labels) -> dict[str, dict[str, Any]]:
-    """The panels share one legend, so a policy must look the same in all of them."""
+    """Return one line style for each policy in any panel, since the panels have one legend."""
     policies = list(dict.fromkeys(curve.policy for curves in panels for curve in curves))
     return dict(zip(policies, line_styles(policies, labels), strict=True))
 
@@ -61,10 +68,41 @@ def panels(
     measure: str = "regret",
     labels: Labels = None,
 ) -> Figure:
-    """A figure in the manner of the paper's, three panels to a row, with a close-up under each.
+    r"""Create a figure of regret curves with one panel for each problem.
 
-    Each key is a panel's title. Its value is what `compare` returns, or the file that its
-    `to_csv` wrote. A `scale` of "logx" or "log" leaves the close-ups out.
+    The layout follows the paper's Figures 10 and 11, with up to three panels in a row and one
+    legend. Each curve has a shaded band, which is the 95% confidence interval at each horizon T.
+
+    Parameters
+    ----------
+    results
+        A mapping from each panel's title to its curves. The curves are the `Comparison` that
+        `compare` returns, another mapping from names to results, or the path of a file that
+        `Comparison.to_csv` wrote.
+    scale
+        ``"linear"``, ``"logx"`` for a logarithmic T axis, or ``"log"`` for two logarithmic axes.
+        With ``"linear"``, a close-up under each panel shows the same curves on a logarithmic T
+        axis. If it has three or more curves of regret or bandit regret, its vertical axis is fitted
+        to the second highest.
+    measure
+        ``"regret"``, ``"mean_backlog"``, ``"mean_delay"``, ``"queue_regret"`` or
+        ``"bandit_regret"``. `Result` defines them.
+    labels
+        A dict from the names of some policies to the labels to show in their place.
+        Names are shown as plain text. In a label, Matplotlib renders what stands between dollar
+        signs as mathematics, as in ``{"eps": r"$\epsilon$-greedy"}``, and shows the rest as it is.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure. It is 3.5 inches wide for one panel, and 7.16 for several, as in IEEE journals.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> results = qr.compare(problem, ["ucb1", "ucb-le"], horizon=100, runs=1000)
+    >>> figure = qr.plots.panels({"Two similar servers": results})
     """
     if (
         not isinstance(results, Mapping)

@@ -1,4 +1,4 @@
-"""A measure against the settings of a sweep."""
+"""Plots of a measure against the one or two settings that a sweep varies."""
 
 import math
 from dataclasses import dataclass
@@ -19,16 +19,25 @@ from .._results.measures import measure_named
 from .._results.sweep import Sweep
 from .._system.arrays import Floats
 from .._system.files import FilePath
-from ._style import add_legend, drawable, line_styles, literal, new_figure, styled, wrapped
+from ._style import add_legend, checked_mathtext, line_styles, literal, new_figure, styled, wrapped
 
 _COLUMNS, _TITLE_LETTERS = 3, 32
-_MOST_TICKS, _MOST_NUMBERS = 8, 64
-_AXES = {"load": r"Load $\lambda/\mu^*$", "gap": "Gap", "arrival_rate": r"Arrival rate $\lambda$"}
+_MOST_TICKS, _MOST_NUMBERS = 8, 64  # a heat map with more cells shows no numbers in them
+_AXES = {
+    "load": r"Load $\lambda/\mu^*$",
+    "gap": "Gap between service rates",
+    "arrival_rate": r"Arrival rate $\lambda$",
+}
 
 
 @dataclass(frozen=True)
 class _Grid:
-    """The arrays have the shape (policies, values of the second setting, of the first)."""
+    """One measure of a sweep at the horizon, arranged for plotting.
+
+    `keys` are the varied settings, `names` their axis labels, and `levels` their values as text.
+    `values` and `stderr` have the shape (policies, levels of the second setting, levels of the
+    first). With one setting, the middle axis has length 1.
+    """
 
     policies: list[str]
     keys: list[str]
@@ -41,6 +50,7 @@ class _Grid:
 
 
 def _grid(source: Sweep | FilePath, measure: str, labels: tables.Labels) -> _Grid:
+    """Read one measure from a sweep, or from its CSV file, into a `_Grid`."""
     if isinstance(source, Sweep):
         header, cells = source._table()
         rows = [dict(zip(header, map(tables.shown, row), strict=True)) for row in cells]
@@ -48,13 +58,16 @@ def _grid(source: Sweep | FilePath, measure: str, labels: tables.Labels) -> _Gri
         rows = tables.read_csv(Path(source))
     keys = list(rows[0])[1 : list(rows[0]).index("horizon")]
     if len(keys) > 2:
-        raise InputError("A plot can show two varied settings at most. Use the table instead.")
+        raise InputError(
+            f"A plot can show at most two varied settings, and this sweep has {len(keys)}. "
+            "Print its table instead."
+        )
     levels = [list(dict.fromkeys(row[key] for row in rows)) for key in ("policy", *keys)]
     values, stderr = np.full(
         (2, len(levels[0]), len(levels[2]) if keys[1:] else 1, len(levels[1])), np.nan
     )
     horizons = {}
-    for row in rows:  # the horizon's row comes last
+    for row in rows:  # of a point's checkpoints, the horizon comes last and overwrites the others
         policy, x, *y = (
             known.index(row[k]) for known, k in zip(levels, ("policy", *keys), strict=True)
         )
@@ -62,21 +75,27 @@ def _grid(source: Sweep | FilePath, measure: str, labels: tables.Labels) -> _Gri
         values[place], stderr[place] = (float(row[c] or "nan") for c in tables.columns_of(measure))
         horizons[place] = int(row["horizon"])
     shortest, longest = min(horizons.values()), max(horizons.values())
-    when = f"{longest:,}" if shortest == longest else f"{shortest:,} to {longest:,}, by point"
+    when = (
+        f"{longest:,}"
+        if shortest == longest
+        else f"{shortest:,} to {longest:,}, depending on the point"
+    )
     asked_for = tables.checked_labels(labels, [*keys, *chain(*levels)])
-    names = [drawable(asked_for.get(key) or _AXES.get(key, literal(key))) for key in keys]
+    names = [checked_mathtext(asked_for.get(key) or _AXES.get(key, literal(key))) for key in keys]
     title = f"{measure_named(measure).axis} at $T$ = {when}"
     return _Grid(levels[0], keys, names, levels[1:], values, stderr, int(rows[0]["runs"]), title)
 
 
 def _ticks(levels: list[str], shift: float) -> tuple[Floats, list[str]]:
+    """Return the positions, offset by `shift`, and the labels of the ticks for a setting."""
     step = math.ceil(len(levels) / _MOST_TICKS)
     return np.arange(0, len(levels), step, dtype=np.float64) + shift, [
         literal(text) for text in levels[::step]
     ]
 
 
-def _lines(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
+def _line_plot(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
+    """Create the figure for one varied setting: a line with 95% intervals for each policy."""
     figure, (levels,) = new_figure(5.4, 3.6), grid.levels
     ax = figure.add_subplot(xlabel=grid.names[0], ylabel=grid.title)
     try:
@@ -85,9 +104,9 @@ def _lines(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
     except ValueError:
         x = np.arange(len(levels), dtype=float)
         ax.set_xticks(*_ticks(levels, 0), rotation=20, ha="right")
-    order, reach = np.argsort(x), student_factor(grid.runs) * np.nan_to_num(grid.stderr)
+    order, half_width = np.argsort(x), student_factor(grid.runs) * np.nan_to_num(grid.stderr)
     for number, style in enumerate(styles):
-        y, error = grid.values[number, 0, order], reach[number, 0, order]
+        y, error = grid.values[number, 0, order], half_width[number, 0, order]
         ax.plot(x[order], y, marker="o", **style)
         ax.vlines(x[order], y - error, y + error, color=style["color"])
     ax.set_yscale("log" if 0 < 20 * grid.values.min() <= grid.values.max() else "linear")
@@ -103,13 +122,13 @@ def _cell_text(value: float) -> str:
     return f"{value:.2f}" if value >= 0.01 else f"{value:.2g}"
 
 
-def _heat(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) -> None:
+def _draw_heat_map(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) -> None:
     mesh = ax.pcolormesh(np.clip(values, norm.vmin, norm.vmax), norm=norm, cmap=colours)
     for (row, column), value in np.ndenumerate(values if values.size <= _MOST_NUMBERS else []):
         red, green, blue, _ = mesh.cmap(norm(np.clip(value, norm.vmin, norm.vmax)))
-        ink = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
+        text_colour = "black" if 0.3 * red + 0.6 * green + 0.1 * blue > 0.5 else "white"
         text = _cell_text(value)
-        ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=6, color=ink)
+        ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", size=6, color=text_colour)
     ax.set_xticks(*_ticks(grid.levels[0], 0.5), size=7)
     ax.set_yticks(*_ticks(grid.levels[1], 0.5), size=7)
     ax.set_xlabel(grid.names[0])
@@ -117,6 +136,7 @@ def _heat(ax: Axes, grid: _Grid, values: Floats, norm: LogNorm, colours: str) ->
 
 
 def _shared_scale(values: Floats) -> LogNorm:
+    """Return a logarithmic colour scale for all positive values, spanning a factor 2 or more."""
     positive = values[values > 0]
     if not positive.size:
         return LogNorm(1, 2)
@@ -124,36 +144,41 @@ def _shared_scale(values: Floats) -> LogNorm:
 
 
 def _draw_ratio(ax: Axes, grid: _Grid, names: list[str]) -> None:
+    """Draw a heat map of the first policy's value divided by the smallest of the other policies."""
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = grid.values[0] / grid.values[1:].min(axis=0)
-    _heat(ax, grid, ratio, LogNorm(0.2, 5), "RdBu_r")
-    other = names[1] if len(names) == 2 else "best other"
+    _draw_heat_map(ax, grid, ratio, LogNorm(0.2, 5), "RdBu_r")
+    other = names[1] if len(names) == 2 else "best baseline"
     ax.set_title(wrapped(f"{names[0]} ÷ {other}", _TITLE_LETTERS))
-    bar = _add_bar([ax], extend="both")
+    bar = _add_colour_bar([ax], extend="both")
     bar.set_ticks([0.2, 0.5, 1, 2, 5], labels=["0.2", "0.5", "1", "2", "5"])
     bar.minorticks_off()
 
 
-def _add_bar(axes: list[Axes], extend: str = "neither") -> Colorbar:
+def _add_colour_bar(axes: list[Axes], extend: str = "neither") -> Colorbar:
     mesh = axes[0].collections[0]
     aspect = 20 * len(axes)  # so that all bars are about as thick
     return axes[0].figure.colorbar(mesh, ax=axes, location="bottom", aspect=aspect, extend=extend)
 
 
 def _heading(grid: _Grid) -> str:
+    """Return the title of the heat maps, with the largest relative standard error of any cell."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        spread = np.nan_to_num(grid.stderr / grid.values).max()
-    if not spread:
+        relative_error = np.nan_to_num(grid.stderr / grid.values).max()
+    if not relative_error:
         return grid.title
-    percent = math.ceil(round(100 * spread, 6))  # upwards, or "at most" would be untrue
+    percent = math.ceil(round(100 * relative_error, 6))  # rounded up, so that "at most" is true
     return f"{grid.title}; standard errors are at most {percent}%"
 
 
-def _maps(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
-    """A map for each policy, then the first one's share of the best other's."""
+def _heat_maps(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
+    """Create the figure for two varied settings: a heat map for each policy.
+
+    With several policies, a last map shows the ratio of the first policy to the best of the others.
+    """
     names = [style["label"] for style in styles]
     count = len(names) + 1 if len(names) > 1 else 1
-    # The maps are dealt evenly to the rows, and each row fills the width, so there is no hole.
+    # The maps are divided evenly among the rows, and each row fills the width, to leave no gap.
     rows = np.array_split(np.arange(count), math.ceil(count / _COLUMNS))
     figure = new_figure(7.6 if count > 1 else 3.8, 0.3 + 2.7 * len(rows))
     strips = figure.subfigures(len(rows), squeeze=False)[:, 0]
@@ -166,10 +191,10 @@ def _maps(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
             if number == len(names):
                 _draw_ratio(ax, grid, names)
             else:
-                _heat(ax, grid, grid.values[number], scale, "cividis")
+                _draw_heat_map(ax, grid, grid.values[number], scale, "cividis")
                 ax.set_title(wrapped(names[number], _TITLE_LETTERS))
                 on_shared_scale.append(ax)
-        _add_bar(on_shared_scale)
+        _add_colour_bar(on_shared_scale)
     figure.suptitle(_heading(grid), size=9)
     return figure
 
@@ -177,11 +202,48 @@ def _maps(grid: _Grid, styles: list[dict[str, Any]]) -> Figure:
 def sweep(
     results: Sweep | FilePath, *, measure: str = "regret", labels: tables.Labels = None
 ) -> Figure:
-    """Lines with 95% intervals for one varied setting, and maps for two.
+    r"""Plot a measure at the horizon against the one or two settings that a sweep varies.
 
-    `results` is what `queue_regret.sweep` returns, or the file that its `to_csv` wrote.
+    With one varied setting, each policy has a line with 95% confidence intervals. An axis is
+    logarithmic if its values are positive and cover a wide range.
+
+    With two, each policy has a heat map, and these have one logarithmic colour scale. If there are
+    several policies, a last map shows the ratio of the first policy to the best baseline, which is
+    the other policy with the smallest value at that point. Its colours cover the ratios from 0.2 to
+    5. A map with at most 64 cells also shows their numbers.
+
+    Parameters
+    ----------
+    results
+        The `Sweep` that ``qr.sweep`` returns, or the path of a file that `Sweep.to_csv` wrote.
+    measure
+        ``"regret"``, ``"mean_backlog"``, ``"mean_delay"``, ``"queue_regret"`` or
+        ``"bandit_regret"``. `Result` defines them.
+    labels
+        A dict from the names of some policies or varied settings to the labels to show in their
+        place. Values of the settings, such as names of problems, are accepted too, and ignored.
+        Names are shown as plain text. In a label, Matplotlib renders what stands between dollar
+        signs as mathematics, as in ``{"eps": r"$\epsilon$-greedy"}``, and shows the rest as it is.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    Raises
+    ------
+    InputError
+        If the sweep varies more than two settings.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> vary = {"load": [0.6, 0.8]}
+    >>> results = qr.sweep(problem, ["ucb1", "ucb-le"], vary, horizon=100, runs=1000)
+    >>> figure = qr.plots.sweep(results)
     """
     grid = _grid(results, measure_named(measure).name, labels)
     styles = line_styles(grid.policies, labels, [*grid.keys, *chain(*grid.levels)])
     with styled():
-        return _lines(grid, styles) if len(grid.names) == 1 else _maps(grid, styles)
+        return _line_plot(grid, styles) if len(grid.names) == 1 else _heat_maps(grid, styles)

@@ -1,4 +1,4 @@
-"""The share of packets, or of slots, above each value."""
+"""Plots of the tail distributions of the packet delay and of the backlog."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -16,38 +16,75 @@ from .._settings import parsing
 from ._style import add_legend, line_styles, new_figure, styled
 
 _AXES = {
-    "delay": ("Delay $d$ (slots)", "Share of packets that wait over $d$"),
-    "backlog": ("Backlog $q$ (packets)", "Share of slots with $Q(t) > q$"),
+    "delay": ("Delay $d$ (slots)", "Fraction of packets with delay $> d$"),
+    "backlog": ("Backlog $q$ (packets)", "Fraction of slots with $Q(t) > q$"),
 }
 
 
 def _named(results: object) -> dict[str, Tails]:
+    """Return the argument of `tails` as a dict from distinct names to `Tails`."""
     given = results.values() if isinstance(results, Mapping) else results
     listed: list[Any] = list(given) if isinstance(given, Iterable) else [given]
     if not listed or not all(isinstance(each, Tails) for each in listed):
         raise parsing.refuse("results", results, "Give what queue_regret.tails returns.")
     names = [*map(str, results)] if isinstance(results, Mapping) else [t.policy for t in listed]
     if len(set(names)) < len(names):
-        raise InputError("Two of these tails have one name. Name them in a dict.")
+        raise InputError(
+            "Two results have the same name. Give a dict with a distinct key for each."
+        )
     return dict(zip(names, listed, strict=True))
 
 
 def _draw(ax: Axes, tail: Tail, style: dict[str, Any]) -> None:
-    values, shares, stderrs = tail.curve()
-    shown = shares > 0
-    values, shares = values[shown], shares[shown]
-    reach = np.nan_to_num(student_factor(tail.runs) * stderrs[shown])
-    low, high = np.maximum(shares - reach, shares / 10), shares + reach
+    """Draw the positive part of one tail distribution, with its 95% confidence band."""
+    values, fractions, stderrs = tail.curve()
+    shown = fractions > 0
+    values, fractions = values[shown], fractions[shown]
+    half_width = np.nan_to_num(student_factor(tail.runs) * stderrs[shown])
+    low, high = np.maximum(fractions - half_width, fractions / 10), fractions + half_width
     ax.fill_between(values, low, high, color=style["color"], alpha=0.22, linewidth=0)
-    ax.plot(values, shares, **style)
+    ax.plot(values, fractions, **style)
 
 
 def tails(
     results: Tails | Iterable[Tails] | Mapping[str, Tails], *, labels: Labels = None
 ) -> Figure:
-    """The tails of the delay and of the backlog on a log scale, with 95% bands.
+    r"""Plot the tail distributions of the packet delay and of the backlog.
 
-    The genie's are drawn too, if all are of one problem. A mapping's keys name the lines.
+    The left panel shows the fraction of packets whose delay exceeds d. The right panel shows the
+    fraction of slots with Q(t) > q. The vertical axes are logarithmic, and the shaded bands are 95%
+    confidence intervals. The genie's tails are drawn too, if all results have the same problem,
+    horizon and warm-up.
+
+    Parameters
+    ----------
+    results
+        What ``qr.tails`` returns, a list of `Tails`, or a mapping from names to `Tails`. The keys
+        of a mapping name the curves. Otherwise each curve is named after its policy, and these
+        names must differ.
+    labels
+        A dict from the names of some policies, or ``"genie"``, to the labels to show for them.
+        Names are shown as plain text. In a label, Matplotlib renders what stands between dollar
+        signs as mathematics, as in ``{"eps": r"$\epsilon$-greedy"}``, and shows the rest as it is.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The figure.
+
+    Raises
+    ------
+    InputError
+        If no packet arrived in one of the simulations.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.3, 0.7])
+    >>> results = qr.tails(problem, ["ucb1", "ucb-le"], horizon=200, runs=100)
+    >>> figure = qr.plots.tails(results)
+    >>> [line.get_label() for line in figure.axes[0].lines]
+    ['UCB1', 'UCB-LE', 'genie']
     """
     named = _named(results)
     if not all(each.delay._all.value for each in named.values()):

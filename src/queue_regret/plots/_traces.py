@@ -1,4 +1,4 @@
-"""A sample path, in the manner of the paper's Figures 3, 4 and 6."""
+"""The plot of one sample path, like the paper's Figures 3, 4 and 6."""
 
 from itertools import groupby
 
@@ -31,6 +31,7 @@ def _shade_actions(ax: Axes, path: Trace) -> None:
 
 
 def _name_periods(ax: Axes, path: Trace, height: float) -> None:
+    """Mark and number the empty and busy periods, and give each busy one's integrated backlog Z."""
     slots = range(len(path.backlog))
     for (p, busy), group in groupby(slots, lambda t: (path.period[t], path.backlog[t] > 0)):
         span = list(group)
@@ -41,13 +42,40 @@ def _name_periods(ax: Axes, path: Trace, height: float) -> None:
             more = "≥" if span[-1] == slots[-1] else "="
             label += f"\n$Z$ {more} {path.backlog[span].sum()}"
         ax.axvline(right, color="0.5", linewidth=0.6, linestyle=":")
-        turn = 90 if len(span) < len(slots) / 11 else 0
-        label = label.replace("\n", ", ") if turn else label
-        ax.text((left + right) / 2, height, label, ha="center", va="top", size=8, rotation=turn)
+        rotation = 90 if len(span) < len(slots) / 11 else 0
+        label = label.replace("\n", ", ") if rotation else label
+        ax.text((left + right) / 2, height, label, ha="center", va="top", size=8, rotation=rotation)
 
 
 def trace(path: Trace, ax: Axes | None = None, *, periods: bool = False) -> Axes:
-    """Draw a run's backlog over the colours of its actions, or with its periods named."""
+    """Plot the backlog Q(t) of one run, as in the paper's Figures 3, 4 and 6.
+
+    By default, the background colour of each slot shows the policy's action, from `Trace.action`.
+    The policy samples a server, serves with the leader (the server with the largest sample mean),
+    follows its rule for after the time-out, or idles.
+
+    Parameters
+    ----------
+    path
+        The `Trace` that ``qr.trace`` returns.
+    ax
+        The Matplotlib axes to draw on. By default a new pyplot figure is created.
+    periods
+        If true, mark and number the empty and busy periods instead of showing the actions. Each
+        busy period is labelled with its integrated backlog Z, or with a lower bound on Z if the
+        period lasts until the end of the trace.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the plot.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> path = qr.trace(qr.Problem(0.4, [0.3, 0.7]), "pi2", horizon=30)
+    >>> ax = qr.plots.trace(path)
+    """
     if not isinstance(path, Trace):
         raise parsing.refuse("path", path, "Give what queue_regret.trace returns.")
     ax = axes_or_new(ax)
