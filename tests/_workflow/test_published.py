@@ -117,7 +117,7 @@ def test_a_smaller_honest_run_is_consistent(seed, tmp_path):
         {"fig10a": rows_of(tmp_path / "a.csv")}, with_sizes(seed=seed, **sizes)
     )
     assert outcome == "consistent"
-    assert text.endswith("so the two share runs.") == (seed == 1)
+    assert text.endswith("so the two samples are not independent.") == (seed == 1)
     assert 1 < float(re.search(r"\|z\| is (\d\.\d)", text)[1]) < 4.5
 
 

@@ -1,4 +1,4 @@
-"""`queue-regret policies`."""
+"""The subcommand `queue-regret policies`, which lists the built-in policies."""
 
 import inspect
 from argparse import Namespace

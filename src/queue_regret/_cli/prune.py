@@ -1,4 +1,4 @@
-"""`queue-regret prune`."""
+"""The subcommand `queue-regret prune`, which deletes old caches of compiled code."""
 
 from argparse import Namespace
 

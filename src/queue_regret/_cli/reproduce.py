@@ -1,4 +1,4 @@
-"""`queue-regret reproduce`."""
+"""The subcommand `queue-regret reproduce`, which copies the workflow to a folder and runs it."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 from .._errors import InputError
 from .._settings import parsing
 from .._system.files import check_writable
-from .._workflow.guards import claim, require_posix
+from .._workflow.guards import lock_folder, require_posix
 from .._workflow.publisher import PROJECT, WORK, files_in, lay_out
 
 _SNAKEMAKE = """
@@ -24,7 +24,10 @@ main()
 
 
 def _environment(work: Path) -> dict[str, str]:
-    """Snakemake and Matplotlib want caches, and the home folder may be read-only."""
+    """Return the environment variables for the Snakemake process.
+
+    Snakemake and Matplotlib need a cache. If the user's is not writable, they get one in `work`.
+    """
     environment = os.environ | {"QUEUE_REGRET_REPRODUCING": "1"}
     cache = Path(environment.get("XDG_CACHE_HOME") or "~/.cache").expanduser()
     try:
@@ -37,6 +40,7 @@ def _environment(work: Path) -> dict[str, str]:
 
 
 def _snakemake(folder: Path, cores: int, targets: list[str], settings: list[str]) -> int:
+    """Run Snakemake in `folder`, with `settings` as its --config, and return its exit status."""
     command = [sys.executable, "-P", "-c", _SNAKEMAKE, str(os.getpid()), *targets]
     command += ["--cores", str(cores), "--config", f"outdir={WORK}", *settings]
     with subprocess.Popen(command, cwd=folder, env=_environment(folder / WORK)) as process:
@@ -44,10 +48,11 @@ def _snakemake(folder: Path, cores: int, targets: list[str], settings: list[str]
             return process.wait()
         except KeyboardInterrupt:
             process.send_signal(signal.SIGKILL)
-            raise  # its jobs end with it, and the next run picks up from there
+            raise  # Snakemake's jobs end with it, and the next run resumes the work
 
 
 def _settings(options: Namespace) -> list[str]:
+    """Translate the flags --runs, --horizon and --only into KEY=VALUE words for --config."""
     settings = [f"runs={parsing.runs(options.runs)}"] if options.runs is not None else []
     if options.horizon is not None:
         settings.append(f"horizon={parsing.horizon(options.horizon)}")
@@ -57,17 +62,18 @@ def _settings(options: Namespace) -> list[str]:
 
 
 def run(options: Namespace) -> int:
+    """Copy the workflow to DIR, run it, copy its results out, and return the exit status."""
     require_posix()
     if options.verify and (options.no_run or options.prune):
-        raise InputError("--verify needs a run. Leave out --no-run and --prune.")
+        raise InputError("--verify cannot be combined with --no-run or --prune, which run nothing.")
     cores, settings = parsing.jobs(options.cores, "cores"), _settings(options)
     folder = Path(options.folder).expanduser()
     for part in (WORK, "figures", "results", *PROJECT[1:]):
         check_writable("DIR", folder / part, folder=True)
-    claim(work := folder / WORK, folder)
+    lock_folder(work := folder / WORK, folder)
     publisher = lay_out(folder)
     if options.no_run:
-        print(f"The workflow is laid out in {folder}. To run it, leave out --no-run.")
+        print(f"The workflow's files are in {folder}. To run it, leave out --no-run.")
         return 0
     (summary := work / "summary.txt").unlink(missing_ok=True)
     targets = ["prune"] * options.prune + ["verify"] * options.verify

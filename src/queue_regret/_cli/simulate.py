@@ -1,4 +1,4 @@
-"""`queue-regret simulate`, `sweep` and `tails`."""
+"""The subcommands `queue-regret simulate`, `sweep` and `tails`."""
 
 import contextlib
 import os
@@ -28,11 +28,11 @@ from ..channels._settings import SETTINGS
 from ..policies import Pi2, make
 from ..policies._registry import PolicyLike, label_of, policy_file, policy_list
 
-_SLOTS_WORTH_WORKERS = 10**9  # starting them takes about a second
+_SLOTS_WORTH_WORKERS = 10**9  # starting worker processes takes about a second
 
 
 def _entries(options: Namespace) -> list[tuple[str | None, str]]:
-    """Each policy's text, and its name if it is given as LABEL=POLICY."""
+    """Return (label, text) for each policy in --policy. The label is None if none is given."""
     entries: list[tuple[str | None, str]] = []
     for listed in options.policy:
         for text in policy_list(listed):
@@ -45,12 +45,13 @@ def _entries(options: Namespace) -> list[tuple[str | None, str]]:
 
 
 def _policies(options: Namespace) -> list[PolicyLike] | dict[str, PolicyLike]:
+    """Return the policies of --policy, with --alpha applied, as a dict if any has a label."""
     names, texts = zip(*_entries(options), strict=True)
     policies: list[PolicyLike] = list(texts)
     if options.alpha is not None:
         alpha, takes = " ".join(options.alpha), [isinstance(make(text), Pi2) for text in texts]
         if not any(takes):
-            raise parsing.refuse("--alpha", alpha, "Only pi2 takes it. Add --policy pi2.")
+            raise parsing.refuse("--alpha", alpha, "It applies only to pi2. Add --policy pi2.")
         policies = [make(t, alpha=alpha) if pi2 else t for t, pi2 in zip(texts, takes, strict=True)]
     if not any(names):
         return policies
@@ -60,6 +61,7 @@ def _policies(options: Namespace) -> list[PolicyLike] | dict[str, PolicyLike]:
 
 
 def _varied(options: Namespace) -> dict[str, str]:
+    """Return a dict from each setting in --vary to the unparsed text of its values."""
     varied = {}
     for key, *more in options.vary:
         name, equals, values = " ".join([key, *more]).partition("=")
@@ -68,11 +70,12 @@ def _varied(options: Namespace) -> dict[str, str]:
             raise parsing.refuse("--vary", key, "Give each setting once, as in load=0.3,0.5,0.7.")
         varied[name] = values
     if len(varied) > 2 and options.plot is not None:
-        raise InputError("--plot can show two varied settings at most. Use --csv instead.")
+        raise InputError("--plot can show at most two varied settings. Use --csv instead.")
     return varied
 
 
 def _refuse_a_logs_options_as_flags(options: Namespace) -> None:
+    """Raise `InputError` if an option for a log of arrivals is given as a flag, like --sheet."""
     for key in LOG_OPTIONS:
         value = vars(options).get(key)
         if value is not None:
@@ -83,7 +86,10 @@ def _refuse_a_logs_options_as_flags(options: Namespace) -> None:
 
 
 def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
-    """What a sweep replaces at every point need not be given."""
+    """Build the problem that the flags describe.
+
+    A setting that a sweep varies need not be given. It gets a placeholder value instead.
+    """
     if options.arrivals and options.channels is None:
         _refuse_a_logs_options_as_flags(options)
     traffic = 1
@@ -96,12 +102,13 @@ def _problem(options: Namespace, varied: dict[str, str]) -> Problem:
     for key, value in given.items():
         if isinstance(value, list):
             given[key] = ("," if key == "rate_columns" else " ").join(value)
-    stand_ins = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
-    given |= {key: stand_ins[key] for key in varied.keys() & stand_ins if given[key] is None}
+    placeholders = {"service_rates": "1 1", "to_bad": 1, "to_good": 1}
+    given |= {key: placeholders[key] for key in varied.keys() & placeholders if given[key] is None}
     return Problem(traffic, channels.make(**given), feedback=options.feedback)
 
 
-def _say_what_was_read(problems: list[Problem]) -> None:
+def _print_file_summaries(problems: list[Problem]) -> None:
+    """Print how each file of rates or arrivals was interpreted, once, to standard error."""
     sources = [source for problem in problems for source in sources_of(problem).values()]
     summaries = [getattr(source, "summary", "") for source in sources]
     for summary in dict.fromkeys(summaries):
@@ -110,6 +117,7 @@ def _say_what_was_read(problems: list[Problem]) -> None:
 
 
 def _check_outputs(options: Namespace, problems: list[Problem]) -> None:
+    """Check that --csv and --plot are valid, writable, and overwrite no input or each other."""
     given = {"--csv": None if options.csv == "-" else options.csv, "--plot": options.plot}
     paths = {flag: Path(text).expanduser() for flag, text in given.items() if text is not None}
     for flag, path in paths.items():
@@ -154,6 +162,7 @@ def _show_curves(options: Namespace, results: Any, problem: Problem, measure: st
 
 
 def run(options: Namespace) -> None:
+    """Simulate what the flags describe, print the table, and write the CSV file and the plot."""
     varied = _varied(options) if options.command == "sweep" else {}
     problem = _problem(options, varied)
     measure = measure_named(getattr(options, "measure", "regret")).name
@@ -165,12 +174,12 @@ def run(options: Namespace) -> None:
         if varied:
             named = {name: given.source for name, given in named_policies(policies).items()}
             points = [checked_problem(point.problem) for point in grid(problem, named, varied)]
-        _say_what_was_read([problem, *points])
+        _print_file_summaries([problem, *points])
         _check_outputs(options, [problem, *points])
         slots = len(policies) * runs * sum(horizon_for(point, options.horizon) for point in points)
         default_jobs = "all" if slots >= _SLOTS_WORTH_WORKERS else 1
         sizes: dict[str, Any] = {"runs": runs, "seed": seed, "warmup": warmup}
-        sizes["horizon"] = options.horizon  # if it is None, each point of a sweep has its own
+        sizes["horizon"] = options.horizon  # None lets each point of a sweep use its own default
         sizes["jobs"] = parsing.jobs(default_jobs if options.jobs is None else options.jobs)
         sizes["progress"] = sys.stderr.isatty()
         results: Any

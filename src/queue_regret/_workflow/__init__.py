@@ -1,3 +1,3 @@
-"""What the Snakefile stands on: the config, the plan made from it, and the guards of a run."""
+"""Support for the Snakefile: reading the config, planning the jobs, and reporting on a run."""
 
 contents = None  # the Snakefile of release 1.0 imports this name; see layout.py

@@ -1,4 +1,4 @@
-"""Compares the tables of a run with those in published/, and says how well they agree."""
+"""Compares the tables of a run with those in published/, and reports how well they agree."""
 
 import json
 import math
@@ -18,10 +18,11 @@ from .manifest import FILE_NAME
 IDENTICAL, CONSISTENT, DIFFERENT = "identical", "consistent", "different"
 NOT_COMPARED = "not compared"
 FALSE_ALARM = 1e-4
-"""The probability that any of an honest run's z-scores exceeds the limit, if they are normal."""
+"""A bound on P(any z-score of a correct run exceeds the limit), if the z-scores are normal."""
 
+# The reasons why a curve or a verdict is not compared.
 _CHANGED = "the problem or the policy is not a published one"
-_EDITED = "the first cell differs from the published one; give a seed or size with --config"
+_EDITED = "the first cell differs from the published one; set seeds and sizes with --config"
 _NEW_CHECK = "the check is not a published one"
 _TOO_FEW = "there are too few runs to tell; raise runs"
 _NO_HORIZON = "the horizon is not a published one"
@@ -31,7 +32,7 @@ Tables = Mapping[str, list[Row]]
 
 @dataclass(frozen=True)
 class Agreement:
-    """The outcome for a whole run, and the one or two lines that report it."""
+    """The outcome of comparing a whole run with published/, and the lines that report it."""
 
     outcome: str
     lines: list[str]
@@ -43,20 +44,23 @@ class Agreement:
 
 @dataclass(frozen=True, eq=False)
 class _Item:
-    """A curve or a verdict of the run, and how it compares."""
+    """One curve or verdict of the run, and how it compares with the published one."""
 
     kind: str
+    """Either "curve" or "verdict"."""
     left_out: str = ""
-    """The reason why it is not compared."""
+    """The reason why the item is not compared, or "" if it is."""
     same_sizes: bool = False
+    """Whether the seed, the runs and the horizon are the published ones."""
     finding: Finding = field(default_factory=Finding)
     name: str = ""
-    """That of the check."""
+    """For a verdict, the name of its check."""
     source: str = ""
-    """The name of its table or notebook."""
+    """The name of the table or notebook that the item comes from."""
 
     @property
     def largest(self) -> Difference:
+        """The item's difference with the largest z-score."""
         found = [Difference(0.0, self.finding.mismatch), *self.finding.differences]
         return max(found, key=lambda difference: difference.z)
 
@@ -69,7 +73,10 @@ def _by_policy(rows: list[Row]) -> dict[str, list[Row]]:
 
 
 def _curves(name: str, tables: Tables, new: Any, old: Any, folder: Path) -> Iterator[_Item]:
-    """`new` and `old` are the table's entries in the two manifests."""
+    """Compare each policy's curve in one table with the published curve.
+
+    `new` and `old` are the table's entries in the run's manifest and in the published one.
+    """
     same_problem = old is not None and new["problem"] == old["problem"]
     published = _by_policy(read_csv(folder / f"{name}.csv")) if same_problem else {}
     summary = f"{name}.summary"
@@ -89,7 +96,10 @@ def _curves(name: str, tables: Tables, new: Any, old: Any, folder: Path) -> Iter
 
 
 def _verdicts(kind: str, rows: list[Row], new: Any, old: Any, folder: Path) -> Iterator[_Item]:
-    """`new` and `old` are the notebook's entries in the two manifests."""
+    """Compare one notebook's "claims" or "controls", as `kind` says, with the published ones.
+
+    `new` and `old` are the notebook's entries in the run's manifest and in the published one.
+    """
     if old is None or new["problem"] != old["problem"]:
         reason = _NEW_CHECK if old is None else _EDITED
         yield from (_Item("verdict", reason) for _ in rows)
@@ -112,6 +122,7 @@ def _verdicts(kind: str, rows: list[Row], new: Any, old: Any, folder: Path) -> I
 
 
 def _items(tables: Tables, new: Any, old: Any, folder: Path) -> Iterator[_Item]:
+    """Compare every curve and verdict of a run. `new` and `old` are the two manifests."""
     for name, entry in new["tables"].items():
         if name in tables:
             items = _curves(name, tables, entry, old["tables"].get(name), folder)
@@ -124,12 +135,13 @@ def _items(tables: Tables, new: Any, old: Any, folder: Path) -> Iterator[_Item]:
 
 
 def _counted(items: list[_Item]) -> str:
+    """Count the items of each kind, in words such as "6 curves and 1 verdict"."""
     counts = Counter(item.kind for item in items)
     return " and ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in counts.items())
 
 
 def _versions_that_differ(new: dict[str, str], old: dict[str, str]) -> tuple[bool, str]:
-    """Return whether any of them can change a published number, and a sentence that lists them."""
+    """Return whether a differing version can change a number, and a sentence listing them."""
     names = [name for name in old if new.get(name) != old[name]]
     listed = "; ".join(f"{name} is {new.get(name)} here, and was {old[name]}" for name in names)
     can_matter = any(name in ("numpy", "numba", "scipy", "platform") for name in names)
@@ -137,13 +149,15 @@ def _versions_that_differ(new: dict[str, str], old: dict[str, str]) -> tuple[boo
 
 
 def _remark_on(mismatched: list[_Item], versions: str) -> str:
+    """Return a remark on the items that are not identical despite the published seed and sizes."""
     if not mismatched:
         return ""
     subject = f"{_counted(mismatched)} {'is' if len(mismatched) == 1 else 'are'}"
     return f" The seed and sizes are the published ones, yet {subject} not identical. {versions}"
 
 
-def _some_of(names: list[str]) -> str:
+def _first_names(names: list[str]) -> str:
+    """Join the first three distinct names, and say how many more there are."""
     distinct = list(dict.fromkeys(names))
     more = f" and {len(distinct) - 3} more" if len(distinct) > 3 else ""
     return ", ".join(distinct[:3]) + more
@@ -155,25 +169,31 @@ def _shares_the_seed(new: Any, old: Any) -> bool:
 
 
 def _left_out(items: list[_Item], undecided: list[_Item]) -> str:
+    """Describe the items that were not compared or not decided, grouped by the reason."""
     groups = []
     for reason in dict.fromkeys(item.left_out for item in items if item.left_out):
         group = [item for item in items if item.left_out == reason]
-        sources = _some_of([item.source for item in group])
+        sources = _first_names([item.source for item in group])
         groups.append(f"{_counted(group)} of {sources}, because {reason}")
     if undecided:
-        names = _some_of([f"'{item.name}'" for item in undecided])
+        names = _first_names([f"'{item.name}'" for item in undecided])
         groups.append(f"{_counted(undecided)} that this run cannot decide: {names}")
     return ". Also ".join(groups)
 
 
-def _judged(items: list[_Item], new: Any, old: Any) -> Agreement:
-    # Bonferroni's correction: each two-sided test gets an equal part of the false alarms.
+def _agreement_of(items: list[_Item], new: Any, old: Any) -> Agreement:
+    """Combine the comparisons of all items into one outcome. `new` and `old` are the two manifests.
+
+    A run is different if a z-score exceeds the limit, or if an item is not identical although its
+    seed, its sizes and the versions that matter are the published ones.
+    """
+    # Bonferroni's correction: the false-alarm probability is divided among the two-sided tests.
     tests = sum(math.isfinite(each.z) for item in items for each in item.finding.differences)
     limit = -NormalDist().inv_cdf(FALSE_ALARM / (2 * max(tests, 1)))
-    is_excused, versions = _versions_that_differ(new["versions"], old["versions"])
+    versions_can_matter, versions = _versions_that_differ(new["versions"], old["versions"])
     mismatched = [item for item in items if item.same_sizes and item.finding.mismatch]
-    unexcused = [] if is_excused else mismatched
-    different = [item for item in items if item.largest.z > limit or item in unexcused]
+    unexplained = [] if versions_can_matter else mismatched
+    different = [item for item in items if item.largest.z > limit or item in unexplained]
     undecided = [item for item in items if item.finding.is_undecided and item not in different]
     compared = [item for item in items if not item.left_out and item not in undecided]
     left_out = _left_out(items, undecided)
@@ -192,7 +212,7 @@ def _judged(items: list[_Item], new: Any, old: Any) -> Agreement:
             line += f" The largest |z| is {worst.z:.1f}, and the limit for {tests:,} "
             line += f"{'test' if tests == 1 else 'tests'} is {limit:.1f}."
         if not mismatched and _shares_the_seed(new, old):
-            line += " The seed is the published one, so the two share runs."
+            line += " The seed is the published one, so the two samples are not independent."
     else:
         outcome, line = IDENTICAL, f"Identical to the published numbers: {_counted(compared)}."
     line += _remark_on(mismatched, versions)
@@ -202,12 +222,12 @@ def _judged(items: list[_Item], new: Any, old: Any) -> Agreement:
 def compare(tables: Tables, new: Any, folder: Path) -> Agreement:
     """Compare a run with the published numbers in `folder`.
 
-    `tables` has the rows of the run's tables by their names in results/, without the ending.
+    `tables` maps the name of each table, which is its path in results/ without ".csv", to its rows.
     `new` is the run's manifest.
     """
     try:
         old = json.loads((folder / FILE_NAME).read_bytes())
-        return _judged(list(_items(tables, new, old, folder)), new, old)
+        return _agreement_of(list(_items(tables, new, old, folder)), new, old)
     except (OSError, ValueError, LookupError):
         line = f"Not compared with the published numbers: {folder}/ is incomplete or damaged."
         return Agreement(NOT_COMPARED, [f"{line} Restore it."])

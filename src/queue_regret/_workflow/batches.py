@@ -1,4 +1,4 @@
-"""Only the rules of release 1.1 import this. It brings their folder up to date, and starts over."""
+"""Upgrades a workflow folder of release 1.1, whose rules import this, and restarts Snakemake."""
 
 from .layout import upgrade_and_restart
 

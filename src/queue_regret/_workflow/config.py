@@ -1,4 +1,4 @@
-"""Reading config files, and checking their shape against the schema."""
+"""Reads and merges the workflow's config files, and validates them against the schema."""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,10 @@ _TRAFFIC = {"arrival_rate", "arrivals"}
 
 
 class _Loader(yaml.SafeLoader):
-    """Leaves scalars as text, for YAML reads 010 as 8 and `no` as false; refuses repeated keys."""
+    """A YAML loader that keeps numbers, Booleans and dates as text, and refuses repeated keys.
+
+    Ordinary YAML would read 010 as 8, and `no` as false.
+    """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         keys = [key.value for key, _ in node.value]
@@ -37,19 +40,25 @@ def read_yaml(path: Path) -> dict[str, Any]:
     except yaml.YAMLError as error:
         mark, cause = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         where = f"'{path}', line {mark.line + 1}," if mark else f"'{path}'"
-        raise InputError(f"{where} is not valid: {cause}. Mend it; indent with spaces.") from None
+        raise InputError(
+            f"{where} is not valid YAML: {cause}. Check the syntax, and indent with spaces."
+        ) from None
     if not isinstance(settings, dict | None):
         raise InputError(f"'{path}' holds no settings. Write lines such as 'runs: 10000'.")
     return settings or {}
 
 
 def _merged(base: Any, override: Any, place: tuple[str, ...] = ()) -> Any:
-    """Mappings merge and anything else replaces, as in Snakemake."""
+    """Return `base` with `override` applied: mappings are merged, and other values are replaced.
+
+    This is Snakemake's rule, except that in a panel or a sweep `arrivals` and `arrival_rate`
+    replace each other. `place` is the sequence of keys that leads to these values in the config.
+    """
     if not isinstance(override, Mapping):
         return override
     merged = dict(base) if isinstance(base, dict) else {}
     is_in_a_problem = len(place) > 1 and place[0] in ("panels", "sweeps")
-    if is_in_a_problem and override.keys() & _TRAFFIC:  # it sets or varies one or the other
+    if is_in_a_problem and override.keys() & _TRAFFIC:  # a problem has only one of the two keys
         for displaced in _TRAFFIC - override.keys():
             merged.pop(displaced, None)
     for key, value in override.items():
@@ -58,12 +67,13 @@ def _merged(base: Any, override: Any, place: tuple[str, ...] = ()) -> Any:
 
 
 def with_the_panels_keys(panel: Mapping[str, Any], queue: Mapping[str, Any]) -> dict[str, Any]:
-    """They hold for each queue that does not set its own."""
+    """Return one queue's settings, with the panel's value for each key that it does not set."""
     merged: dict[str, Any] = _merged(panel, queue, ("panels", "queues"))
     return merged
 
 
 def _schema_error(error: Any) -> InputError:
+    """Translate a jsonschema validation error into an `InputError` that names the key."""
     place = ".".join(map(str, error.absolute_path)) or "the config"
     if error.validator == "additionalProperties":
         known = error.schema["properties"]
@@ -77,8 +87,11 @@ def _schema_error(error: Any) -> InputError:
     return parsing.refuse(place, error.instance, error.schema["description"])
 
 
-def _require_as_typed(overrides: Mapping[str, Any], words: Sequence[str]) -> None:
-    """Snakemake turns `--config outdir=2024_01_15` into a number before we see it."""
+def _refuse_misread_outdir(overrides: Mapping[str, Any], words: Sequence[str]) -> None:
+    """Raise `InputError` if Snakemake has changed the `outdir` that the user typed in `words`.
+
+    For example, it reads `--config outdir=2024_01_15` as the number 20240115.
+    """
     given = [word.removeprefix("outdir=") for word in words if word.startswith("outdir=")]
     if (
         given
@@ -86,7 +99,7 @@ def _require_as_typed(overrides: Mapping[str, Any], words: Sequence[str]) -> Non
         and str(folder) != given[-1]
     ):
         raise parsing.refuse(
-            "outdir", given[-1], f"It would be misread. Write ./{given[-1]} instead."
+            "outdir", given[-1], f"Snakemake reads it as {folder}. Write ./{given[-1]} instead."
         )
 
 
@@ -96,22 +109,26 @@ def read_config(
     schema: Path,
     words: Sequence[str] = (),
 ) -> dict[str, Any]:
-    """Later files override earlier ones, and `overrides` overrides them all."""
+    """Return the merged config, after validating it against the schema.
+
+    The schema's defaults come first. Each file overrides what came before, and `overrides`
+    overrides all files. `words` are the arguments of --config as the user typed them.
+    """
     if not schema.is_file():
         raise InputError(f"'{schema}' is missing. Restore it.")
-    _require_as_typed(overrides, words)
+    _refuse_misread_outdir(overrides, words)
     rules = yaml.safe_load(schema.read_bytes())
     config = {
         key: rule["default"] for key, rule in rules["properties"].items() if "default" in rule
     }
     for layer in (*(read_yaml(Path(file)) for file in files), overrides):
         config = _merged(config, layer)
-    # jsonschema would spend two seconds on a grammar for web addresses, if that is installed.
+    # Block this optional URL grammar, which jsonschema would spend two seconds importing.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     import jsonschema
 
     validator = jsonschema.Draft202012Validator(rules)
-    # A misspelt key also leaves one missing; the misspelling is the better message.
+    # A misspelt key also causes a "required" error. The misspelling is the more useful report.
     errors = sorted(validator.iter_errors(config), key=lambda e: e.validator == "required")
     if errors:
         raise _schema_error(errors[0])

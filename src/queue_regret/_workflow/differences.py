@@ -1,4 +1,4 @@
-"""How one curve, or one verdict, differs from its published counterpart."""
+"""Compares one curve, or one verdict, with its published counterpart."""
 
 import math
 import re
@@ -12,28 +12,30 @@ from ..checks._verdicts import FAILS, FEWEST_RUNS, INCONCLUSIVE
 
 Row = dict[str, str]
 
-# What varies with the seed inside the name of a quantity: an estimate, or a count of slots.
+# Matches the parts of a quantity's name that depend on the seed: an estimate, or a count of slots.
 _RANDOM_TEXT = r"\(?[\d,.]+ ± [\d,.]+\)?( × 10[⁰-⁹¹²³⁻]+)?|among [\d,]+"
-_NOISE = ("too noisy", "too rare", "do not determine")  # the reasons that another seed can bring
+# The reasons for an inconclusive verdict that a different seed alone can cause.
+_NOISE_REASONS = ("too noisy", "too rare", "do not determine")
 
 
 @dataclass(frozen=True)
 class Difference:
-    """One number or verdict beside the published one."""
+    """The difference between one number or verdict and the published one."""
 
     z: float
-    """Its size in standard errors. It is infinite if noise cannot explain it."""
+    """The absolute difference in standard errors, or infinity if noise cannot explain it."""
     words: str
+    """A description of the difference, for the summary of the run."""
 
 
 @dataclass
 class Finding:
-    """How a curve or a verdict compares with the published one."""
+    """The result of comparing a whole curve, or a verdict, with the published one."""
 
     mismatch: str = ""
-    """A number or verdict that is not identical, in words. It is empty if all are."""
+    """A description of one number or verdict that is not identical, or "" if all are identical."""
     differences: list[Difference] = field(default_factory=list)
-    """One for each test that could be made."""
+    """The result of each statistical or exact comparison that could be made."""
     is_undecided: bool = False
     """Whether a verdict neither confirms the published one nor contradicts it."""
 
@@ -43,7 +45,10 @@ def _number(row: Row, column: str) -> float:
 
 
 def _are_equal(one: float, other: float) -> bool:
-    """The last digits of an exact value depend on how the processor rounds its sums."""
+    """Return whether two numbers are equal up to rounding, or are both NaN.
+
+    The last digits of an exact value depend on how the processor rounds its sums.
+    """
     both_missing = math.isnan(one) and math.isnan(other)
     return both_missing or math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-12)
 
@@ -59,8 +64,8 @@ def _have_equal_numbers(made: Estimate, published: Estimate) -> bool:
 def _z(made: Estimate, published: Estimate) -> float:
     """Return |z| for two means that are assumed to come from one distribution.
 
-    Both get the larger of the two standard deviations. With heavy tails, a small sample often
-    lacks the rare, costly runs, and then understates its own.
+    The larger of the two sample standard deviations is used for both. With heavy tails, a small
+    sample often lacks the rare, costly runs, and then underestimates the standard deviation.
     """
     if _are_equal(made.value, published.value):
         return 0.0
@@ -78,21 +83,21 @@ def _in_words(subject: str, made: Estimate, published: Estimate) -> str:
     return f"{subject} is {shown[0]}, and was published as {shown[1]}"
 
 
-def _place(row: Row) -> tuple[str, ...]:
-    """Return the cells that say which point a row is: the policy, a sweep's settings, and T."""
+def _point_of(row: Row) -> tuple[str, ...]:
+    """Return the cells that identify a table's row: the policy, a sweep's settings, and T."""
     return tuple(row.values())[: list(row).index("horizon") + 1]
 
 
 def of_curve(table: str, made: Sequence[Row], published: Sequence[Row]) -> Finding:
-    """Compare one policy's rows of a table, in each measure and at each shared horizon."""
-    finding, known = Finding(), {_place(row): row for row in published}
-    if [_place(row) for row in made] != list(known):
+    """Compare one policy's rows with the published rows, in each measure at each common horizon."""
+    finding, known = Finding(), {_point_of(row): row for row in published}
+    if [_point_of(row) for row in made] != list(known):
         finding.mismatch = f"in {table}, {made[0]['policy']} has other horizons than were published"
-    for row in (row for row in made if _place(row) in known):
-        _, *settings, horizon = _place(row)
+    for row in (row for row in made if _point_of(row) in known):
+        _, *settings, horizon = _point_of(row)
         point = "".join(f"{name} {row[name]}, " for name in list(row)[1 : 1 + len(settings)])
         for measure in MEASURES:
-            new, old = (_estimate(r, columns_of(measure)) for r in (row, known[_place(row)]))
+            new, old = (_estimate(r, columns_of(measure)) for r in (row, known[_point_of(row)]))
             words = ""
             if not _have_equal_numbers(new, old):
                 subject = f"the {measure} of {row['policy']} at {point}T = {int(horizon):,}"
@@ -102,7 +107,7 @@ def of_curve(table: str, made: Sequence[Row], published: Sequence[Row]) -> Findi
 
 
 def in_summary(table: str, made: Row, published: Row) -> str:
-    """Return a cell of one policy's summary that is not identical, in words, or else nothing."""
+    """Describe the first cell of a summary row that differs from the published row, if any."""
     for column, cell in made.items():
         is_text = column in ("policy", "heavy_tailed", "versus")
         if cell != published[column] and (
@@ -114,6 +119,7 @@ def in_summary(table: str, made: Row, published: Row) -> str:
 
 
 def _of_estimates(name: str, made: Row, published: Row, same_horizon: bool) -> Finding:
+    """Compare the quantity, estimate and text of a check with those of the published check."""
     new, old = (_estimate(row, ("estimate", "stderr")) for row in (made, published))
     finding = Finding()
     words = _in_words(f"the estimate for '{name}'", new, old)
@@ -126,9 +132,11 @@ def _of_estimates(name: str, made: Row, published: Row, same_horizon: bool) -> F
         texts = f"'{made['in_words']}', and was published as '{published['in_words']}'"
         finding.mismatch = f"the verdict on '{name}' reads {texts}"
 
-    # A verdict shows the closest of its comparisons, and another seed can make that another one.
+    # A check reports the comparison that is closest to failing, which can change with the seed.
     quantities = {re.sub(_RANDOM_TEXT, "", row["measured"]) for row in (made, published)}
-    is_exact = new.runs == old.runs == 0 and not old.value.is_integer()  # and so is no count
+    is_exact = (
+        new.runs == old.runs == 0 and not old.value.is_integer()
+    )  # a whole number may be a count
     is_comparable = same_horizon or made["measured"] == published["measured"]
     if is_exact and is_comparable and not math.isclose(new.value, old.value, rel_tol=1e-6):
         finding.differences.append(Difference(math.inf, words))
@@ -139,14 +147,14 @@ def _of_estimates(name: str, made: Row, published: Row, same_horizon: bool) -> F
 
 
 def of_verdict(made: Row, published: Row, *, same_horizon: bool, same_runs: bool) -> Finding:
-    """Compare a check's verdict, and its estimate if both rows show the same quantity."""
+    """Compare a check with the published one: its verdict and, if comparable, its estimate."""
     name, new, old = made["claim"], made["verdict"], published["verdict"]
     finding = _of_estimates(name, made, published, same_horizon)
     if new == old:
         return finding
     finding.mismatch = f"the verdict on '{name}' is '{new}', and was published as '{old}'"
     if INCONCLUSIVE in (new, old):
-        is_noise = any(reason in made["in_words"] for reason in _NOISE)
+        is_noise = any(reason in made["in_words"] for reason in _NOISE_REASONS)
         contradicts = same_horizon and same_runs and not is_noise
     else:  # a negative control may need the full horizon to fail, but no claim may ever fail
         contradicts = same_horizon or new == FAILS

@@ -1,4 +1,4 @@
-"""The policies of a config, and the files behind them."""
+"""The entries of a config's list of policies, and the user's files that each depends on."""
 
 import re
 from collections.abc import Mapping
@@ -16,10 +16,13 @@ from ..policies._registry import label_of, make, policy_file, policy_list
 
 
 class Entry(NamedTuple):
+    """One policy in a config: its name or FILE.py:NAME, and the parameters given beside it."""
+
     text: str
     parameters: dict[str, Any]
 
     def made(self, **varied: Any) -> Policy:
+        """Build the policy, with its own parameters and those that a sweep varies."""
         if twice := self.parameters.keys() & varied.keys():
             raise InputError(
                 f"{min(twice)} is both set and varied. Leave one of them out, or vary it in one "
@@ -29,7 +32,7 @@ class Entry(NamedTuple):
 
 
 def safe_name(setting: str, name: object) -> str:
-    """A name that is harmless in a path, a shell, a label and a spreadsheet."""
+    """Return a name as text, or refuse it if it is unsafe in a path, shell or spreadsheet."""
     if not re.fullmatch(r"[^\W_][\w-]{0,59}", str(name)):
         hint = "Use up to 60 letters, digits, - and _, and start with a letter or a digit."
         raise parsing.refuse(setting, name, hint)
@@ -37,7 +40,7 @@ def safe_name(setting: str, name: object) -> str:
 
 
 def typed(value: Any) -> Any:
-    """A parameter as a user's policy expects it, since the config keeps scalars as text."""
+    """Convert the config's text to numbers and Booleans where possible, also in lists and dicts."""
     if isinstance(value, list):
         return [typed(item) for item in value]
     if isinstance(value, Mapping):
@@ -51,7 +54,10 @@ def typed(value: Any) -> Any:
 
 
 def named_entries(policies: Any) -> dict[str, Entry]:
-    """From texts, and from mappings such as {policy, name, parameters...}."""
+    """Parse a config's list of policies into a dict from distinct names to entries.
+
+    Each item is a text, or a mapping with the key `policy`, an optional `name`, and parameters.
+    """
     named = []
     for listed in policy_list(policies):
         given = {"policy": listed} if isinstance(listed, str) else dict(listed)
@@ -63,7 +69,11 @@ def named_entries(policies: Any) -> dict[str, Entry]:
 
 
 def files_of(entry: Entry, policy: Policy) -> list[Path]:
-    """A user's code, the data files that it declares, and those that it names."""
+    """Return the files that a policy given as FILE.py:NAME depends on.
+
+    They are its source files, the files in its `data_files`, and the files that it refers to by
+    name. A built-in policy has none.
+    """
     found = policy_file(entry.text)
     if found is None:
         return []
@@ -74,8 +84,8 @@ def files_of(entry: Entry, policy: Policy) -> list[Path]:
             places = [path for path in (Path(name), files[0].parent / name) if path.is_file()]
             if not places:
                 raise InputError(
-                    f"{label_of(policy)} lists '{name}' in data_files. It is missing, or is a "
-                    "folder. List each file."
+                    f"{label_of(policy)} lists '{name}' in data_files, but there is no such file. "
+                    "Check the path, and list files, not folders."
                 )
             files += places
     return files + named_files(policy)

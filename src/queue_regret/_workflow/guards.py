@@ -1,4 +1,4 @@
-"""Refuses a run in one line, keeps runs apart, and makes Ctrl-C reach every job."""
+"""Safeguards for a workflow run: one-line errors, a lock on its output, and a prompt Ctrl-C."""
 
 import atexit
 import os
@@ -22,12 +22,18 @@ from .._system.locks import locked, locks_work
 
 def require_posix() -> None:
     if os.name != "posix":
-        raise InputError("the workflow needs Linux, macOS or WSL. The library itself runs here.")
+        raise InputError(
+            "the workflow needs Linux, macOS or WSL. The rest of the library works here."
+        )
 
 
 @contextmanager
 def refusing_in_one_line() -> Iterator[None]:
-    """For what the Snakefile does itself. A policy's print() must not enter a --dag either."""
+    """Turn an `InputError` in the Snakefile's own code into a one-line message and exit status 2.
+
+    Standard output is redirected to standard error, so that a policy's print() cannot corrupt
+    output such as that of --dag.
+    """
     plain_warnings()
     try:
         with redirect_stdout(sys.stderr):
@@ -38,14 +44,15 @@ def refusing_in_one_line() -> Iterator[None]:
         raise SystemExit(2) from None
 
 
-@cache  # a run may ask more than once
-def claim(folder: Path, user: Path) -> None:
-    """Keep other runs out of the folder until this process ends."""
+@cache  # a run may lock the same folder more than once
+def lock_folder(folder: Path, shown_as: Path) -> None:
+    """Lock a folder against other runs until this process ends. Messages call it `shown_as`."""
     folder.mkdir(parents=True, exist_ok=True)
     if not locks_work(folder):
-        if not os.environ.get("QUEUE_REGRET_REPRODUCING"):  # which has warned already
+        if not os.environ.get("QUEUE_REGRET_REPRODUCING"):  # `reproduce` has already warned
             print(
-                f"warning: '{user}' cannot be locked. Start no second run there.", file=sys.stderr
+                f"warning: '{shown_as}' cannot be locked. Do not start a second run there.",
+                file=sys.stderr,
             )
         return
     atexit.register((stack := ExitStack()).close)
@@ -53,11 +60,12 @@ def claim(folder: Path, user: Path) -> None:
         stack.enter_context(locked(folder / ".lock", timeout=0))
     except Timeout:
         raise InputError(
-            f"another run is writing to '{user}'. Wait for it, or use another folder."
+            f"another run is writing to '{shown_as}'. Wait for it, or use another folder."
         ) from None
 
 
-def _keep_ending_jobs() -> None:
+def _terminate_jobs_forever() -> None:
+    """Terminate every child process that runs a workflow script, five times a second."""
     while True:
         time.sleep(0.2)
         for child in psutil.Process().children():
@@ -67,19 +75,26 @@ def _keep_ending_jobs() -> None:
 
 
 def _interrupt(*_: object) -> None:
-    """Snakemake waits for its jobs, and one that was just starting never gets the signal."""
-    threading.Thread(target=_keep_ending_jobs, daemon=True).start()
+    """Handle Ctrl-C: start a thread that terminates all jobs, and raise `KeyboardInterrupt`.
+
+    Snakemake waits for its jobs, and a job that was just starting would never get the signal.
+    """
+    threading.Thread(target=_terminate_jobs_forever, daemon=True).start()
     raise KeyboardInterrupt
 
 
 def guard_run(outdir: Path, *, remote: bool) -> None:
+    """Prepare a run: lock its output folder, delete partly written files, and handle Ctrl-C.
+
+    `remote` says whether jobs run on a cluster, where Python's path must not contain a space.
+    """
     with refusing_in_one_line():
         if remote and any(sign.isspace() for sign in sys.executable):
             raise InputError(
                 f"cluster jobs cannot start '{sys.executable}'. "
                 "Move the environment to a path without spaces."
             )
-        claim(outdir / "results", outdir)
+        lock_folder(outdir / "results", outdir)
     for folder in ("results", "figures"):
         for leftover in (outdir / folder).rglob(f".*{PARTIAL_SUFFIX}"):
             leftover.unlink(missing_ok=True)

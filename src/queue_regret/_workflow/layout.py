@@ -1,4 +1,4 @@
-"""Keeps the folders that earlier releases laid out working, when Snakemake is run in them."""
+"""Upgrades a workflow folder of release 1.0 or 1.1 when Snakemake is run in it."""
 
 import os
 import sys
@@ -9,11 +9,14 @@ from types import SimpleNamespace
 from .guards import refusing_in_one_line
 from .publisher import lay_out
 
-job = None
+job = None  # the Snakefile of release 1.0 imports this name
 
 
 def load_layout(root: str, *_: object) -> SimpleNamespace:
-    """Release 1.0's Snakefile calls this before it includes its rules."""
+    """Upgrade a workflow folder of release 1.0, and return the names that its Snakefile expects.
+
+    That Snakefile calls this function before it includes its rules, so it gets the upgraded rules.
+    """
     with refusing_in_one_line():
         lay_out(Path(root))
     snakefile = sys._getframe(1).f_globals
@@ -23,7 +26,10 @@ def load_layout(root: str, *_: object) -> SimpleNamespace:
 
 
 def upgrade_and_restart() -> None:
-    """Release 1.1's rules are being read by now, so Snakemake must start anew with today's."""
+    """Upgrade a workflow folder of release 1.1, and replace this process by a new Snakemake.
+
+    The restart is needed because Snakemake has already begun to read the old rules.
+    """
     for frame, _ in traceback.walk_stack(sys._getframe()):
         if hasattr(frame.f_globals.get("workflow"), "basedir"):
             with refusing_in_one_line():

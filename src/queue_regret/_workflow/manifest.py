@@ -20,12 +20,14 @@ PINNED = ("numpy", "numba", "scipy", "cma")
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of this package, Python and the pinned packages, and the platform."""
     ours = {"queue-regret": __version__, "python": platform.python_version()}
     system = {"platform": f"{platform.system()} {platform.machine()}"}
     return ours | {package: version(package) for package in PINNED} | system
 
 
 def _of_experiment(experiment: Experiment) -> dict[str, Any]:
+    """Return the manifest's entry for a panel or a sweep: its problem, policies and sizes."""
     problem = dict(experiment.settings)
     del problem["files"]
     policies, sizes = problem.pop("policies"), dict(problem.pop("sizes"))
@@ -48,7 +50,11 @@ def manifest(
     notebook_cells: Mapping[str, Iterable[Any]],
     notebook_sizes: Mapping[str, float],
 ) -> dict[str, Any]:
-    """Describe some panels and sweeps, and the notebooks whose cells are given by their stems."""
+    """Return the manifest of a run, as it would be read back from JSON.
+
+    `experiments` are the panels and sweeps by name. `notebook_cells` maps each notebook's file stem
+    to its cells, as (source, metadata). `notebook_sizes` has the seed, the runs and the horizon.
+    """
     tables = {name: _of_experiment(experiment) for name, experiment in experiments.items()}
     notebooks = {
         stem: {"problem": _settings_in(cells), "sizes": notebook_sizes}

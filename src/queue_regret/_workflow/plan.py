@@ -1,4 +1,4 @@
-"""From a config to what must be simulated and drawn. Every value is checked here, up front."""
+"""Turns a config into the simulations and figures to make, checking it before any job starts."""
 
 import math
 import os
@@ -30,7 +30,7 @@ _MAX_SHARDS = 100_000
 
 @contextmanager
 def within(place: str) -> Iterator[None]:
-    """Say where in the config an error lies."""
+    """Prefix any `InputError` in the block with the place in the config that caused it."""
     try:
         yield
     except InputError as error:
@@ -39,25 +39,28 @@ def within(place: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Experiment:
-    """One call of `compare`, for a panel, or of `sweep`."""
+    """The description of one call of `compare`, for a panel, or of one call of `sweep`."""
 
     title: str
     settings: dict[str, Any]
     files: list[str]
-    """Those of the user's that it reads."""
+    """The user's files that the simulation reads: tables, logs, policies and their data."""
     runs: int
     curves: int
     minutes: int
-    """A generous guess of what one shard takes."""
+    """A generous estimate of the running time of one shard (one job's range of runs)."""
 
 
 class Plan:
-    """A panel's or a sweep's table goes to results/NAME.csv, and a figure to figures/NAME.png."""
+    """The panels, sweeps and figures that a config asks for.
+
+    The table of a panel or a sweep goes to results/NAME.csv, and a figure to figures/NAME.png.
+    """
 
     whole, listed = staticmethod(parsing.whole), staticmethod(policy_list)
 
     def __init__(self, config: dict[str, Any], taken: tuple[str, ...] = ()) -> None:
-        """`taken` are names that the workflow uses itself."""
+        """Check a config and build its plan. `taken` lists names that the workflow reserves."""
         self.config = config
         self.runs, self.horizon = parsing.runs(config["runs"]), parsing.horizon(config["horizon"])
         self.seed = parsing.seed(config["seed"])
@@ -74,17 +77,19 @@ class Plan:
         for section, add in sections.items():
             for name, entry in config.get(section, {}).items():
                 if safe_name(setting, name).lower() in used:  # some file systems ignore case
-                    raise parsing.refuse(setting, name, "It is taken; rename it.")
+                    raise parsing.refuse(setting, name, "That name is in use. Choose another.")
                 used.add(name.lower())
                 with within(f"{section}.{name}"):
                     add(name, entry)
         if sum(len(self.shards(name)) for name in self.panels | self.sweeps) > _MAX_SHARDS:
-            raise parsing.refuse("shard_runs", wanted, "That makes too many files; raise it.")
+            hint = f"That would make more than {_MAX_SHARDS:,} files. Increase it."
+            raise parsing.refuse("shard_runs", wanted, hint)
 
     def __getitem__(self, name: str) -> Experiment:
         return self.panels.get(name) or self.sweeps[name]
 
     def shards(self, name: str) -> list[str]:
+        """Return the paths of an experiment's shards. A shard holds one job's range of runs."""
         runs, folder = self[name].runs, self.outdir / "results/shards" / name
         starts = range(0, runs, self.shard_runs)
         return [f"{folder}/{start}-{min(start + self.shard_runs, runs)}.npz" for start in starts]
@@ -92,7 +97,10 @@ class Plan:
     def selected(
         self, everything: list[str], groups: Mapping[str, list[str]] | None = None
     ) -> list[str]:
-        """Return what the key `only` names. A user's panel wins over a group of the same name."""
+        """Return the names that the config's key `only` selects, or `everything` if it is not set.
+
+        A name in `groups` selects that group's members, unless `everything` has the same name.
+        """
         meanings = {**(groups or {}), **{name: [name] for name in everything}}
         only = self.config.get("only") or everything
         selected = []
@@ -103,17 +111,18 @@ class Plan:
         return selected
 
     def entry_of(self, panel: str) -> dict[str, Any]:
+        """Return a panel's settings from the config, or raise `InputError` if there is none."""
         known: dict[str, dict[str, Any]] = self.config["panels"]
         if panel not in known:
             raise parsing.refuse("A panel", panel, parsing.suggestion(panel, known))
         return known[panel]
 
     def _one_queue(self, entry: Mapping[str, Any]) -> tuple[Problem, dict[str, Any]]:
-        """Its problem, and the settings from which a job makes that again."""
+        """Return the problem of one queue, and the settings from which a job rebuilds it."""
         rates = {key: entry[key] for key in SETTINGS if key in entry}
         traffic = entry.get("arrival_rate"), entry.get("arrivals")
         if traffic == (None, None) and "arrivals" in entry.get("vary", ()):
-            traffic = 1, None  # which each point replaces
+            traffic = 1, None  # a placeholder, which each point of the sweep replaces
         problem = Problem(
             self._made_once(repr(traffic), lambda: traffic_from(*traffic)),
             self._made_once(repr(rates), lambda: channels.make(**rates)),
@@ -133,7 +142,7 @@ class Plan:
         return Queues(problems), {"queues": settings}
 
     def _made_once(self, key: str, make: Callable[[], Any]) -> Any:
-        """So that each file is read once."""
+        """Return the result of `make`, cached under `key` so that each file is read only once."""
         if key not in self._made:
             self._made[key] = make()
             if hasattr(self._made[key], "summary"):
@@ -141,7 +150,7 @@ class Plan:
         return self._made[key]
 
     def experiment(self, entry: Mapping[str, Any], runs: int) -> Experiment:
-        """From an entry like those under `panels` and `sweeps`."""
+        """Check an entry of the kind under `panels` or `sweeps`, and return its `Experiment`."""
         problem, settings = self._problem(entry)
         warn_of_contested_servers([problem])
         policies = named_entries(entry.get("policies", self.config["policies"]))
@@ -164,11 +173,12 @@ class Plan:
                 setup = prepare(point.problem, policy.made(**varied), **sizes)
                 if own_files := files_of(policy, setup.policy):
                     files += own_files
-                    contents.append(str(fingerprint(setup.policy)))  # with what it read on import
+                    contents.append(str(fingerprint(setup.policy)))  # includes data read on import
                 pairs = len(queues) * point.problem.servers
                 per_slot = 5e-5 + 1e-7 * min(runs, self.shard_runs) * pairs
                 seconds += setup.horizon * per_slot
-        # Relative, so that a moved folder redoes no work. Dates mislead, so the content counts.
+        # Paths are relative, so that moving the folder reruns nothing. Files are compared by their
+        # contents, because modification times are unreliable.
         paths = list(dict.fromkeys(os.path.relpath(file) for file in files))
         settings |= {"policies": policies, "vary": vary, "sizes": sizes}
         settings["files"] = digest([*map(Path, paths), *contents])
@@ -177,20 +187,23 @@ class Plan:
         return Experiment(title, settings, paths, runs, curves, 5 + math.ceil(seconds / 60))
 
     def _horizon(self, entry: Mapping[str, Any], points: list[GridPoint]) -> int | None:
-        """None leaves it to each point's table or log."""
+        """Return an entry's horizon, or None if each point uses the length of its table or log."""
         if "horizon" in entry:
             return parsing.horizon(entry["horizon"])
         with_length = [any(s.length for s in all_sources_of(p.problem).values()) for p in points]
         if any(with_length) and not all(with_length):
-            raise InputError("Only some points have a length of their own. Give a horizon.")
+            raise InputError(
+                "Only some points of the sweep take their horizon from a table or a log. "
+                "Give a horizon."
+            )
         return None if all(with_length) else self.horizon
 
     def _add_figure(
-        self, name: str, entry: Mapping[str, Any], tables: list[str], **looks: Any
+        self, name: str, entry: Mapping[str, Any], tables: list[str], **plot_options: Any
     ) -> None:
-        looks["measure"] = measure_named(entry.get("measure", "regret")).name
+        plot_options["measure"] = measure_named(entry.get("measure", "regret")).name
         words = {"title": str(entry.get("title", name)), "caption": str(entry.get("caption", ""))}
-        self.figures[name] = {"tables": tables, **words, **looks}
+        self.figures[name] = {"tables": tables, **words, **plot_options}
 
     def _panel(self, name: str, entry: dict[str, Any]) -> None:
         self.panels[name] = self.experiment(entry, self.runs)
@@ -210,6 +223,7 @@ class Plan:
         self._add_figure(name, entry, tables, titles=titles, scale=scale)
 
     def drawn_sweep(self, name: str, entry: dict[str, Any]) -> None:
+        """Add a sweep to the plan, together with a figure of the same name."""
         most_runs = parsing.runs(entry.get("most_runs", self.runs), "most_runs")
         self.sweeps[name] = self.experiment(entry, min(self.runs, most_runs))
         self._add_figure(name, entry, [name], titles=None)

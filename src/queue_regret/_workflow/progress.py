@@ -1,4 +1,4 @@
-"""What the person at the terminal sees: a line for each job, and a few at the end."""
+"""The workflow's terminal output: one line for each job, and a summary at the end."""
 
 import logging
 import os
@@ -12,16 +12,20 @@ from .._results.tables import read_csv
 from . import agreement
 
 _ROUTINE = ("job_started", "job_finished", "progress", "resources_info")
-_AFTERWORDS = ("Complete log", "Elapsed time")  # Snakemake's, which would follow the closing lines
+_SNAKEMAKE_FOOTER = ("Complete log", "Elapsed time")  # hidden, so that the summary comes last
 
 
 def _terminal() -> list[logging.Handler]:
+    """Return the logging handlers through which Snakemake writes to the terminal."""
     handlers = logging.getLogger("snakemake.logging").handlers
     return [handler for handler in handlers if handler.name == "DefaultStreamHandler"]
 
 
 def show_progress(workflow: Any) -> None:
-    """Snakemake's log file keeps everything, and so does the terminal under --verbose."""
+    """Replace Snakemake's routine terminal messages by one line for each job that starts.
+
+    Snakemake's log file keeps all messages, and so does the terminal under --verbose.
+    """
     started: set[int] = set()
 
     def shorten(record: Any) -> bool:
@@ -40,13 +44,17 @@ def show_progress(workflow: Any) -> None:
 
 
 def _too_small(row: dict[str, str]) -> bool:
-    """Only an inconclusive check can be excused, whatever words a failed one holds."""
+    """Return whether a check is inconclusive because of too few runs or too short a horizon."""
     if row["verdict"] != "inconclusive":
         return False
     return "too few runs" in row["in_words"] or "too short" in row["in_words"]
 
 
 def _verdicts(rows: list[dict[str, str]], wanted: str) -> list[str]:
+    """Return a line that counts the checks with the `wanted` verdict, and one for each other check.
+
+    Checks that are inconclusive because the run was too small are only counted.
+    """
     others = [row for row in rows if row["verdict"] != wanted]
     named = [row for row in others if not _too_small(row)]
     words = "claims hold" if wanted == "holds" else "negative controls fail, as they should"
@@ -78,9 +86,10 @@ def _checks(tables: dict[str, list[dict[str, str]]], kind: str) -> list[dict[str
 def summarise(
     outdir: Path, files: Iterable[str], manifest: Any = None, published: Path | None = None
 ) -> bool:
-    """Say where a run's output is, and what its tables show. Return whether they are confirmed.
+    """Report where a run's output is, its verdicts, and how it compares with the published numbers.
 
-    The rules of releases 1.2 and 1.3 give no manifest, and get no comparison.
+    Return whether the run confirms the published numbers. The rules of releases 1.2 and 1.3 give no
+    manifest, and get no comparison.
     """
     paths, results = [Path(file) for file in files], outdir / "results"
     tables = {}
@@ -101,7 +110,7 @@ def summarise(
         lines, is_confirmed = lines + found.lines, found.confirms
 
     text = "".join(f"{line}\n" for line in lines)
-    if os.environ.get("QUEUE_REGRET_REPRODUCING"):  # which has yet to copy the files out
+    if os.environ.get("QUEUE_REGRET_REPRODUCING"):  # `reproduce` prints it after copying the files
         (outdir / "summary.txt").write_text(text, "utf-8")
     elif tables:
         where = f"The tables are in {results}/."
@@ -109,5 +118,5 @@ def summarise(
             where = f"The figures are in {outdir / 'figures'}/, and their tables in {results}/."
         print(f"{where}\n{text}", end="", file=sys.stderr)
     for handler in _terminal():
-        handler.addFilter(lambda record: not str(record.msg).startswith(_AFTERWORDS))
+        handler.addFilter(lambda record: not str(record.msg).startswith(_SNAKEMAKE_FOOTER))
     return is_confirmed

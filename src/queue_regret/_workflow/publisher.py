@@ -1,4 +1,4 @@
-"""Copies files into a user's folder without ever overwriting their work."""
+"""Copies the workflow and its results to a user's folder without overwriting the user's edits."""
 
 import json
 import sys
@@ -11,7 +11,7 @@ from .._system.files import PACKAGE, digest, write_atomically
 # Snakemake overwrites its outputs freely, so it writes here and the results are copied out.
 WORK = ".queue-regret"
 PROJECT = ("Snakefile", "config", "profiles", "workflow", "notebooks", "published")
-# What only the rules and scripts of earlier releases have, and today's cannot work with.
+# Text that marks a rule or script of an earlier release as incompatible with the current workflow.
 _OUTDATED = (
     *(b"RUN_JOB", b"batches.lists(", b"batches.curves[", b"import Batches", b'links["policies"]'),
     *(b"from shards import", b"plan.add_sweep", b'settings["parameters"]', b"(record := "),
@@ -21,7 +21,10 @@ _OUTDATED = (
 
 
 class Publisher:
-    """Remembers the contents that it wrote, and replaces only those."""
+    """Copies files into a folder, and replaces only files that are unchanged since it wrote them.
+
+    The JSON file `ledger` records the hashes of what it has written.
+    """
 
     def __init__(self, folder: Path, ledger: Path) -> None:
         self._folder, self._ledger = folder, ledger
@@ -34,7 +37,10 @@ class Publisher:
         return name in self._written
 
     def publish(self, source: Path, files: Iterable[Path]) -> list[str]:
-        """Copy files from under `source`. Return the names of those left as the user has them."""
+        """Copy files from under `source` to the same relative paths in the folder.
+
+        Return the names of the files that were not copied because the user has a different version.
+        """
         kept = []
         for file in files:
             name, content = file.relative_to(source).as_posix(), file.read_bytes()
@@ -46,14 +52,14 @@ class Publisher:
             if not ours and (target.exists() or target.is_symlink()):
                 kept.append(name)
                 continue
-            # Both versions are noted first, so a kill on either side of the copy is safe.
+            # Record both hashes first, so that being killed before or after the copy is safe.
             self._written[name] = [new, *([present] if present else [])]
             write_atomically(self._ledger, json.dumps(self._written, indent=0))
             write_atomically(target, content)
         return kept
 
     def withdraw(self, name: str) -> bool:
-        """Delete a file if it is still as we wrote it. Return whether the user's version stays."""
+        """Delete a published file unless the user has changed it. Return whether it remains."""
         target = self._folder / name
         if not target.is_file():
             return False
@@ -64,6 +70,7 @@ class Publisher:
 
 
 def files_in(root: Path, *names: str) -> Iterator[Path]:
+    """Yield the files under the named paths, except hidden ones, shards, settings and caches."""
     for name in names:
         for path in [root / name, *sorted((root / name).rglob("*"))]:
             hidden = (
@@ -75,8 +82,8 @@ def files_in(root: Path, *names: str) -> Iterator[Path]:
 
 
 def lay_out(folder: Path) -> Publisher:
-    """Bring the workflow in a folder up to date, apart from the files that the user has changed."""
-    packaged = PACKAGE / "_project"  # a wheel carries it; a checkout has it at the top
+    """Copy the current workflow to a folder, except over files that the user has changed."""
+    packaged = PACKAGE / "_project"  # in a wheel; a checkout has the workflow at its top level
     root = packaged if packaged.is_dir() else PACKAGE.parent.parent
     publisher = Publisher(folder, folder / WORK / "written.json")
     if publisher.publish(root, [root / "Snakefile"]) and not publisher.has_written("Snakefile"):
@@ -89,7 +96,7 @@ def lay_out(folder: Path) -> Publisher:
                 "and carry your edits over to the new one."
             )
         print(f"Using your own {name}.", file=sys.stderr)
-    # Up to release 1.3 these were in notebooks/, where the workflow still looks first.
+    # Releases up to 1.3 put these notebooks in notebooks/, where an old copy takes precedence.
     for file in sorted(root.glob("notebooks/extensions/*.ipynb")):
         if publisher.withdraw(name := f"notebooks/{file.name}"):
             print(f"Using your own {name}.", file=sys.stderr)

@@ -1,4 +1,7 @@
-"""Each job's settings as an input file, so that reruns follow them even without `.snakemake/`."""
+"""Writes each job's settings to a file that is an input of the job.
+
+Snakemake then reruns a job whose settings have changed, even if `.snakemake/` has been deleted.
+"""
 
 import json
 from functools import cache
@@ -8,12 +11,15 @@ from typing import Any
 
 from .._experiments.simulation import VERSIONS
 from .._system.files import all_subpackages, digest, files_of_the_library, write_atomically
-from .guards import claim, refusing_in_one_line
+from .guards import lock_folder, refusing_in_one_line
 
 
 @cache
 def library_code(*without: str) -> str:
-    """A digest of the library, apart from some subpackages, and of the versions beneath it."""
+    """Return a hash of the library's source and of the versions of its numerical dependencies.
+
+    The hash leaves out `_cli`, `_workflow` and the subpackages that `without` names.
+    """
     subpackages = [
         subpackage
         for subpackage in all_subpackages()
@@ -23,7 +29,11 @@ def library_code(*without: str) -> str:
 
 
 def settings_file(workflow: Any, outdir: Path, name: str, values: dict[str, Any]) -> str:
-    """It is rewritten only when its content changes, and only by a run that executes jobs."""
+    """Write a job's settings to results/settings/NAME.json if they changed, and return the path.
+
+    Only Snakemake's main process writes. A run that executes no jobs, such as a dry run, writes the
+    changed settings to a temporary file instead, and returns that file's path.
+    """
     text = json.dumps(values, indent=1, ensure_ascii=False) + "\n"
     file = outdir / f"results/settings/{name}.json"
     if not workflow.is_main_process or (file.is_file() and file.read_bytes() == text.encode()):
@@ -32,6 +42,6 @@ def settings_file(workflow: Any, outdir: Path, name: str, values: dict[str, Any]
         if workflow.executor_plugin is None or workflow.dryrun:
             file = workflow.snakemake_tmp_dir / f"settings/{name}.json"
         else:
-            claim(outdir / "results", outdir)
+            lock_folder(outdir / "results", outdir)
         write_atomically(file, text)
     return str(file)
