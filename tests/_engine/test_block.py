@@ -67,7 +67,7 @@ def test_all_policies_meet_the_same_arrivals_and_channels():
     assert len(paths) == 1
 
 
-def test_numbers_depend_on_neither_jobs_nor_company_but_on_the_seed():
+def test_numbers_depend_on_the_seed_but_not_on_jobs_or_other_policies():
     sizes = {"horizon": 50, "runs": 2 * BLOCK_RUNS + 7}
     together = qr.compare(TWO, ["thompson", "ucb-ue"], jobs=2, **sizes)
     assert together["ucb-ue"] == qr.simulate(TWO, "ucb-ue", **sizes)
@@ -122,7 +122,7 @@ def test_counts_stay_right_late_in_a_long_run(name, start):
     for _ in range(5):
         block.serve(server := block.choose())
         extra, wrong = extra + wrong, wrong + int(server[0] == 0)
-    assert wrong == 0 or name == "scout"  # whose optimism grows with this huge backlog
+    assert wrong == 0 or name == "scout"  # scout's exploration bonus grows with the backlog
     assert state.samples[:, 0].tolist() == [1_000 + wrong, start + 5 - wrong]
     assert state.successes[1, 0] + wrong == state.age[0] == start + 5
     assert block.totals()["regret"][0] == earlier + 5 * (start - 1) + extra

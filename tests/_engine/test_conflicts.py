@@ -1,4 +1,4 @@
-"""Several queues, slot by slot."""
+"""Tests of several queues that share the servers, slot by slot."""
 
 import math
 from itertools import groupby
@@ -31,7 +31,7 @@ def queues(draw):
 
 
 def played(shared, policy, **sizes):
-    """The servers, of shape (slots, queues, runs)."""
+    """Return the servers that a policy plays, of shape (slots, queues, runs)."""
     setup = checked_setup(shared, policy, sizes["horizon"], sizes["seed"], 0)
     block, slots = Block([setup], range(sizes["runs"]), Watch()), []
     for _ in range(setup.horizon):
@@ -50,13 +50,13 @@ def test_no_server_is_used_twice_in_a_slot(shared, policy, seed):
     assert not uses_a_server_twice(played(shared, policy, horizon=40, runs=20, seed=seed))
 
 
-def test_that_fails_without_the_step_that_settles_conflicts(monkeypatch):
-    monkeypatch.setattr(conflicts, "settle", lambda wishes, *_: wishes)
+def test_a_server_is_used_twice_if_conflicts_are_not_resolved(monkeypatch):
+    monkeypatch.setattr(conflicts, "resolve", lambda requests, *_: requests)
     assert uses_a_server_twice(played(THREE_QUEUES, "ucb1", horizon=40, runs=20, seed=1))
 
 
-def plain_regrets(shared, wish, horizon, run, seed):
-    """One run by the rules in docs/queues.md, on the engine's random numbers."""
+def plain_regrets(shared, request, horizon, run, seed):
+    """Return each queue's regret in one run, by docs/queues.md on the engine's random numbers."""
     rates = np.array([problem.service_rates for problem in shared.problems])
     count, servers = rates.shape
     randomness = [uniforms(seed + u * 2**64, run + 1, horizon) for u in range(count)]
@@ -66,10 +66,10 @@ def plain_regrets(shared, wish, horizon, run, seed):
         regret += backlog - genie
         free = list(range(servers))
         for u in sorted(range(count), key=lambda u: -backlog[u]):
-            server = (t + u) % servers if t < servers else wish(t, backlog[u])
+            server = (t + u) % servers if t < servers else request(t, backlog[u])
             if server != qr.IDLE and server not in free:
-                liking = successes[u] / np.maximum(samples[u], 1) if backlog[u] else -samples[u]
-                server = max(free, key=liking.__getitem__, default=qr.IDLE)
+                score = successes[u] / np.maximum(samples[u], 1) if backlog[u] else -samples[u]
+                server = max(free, key=score.__getitem__, default=qr.IDLE)
             for_arrival, for_service = (draws[t, run] for draws in randomness[u])
             offered = server != qr.IDLE and for_service < rates[u, server]
             if server != qr.IDLE:
@@ -107,14 +107,14 @@ def notebooks_q_ucb():
     return names["CentralQUCB"]
 
 
-def test_the_notebooks_q_ucb_has_no_conflicts_to_settle(monkeypatch):
-    monkeypatch.setattr(conflicts, "settle", lambda wishes, *_: wishes)
+def test_the_notebooks_q_ucb_has_no_conflicts_to_resolve(monkeypatch):
+    monkeypatch.setattr(conflicts, "resolve", lambda requests, *_: requests)
     policy = notebooks_q_ucb()(exploration=0.1)
     assert not uses_a_server_twice(played(THREE_QUEUES, policy, horizon=200, runs=20, seed=1))
 
 
 def reference_cases():
-    """Values from a separate simulator of the same model."""
+    """Yield the cases of reference-queues.csv, which come from a separate simulator."""
     rows = rows_of(ROOT / "tests/data/reference-queues.csv")
     for _, group in groupby(rows, lambda row: list(row.values())[:4]):
         case, *_ = listed = list(group)
@@ -171,7 +171,7 @@ class CountingArrays(qr.Policy):
 
 
 @pytest.mark.parametrize("form", [counting_function, CountingClass, counting_compiled])
-def test_every_form_is_one_copy_for_each_queue_and_hears_of_no_lost_turn(form):
+def test_every_form_has_a_copy_per_queue_and_observes_no_slot_without_a_server(form):
     sizes = {"horizon": 100, "runs": 20}
     results = qr.compare(
         CROWDED, {"own": form, "held": Wrapper(form), "arrays": CountingArrays}, **sizes
@@ -211,12 +211,12 @@ def test_a_central_policy_may_draw_once_for_each_run_but_not_once_for_all():
 
 
 @pytest.mark.parametrize("server", [-1, 5])
-def test_an_unknown_wish_is_refused_and_not_settled(server):
+def test_an_invalid_request_is_refused_and_not_resolved(server):
     with pytest.raises(qr.PolicyError, match=f"picked the server {server}"):
         qr.simulate(THREE_QUEUES, Always(server), horizon=5, runs=2)
 
 
-def test_each_block_has_other_luck():
+def test_blocks_have_independent_random_numbers():
     blocks = qr.simulate(THREE_QUEUES, "ucb1", horizon=50, runs=5_000).run_regrets().reshape(4, -1)
     assert np.abs(np.corrcoef(blocks) - np.eye(4)).max() < 4 / np.sqrt(1_250)
 

@@ -1,4 +1,4 @@
-"""Policies wrapped, subclassed and mixed."""
+"""Tests of policies that are wrapped, subclassed and mixed."""
 
 import numpy as np
 import pytest
@@ -26,7 +26,7 @@ def regrets(policy, problem=BUSY, **sizes):
 
 
 class Mixture(qr.Policy):
-    """Asks the first policy `calls[t]` times in slot t, and the second if that is never."""
+    """Calls the first policy `calls[t]` times in slot t, cyclically, or the second if that is 0."""
 
     def __init__(self, first, second, calls):
         self.both, self.calls = [qr.policies.make(first), qr.policies.make(second)], calls
@@ -59,7 +59,7 @@ def test_a_wrapper_gives_the_very_numbers(policy):
     seed=st.integers(0, 99),
 )
 def test_in_any_mixture_each_policy_follows_its_rule(first, problem, second, calls, seed):
-    """The transcriptions learn from the path alone, so from the server that was played."""
+    """The transcriptions see only the path, so they learn from the server that was played."""
     path = qr.trace(problem, Wrapper(Mixture(first, second, calls)), horizon=30, seed=seed)
     opening = any(qr.policies.make(name).samples_each_server_first for name in (first, second))
     run = Run(problem.servers)
@@ -69,7 +69,7 @@ def test_in_any_mixture_each_policy_follows_its_rule(first, problem, second, cal
             assert server == t
         elif server == qr.IDLE:
             assert RULES[name](run) is None
-        elif name not in ("thompson", "q-ths", "d-thompson"):  # which give every server some chance
+        elif name not in ("thompson", "q-ths", "d-thompson"):  # these can pick any server
             assert RULES[name](run)[server] > 0
         run.step(server, int(path.offered[t]), path.backlog[t + 1])
 

@@ -44,7 +44,8 @@ def test_plain_numpy_reproduces_a_built_in_policy():
             lambda s: s.leader if s.empty else 0,
             r"array in if.*policies.py, line.*np\.where(?!.*any)",
         ),
-        (lambda s: 1 / 0, "slot 2, raised ZeroDivisionError"),
+        (lambda s: 1 / 0, r"^Policy Mine raised ZeroDivisionError in slot 2 \(.*\): [^.]*zero\.$"),
+        (lambda s: next(iter(())), r"StopIteration in slot 2 \(.*, line \d+\)\.$"),
     ],
 )
 def test_a_faulty_policy_gets_a_clear_error(choose, message):
@@ -53,13 +54,13 @@ def test_a_faulty_policy_gets_a_clear_error(choose, message):
 
 
 def test_forcing_a_write_corrupts_nothing():
-    def vandal(state):
+    def overwrite(state):
         for array in (state.backlog, state.samples, state.age):
             array.flags.writeable = True
             array[...] = 99
         return state.leader
 
-    assert run_with(vandal).regret.tolist() == run_with(lambda s: s.leader).regret.tolist()
+    assert run_with(overwrite).regret.tolist() == run_with(lambda s: s.leader).regret.tolist()
 
 
 def test_the_state_leads_to_no_rate():

@@ -1,4 +1,4 @@
-"""The public building blocks, as a user would put them together."""
+"""Tests of the public rules, combined as a user would combine them."""
 
 import numpy as np
 import pytest

@@ -1,1 +1,1 @@
-"""Advances a block of independent runs, a slot at a time, under any policy."""
+"""The simulation engine, which advances a block of independent runs one slot at a time."""

@@ -1,4 +1,4 @@
-"""A block of runs, with the environment that its policy cannot see."""
+"""A block of runs that are simulated together, with the environment that the policy cannot see."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ from .policy import Policy
 from .traffic import Traffic
 from .watch import Watch
 
-BLOCK_RUNS = 5_000  # part of what a seed means: another value gives other numbers
+BLOCK_RUNS = 5_000  # each block is seeded separately, so changing this changes every result
 
 _FEW_RUNS = 8
 _MAX_SLOTS_PER_FLUSH = 30_000  # the most slots between two flushes of the 32-bit sums
@@ -26,7 +26,7 @@ _MAX_SLOTS_PER_FLUSH = 30_000  # the most slots between two flushes of the 32-bi
 
 @dataclass(frozen=True)
 class Setup:
-    """Everything that fixes the paths, apart from which runs are wanted."""
+    """The settings that determine a simulation's sample paths, apart from the range of runs."""
 
     problem: AnyProblem
     policy: Policy
@@ -36,7 +36,11 @@ class Setup:
 
 
 def runs_in_a_block(problem: AnyProblem) -> int:
-    """A divisor of 5,000, so small that all queues together stay in the processor's cache."""
+    """Return the number of runs in a full block: `BLOCK_RUNS` for a single queue.
+
+    With several queues it is the largest divisor of `BLOCK_RUNS` that gives at most `BLOCK_RUNS`
+    columns, one for each queue and run. The arrays then stay in the processor's cache.
+    """
     parts = len(queues_of(problem))
     while BLOCK_RUNS % parts:
         parts += 1
@@ -44,25 +48,35 @@ def runs_in_a_block(problem: AnyProblem) -> int:
 
 
 def block_ranges(runs: range, size: int = BLOCK_RUNS) -> list[range]:
-    """Cut some runs, which must start where a block does, into blocks."""
+    """Split a range of runs into blocks. The range must start at the first run of a block."""
     return [runs[start : start + size] for start in range(0, len(runs), size)]
 
 
 def seeds_of(setups: Sequence[Setup]) -> list[int]:
-    """Queue 0 has the seed that it would have alone, and the others seeds that no user can give."""
+    """Return a seed for each queue and each distinct seed of the setups, ordered by queue.
+
+    Queue 0 has the setup's own seed, as a single queue would. The other queues have seeds above
+    `MAX_SEED`, which no user can give.
+    """
     given = dict.fromkeys(setup.seed for setup in setups)
     queues = range(len(queues_of(setups[0].problem)))
     return [seed + queue * (MAX_SEED + 1) for queue in queues for seed in given]
 
 
 class Block:
-    """Call `choose` and `serve` in turn; between them, the slot is there to be recorded."""
+    """A block of runs of one policy, and of the genie, that are simulated together.
+
+    In each slot, call `choose` and then `serve`. Between the two calls, a measurement can read the
+    state and the chosen servers.
+    """
 
     def __init__(self, setups: Sequence[Setup], runs: range, watch: Watch) -> None:
-        """Several setups, which differ only in their problems and seeds, lie side by side.
+        """Create the given runs for each setup. The setups may differ only in problem and seed.
 
-        Each has `runs` of its own seed. If all have one seed, each has the runs after the last's.
-        With several queues, that is so for the first queue of each, then for the second, and so on.
+        The setups get consecutive ranges of columns in the block's arrays. If their seeds differ,
+        each has the random numbers of `runs` under its own seed. If all have the same seed, each
+        has the runs that follow those of the previous setup. With several queues, this layout is
+        repeated for queue 0, then for queue 1, and so on.
         """
         setup = setups[0]
         queues, servers = len(queues_of(setup.problem)), setup.problem.servers
@@ -73,7 +87,7 @@ class Block:
         )
         self.controller = Controller(setup.policy, servers, randomness, watch, queues)
         self.state, self.history = self.controller.state, self.controller.history
-        self.choose = self.controller.choose if queues == 1 else self._choose_and_settle
+        self.choose = self.controller.choose if queues == 1 else self._choose_and_resolve
 
         self.only_when_busy = setup.problem.feedback == "busy"
         self.history.withholds = self.only_when_busy or queues > servers
@@ -81,21 +95,21 @@ class Block:
         self.environment = Environment(problems, randomness, watch)
         self.traffic = Traffic(problems, randomness, watch)
         self._streams = randomness.streams(streams.ENVIRONMENT)
-        if size < _FEW_RUNS:  # drawing for the padding would then take most of the time
+        if size < _FEW_RUNS:  # drop the padding, whose draws would take most of the time
             self._streams = self._streams[:, :size].copy()
         self._simulator = aligned_zeros((GENIE_BACKLOG_SUM + 1, padded(size)), np.int32)
         self.backlog_sums = np.zeros((2, size), np.int64)
-        """Σ Q(t) and Σ Q*(t) of each run, up to the last call of `flush_sums`."""
+        """The sums Σ Q(t) and Σ Q*(t) of each run, up to the last call of `flush_sums`."""
         self._next_flush = self._next_update = self._spare_packets = 0
 
     @property
     def genie_backlog(self) -> Counts:
-        """Q*(t)."""
+        """The genie's backlog Q*(t) in each run."""
         return self._simulator[GENIE_BACKLOG, : self.history.runs]
 
     @property
     def offered(self) -> Bools:
-        """D(t) of the last slot, whether or not it was observed."""
+        """The offered service D(t) of the previous slot in each run, observed or not."""
         withheld = self._simulator[WITHHELD_OFFER, : self.history.runs]
         offered: Bools = (self.history.row(LAST_OFFERED) | withheld) != 0
         return offered
@@ -116,12 +130,18 @@ class Block:
         """
         t = self.history.t
         self._spare_packets = _MAX_SLOTS_PER_FLUSH
-        largest = int(self.history.row(BACKLOG).max()) + self.traffic.most + _MAX_SLOTS_PER_FLUSH
+        largest = (
+            int(self.history.row(BACKLOG).max()) + self.traffic.max_packets + _MAX_SLOTS_PER_FLUSH
+        )
         self._next_flush = t + min(_MAX_SLOTS_PER_FLUSH, (2**31 - 1) // largest)
         self._next_update = min(self._next_update, self._next_flush)
 
     def totals(self) -> dict[str, Counts | Integers]:
-        """What each run adds to the measures, over the slots so far. None is ever negative."""
+        """Return each run's contribution to each measure, over the slots played so far.
+
+        The values are Σ (Q - Q*) as "regret", Σ Q as "area", the current Q - Q* as "excess", and
+        the genie's offered service minus the policy's as "missed". None of them is ever negative.
+        """
         self.flush_sums()
         own, genie = self.backlog_sums
         runs = self.history.runs
@@ -132,29 +152,33 @@ class Block:
             "excess": self.history.row(BACKLOG) - self.genie_backlog,
             "missed": self._simulator[GENIE_OFFERS, :runs] - offers,
         }
-        if self.traffic.parts:  # the delay is then a ratio, whose error needs a covariance
+        if self.traffic.parts:  # the mean delay is then a ratio, whose error needs a covariance
             packets = self.state.arrivals
             totals |= {"packets": packets.copy(), "area_and_packets": own + packets}
         return totals
 
     def _update(self, t: int) -> None:
-        """Call this whenever t has reached `_next_update`."""
+        """Refresh the rates, fetch further arrivals and flush the sums, where each is due.
+
+        Call this whenever t has reached `_next_update`.
+        """
         environment, traffic = self.environment, self.traffic
         if t >= environment.next_change:
             environment.update(t)
         if t >= traffic.next_change:
             traffic.update(t, self._warmup, self._horizon)
-            self._spare_packets -= traffic.most
+            self._spare_packets -= traffic.max_packets
         if t >= self._next_flush or self._spare_packets < 0:
             self.flush_sums()
         self._next_update = min(environment.next_change, traffic.next_change, self._next_flush)
 
-    def _choose_and_settle(self) -> Servers:
-        wishes, history = self.controller.choose(), self.history
-        return conflicts.settle(wishes, history.queues, history.queue, history.counts)
+    def _choose_and_resolve(self) -> Servers:
+        """Return each queue's server, after resolving conflicts between the queues' requests."""
+        requests, history = self.controller.choose(), self.history
+        return conflicts.resolve(requests, history.queues, history.queue, history.counts)
 
     def serve(self, server: Servers) -> None:
-        """Draw the slot's arrivals and channels, and move on to the next slot."""
+        """Play one slot with the given servers: draw its arrivals and service, and advance t."""
         history = self.history
         if history.t >= self._next_update:
             self._update(history.t)
@@ -175,7 +199,7 @@ class Block:
         self.controller.observe(timed_out > 0)
 
     def play_until(self, stop: int) -> None:
-        """For slots that nobody records."""
+        """Play all remaining slots before slot `stop`, without recording them individually."""
         if self.history.queues == 1 and getattr(self.controller.policy, "_plays_stretches", False):
             self._play_in_stretches(stop)
             return
@@ -183,7 +207,7 @@ class Block:
             self.serve(self.choose())
 
     def _play_in_stretches(self, stop: int) -> None:
-        """A compiled policy plays many slots in one call."""
+        """Play up to slot `stop` with a compiled policy, which plays many slots in each call."""
         history = self.history
         policy: Any = self.controller.policy
         while (t := history.t) < stop:

@@ -9,7 +9,11 @@ from .streams import next_halves, streams_from, threshold, top_bits
 
 @kernel
 def _step(streams: Words, limits: Bits, levels: Floats, bad: Counts, rates: Floats) -> None:
-    """A chain is bad next if its draw is under limits[0] when good, or under limits[1] when bad."""
+    """Advance each server's chain by one slot in each run, and write its new rate to `rates`.
+
+    The next state is bad if the draw is below ``limits[0]`` for a good chain, or below
+    ``limits[1]`` for a bad one. The rows of `levels` are the good and the bad rates.
+    """
     draws, (if_good, if_bad) = np.empty((2, bad.shape[1]), np.uint32), (limits[0], limits[1])
     for i in range(len(bad)):
         if i % 2 == 0:
@@ -23,6 +27,8 @@ def _step(streams: Words, limits: Bits, levels: Floats, bad: Counts, rates: Floa
 
 
 class Chains:
+    """An independent good/bad chain for each server and run, started in stationarity."""
+
     def __init__(
         self,
         good: tuple[float, ...],
@@ -40,7 +46,9 @@ class Chains:
         _step(self._streams, stationary, *self._arrays, self._rates)
 
     def rates_at(self, t: int) -> Floats:
+        """Advance the chains to slot t, and return the rates, of shape (servers, runs)."""
         while self._t < t:
-            self._t, self._rates = self._t + 1, np.empty_like(self._rates)  # the old may be kept
+            # Use a new array, since the caller may have kept the previous one.
+            self._t, self._rates = self._t + 1, np.empty_like(self._rates)
             _step(self._streams, self._limits, *self._arrays, self._rates)
         return self._rates

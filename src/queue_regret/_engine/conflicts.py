@@ -1,22 +1,26 @@
-"""The step between `choose` and `serve` that only several queues need.
+"""Resolves conflicts between queues that request the same server.
 
-A block then has a column for each queue and run, with all the runs of queue 0 first.
-As in `dynamics`, the loops over runs are short and free of branches.
+This step comes between `Block.choose` and `Block.serve`, and only if there are several queues. A
+block then has a column for each queue and run, with all the runs of queue 0 first. As in
+`dynamics`, the loops over runs are short and free of branches.
 """
 
 import numpy as np
 
 from .._system.arrays import Bits, Counts, Servers, Singles
 from .._system.compilation import inlined, kernel
-from .dynamics import are_known
+from .dynamics import are_valid
 from .history import BACKLOG, IDLE, SAMPLES, SUCCESSES
 
-_WISHED, _UNWANTED = np.float32(np.inf), np.float32(-np.inf)
+_REQUESTED, _EXCLUDED = np.float32(np.inf), np.float32(-np.inf)
 
 
 @inlined
 def _columns_in_turn(backlogs: Counts, queues: int) -> Bits:
-    """Row k has, for each run, the column of the queue that goes k-th."""
+    """Return the order in which the queues get a server: the longest first, then by number.
+
+    Entry (k, run) is the column of the queue that goes k-th in that run.
+    """
     runs = backlogs.size // queues
     columns, ahead = np.empty((queues, runs), np.uint32), np.empty(runs, np.uint32)
     for number in range(queues):
@@ -32,44 +36,53 @@ def _columns_in_turn(backlogs: Counts, queues: int) -> Bits:
 
 
 @inlined
-def _likings(wishes: Servers, backlogs: Counts, counts: Counts) -> Singles:
-    """How much each column wants each server."""
+def _preferences(requests: Servers, backlogs: Counts, counts: Counts) -> Singles:
+    """Return each queue's score for each server, of shape (servers, columns).
+
+    The requested server scores +∞. Any other scores its sample mean if the queue is busy, and
+    minus its number of samples if the queue is empty. All score -∞ if the request is `IDLE`.
+    """
     servers = counts.shape[1]
-    likings = np.empty((servers, wishes.size), np.float32)
+    preferences = np.empty((servers, requests.size), np.float32)
     for i in range(servers):
-        for column in range(wishes.size):
+        for column in range(requests.size):
             samples = np.float32(counts[SAMPLES, i, column])
             mean = np.float32(counts[SUCCESSES, i, column]) / max(samples, np.float32(1))
-            liking = mean if backlogs[column] > 0 else -samples
-            liking = _WISHED if wishes[column] == np.int32(i) else liking
-            likings[i, column] = _UNWANTED if wishes[column] == IDLE else liking
-    return likings
+            score = mean if backlogs[column] > 0 else -samples
+            score = _REQUESTED if requests[column] == np.int32(i) else score
+            preferences[i, column] = _EXCLUDED if requests[column] == IDLE else score
+    return preferences
 
 
 @kernel
-def settle(wishes: Servers, queues: int, queue: Counts, counts: Counts) -> Servers:
-    """The queues take turns: the longest first, and the lowest number among equals.
+def resolve(requests: Servers, queues: int, queue: Counts, counts: Counts) -> Servers:
+    """Return the server that each queue gets, so that no two queues of a run share a server.
 
-    Each gets its wish if that is still free. Otherwise a busy queue gets the free server with its
-    largest mean, and an empty one its least sampled free server. If none is left it gets `IDLE`.
+    The queues take turns: the longest first, and the lowest number among equals. Each gets the
+    server that it requested if that is still free. Otherwise a busy queue gets the free server with
+    the largest sample mean, and an empty queue gets the free server that it has sampled least. If
+    no server is free, the queue gets `IDLE`.
     """
-    servers, runs = counts.shape[1], wishes.size // queues
-    if not are_known(wishes, servers):
-        return wishes  # for `serve` to refuse
-    backlogs = queue[BACKLOG][: wishes.size]
-    likings, is_free = _likings(wishes, backlogs, counts), np.ones((servers, runs), np.bool_)
-    granted, chosen = np.empty_like(wishes), np.empty(runs, np.int32)
+    servers, runs = counts.shape[1], requests.size // queues
+    if not are_valid(requests, servers):
+        return requests  # `Block.serve` then raises the error
+    backlogs = queue[BACKLOG][: requests.size]
+    preferences, is_free = (
+        _preferences(requests, backlogs, counts),
+        np.ones((servers, runs), np.bool_),
+    )
+    granted, chosen = np.empty_like(requests), np.empty(runs, np.int32)
     own, best = np.empty(runs, np.float32), np.empty(runs, np.float32)
     for columns in _columns_in_turn(backlogs, queues):
-        best[:], chosen[:] = _UNWANTED, IDLE
+        best[:], chosen[:] = _EXCLUDED, IDLE
         for i in range(servers):
             for run in range(runs):
-                own[run] = likings[i, columns[run]]
+                own[run] = preferences[i, columns[run]]
             for run in range(runs):
-                liking, held, holder = own[run], best[run], chosen[run]
-                is_better = is_free[i, run] & (liking > held)
-                best[run] = liking if is_better else held
-                chosen[run] = np.int32(i) if is_better else holder
+                score, best_score, best_server = own[run], best[run], chosen[run]
+                is_better = is_free[i, run] & (score > best_score)
+                best[run] = score if is_better else best_score
+                chosen[run] = np.int32(i) if is_better else best_server
         for i in range(servers):
             for run in range(runs):
                 is_free[i, run] &= chosen[run] != np.int32(i)

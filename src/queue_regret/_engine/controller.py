@@ -1,6 +1,7 @@
-"""Calls a policy's hooks in turn, for a simulated queue or a real one.
+"""Calls a policy's hooks in order, for a simulated queue or a real one.
 
-What runs in every slot is written flat: a Python call costs as much as fifty runs do.
+The code that runs in every slot avoids helper functions, since one Python call takes as long as
+simulating a slot of fifty runs.
 """
 
 from typing import Any, NoReturn
@@ -19,14 +20,18 @@ from .watch import Watch
 
 
 class Controller:
-    """In each slot: `choose`, record the slot in `history`, and `observe`."""
+    """Holds a copy of a policy with its `History` and `State`, and calls the policy's hooks.
+
+    In each slot, the owner calls `choose`, records the slot's outcome in `history`, and then calls
+    `observe`.
+    """
 
     def __init__(
         self, policy: Policy, servers: int, randomness: RandomStreams, watch: Watch, queues: int = 1
     ) -> None:
         self.history, self.policy = History(servers, randomness, queues), policy
         rng = watch.generator(
-            randomness.of_the_policy(), self.history, servers, randomness.runs, queues
+            randomness.policy_bit_generator(), self.history, servers, randomness.runs, queues
         )
         try:
             own = self.policy = copy_for_a_block(policy)
@@ -34,12 +39,16 @@ class Controller:
             self.state = State(self.history, rng, nesting)
             nesting.start(own, self.history.followers, lambda: own.start(self.state))
         except (Exception, SystemExit) as error:
-            self._blame(error)
+            self._raise_policy_error(error)
         self._choose, self._observes = unannounced(own.choose), observes(own)
         self._opening_slots = servers if nesting.member(own).opens else 0
 
     def choose(self) -> Servers:
-        """u(t) for each run. If one is no known server, the caller must `refuse` it."""
+        """Return the policy's server u(t) for each run, and update any memory that is behind.
+
+        The range of the servers is not checked here. If one is invalid, the caller must call
+        `refuse`.
+        """
         history, shape = self.history, self.history.shape
         try:
             if history.t < self._opening_slots:
@@ -51,23 +60,23 @@ class Controller:
             if history.followers_behind:  # memories that the policy has not used in this slot
                 history.update_memories()
         except (Exception, SystemExit) as error:
-            self._blame(error)
+            self._raise_policy_error(error)
         return server
 
     def _opening(self) -> Servers:
-        """Queue u asks for server (t + u) mod N, so a single queue for server t."""
+        """Return the servers of the opening round, in which queue u requests (t + u) mod N."""
         history = self.history
-        wishes = (history.t + np.arange(history.queues)) % history.servers
-        return wishes.astype(INT32).repeat(history.runs // history.queues)
+        requests = (history.t + np.arange(history.queues)) % history.servers
+        return requests.astype(INT32).repeat(history.runs // history.queues)
 
     def observe(self, any_timed_out: bool) -> None:
-        """Move on to the next slot, and tell the policy of the last."""
+        """Advance to the next slot, and pass the outcome of the finished one to the policy."""
         history = self.history
         history.t += 1
         history.any_timed_out, history.followers_behind = any_timed_out, len(history.followers)
         if history.t == history.servers:
             history.queue_after_opening = history.queue.copy()
-        if history.splits:  # which only a trace keeps
+        if history.splits:  # non-empty only while a measurement records `by_period`
             history.splits = []
         if self._observes:
             server = frozen(history.row(LAST_SERVER).astype(np.int64))
@@ -76,18 +85,22 @@ class Controller:
             try:
                 self.policy.observe(self.state, server, offered)
             except (Exception, SystemExit) as error:
-                self._blame(error, before_any_choice=history.t <= self._opening_slots)
+                self._raise_policy_error(error, before_any_choice=history.t <= self._opening_slots)
         self.state._nesting.hear_of_a_new_slot(history.t)
 
     def play(self, stop: int, world: tuple[Any, ...]) -> None:
-        """Let a compiled policy play one or more of the slots before `stop`."""
+        """Let a compiled policy play one or more of the slots before `stop`.
+
+        `world` holds the arguments of `dynamics.advance` that describe the environment.
+        """
         try:
             self.policy._play(self.state, stop, world)  # type: ignore[attr-defined]
         except Exception as error:
-            self._blame(error)
+            self._raise_policy_error(error)
 
     @property
     def opens(self) -> bool:
+        """Whether the policy has an opening round, in which each server is sampled once."""
         return self._opening_slots > 0
 
     @property
@@ -95,13 +108,16 @@ class Controller:
         return self.history.t < self._opening_slots
 
     def refuse(self, server: Servers) -> NoReturn:
-        self._blame(faults.unknown_server(server, self.history.servers))
+        """Raise a `PolicyError` that names the first invalid server in `server`."""
+        self._raise_policy_error(faults.unknown_server(server, self.history.servers))
 
-    def _blame(self, error: BaseException, before_any_choice: bool = False) -> NoReturn:
-        faults.blame(self.policy, self.history.t, error, before_any_choice)
+    def _raise_policy_error(
+        self, error: BaseException, before_any_choice: bool = False
+    ) -> NoReturn:
+        faults.raise_policy_error(self.policy, self.history.t, error, before_any_choice)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_choose": None}  # else the method's code would be stored
+        return vars(self) | {"_choose": None}  # keep the method's code out of the pickle
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(saved, _choose=unannounced(saved["policy"].choose))

@@ -1,7 +1,7 @@
-"""The compiled steps of one slot.
+"""The compiled steps that simulate one slot.
 
-Each is a few short, branch-free loops over runs, because LLVM vectorises those and does
-not vectorise one large loop. Numba widens integers to 64 bits, which is why the kernels cast back.
+Each step is a few short, branch-free loops over runs, because LLVM vectorises those and does not
+vectorise one large loop. Numba widens integers to 64 bits, which is why the kernels cast back.
 """
 
 from functools import partial
@@ -19,7 +19,7 @@ from .history import (
     PERIOD,
     SAMPLES,
     SUCCESSES,
-    is_late,
+    is_timed_out,
     record_backlog,
 )
 from .streams import halves_at, top_bits
@@ -31,8 +31,8 @@ BACKLOG_SUM, GENIE_BACKLOG_SUM = range(4, 6)
 
 
 @inlined
-def are_known(server: Servers, servers: int) -> bool:
-    """Whether every run names a server, or idles."""
+def are_valid(server: Servers, servers: int) -> bool:
+    """Return whether every run's choice is a server from 0 to N - 1, or `IDLE`."""
     faults = np.int32(0)
     for run in range(server.size):
         known = np.uint32(server[run]) < np.uint32(servers)
@@ -41,14 +41,18 @@ def are_known(server: Servers, servers: int) -> bool:
 
 
 @inlined
-def _note_choice(server: Servers, queue: Counts) -> None:
+def _record_choice(server: Servers, queue: Counts) -> None:
+    """Store each run's chosen server in `queue`, and reset its offered service to 0."""
     for run in range(server.size):
         queue[LAST_SERVER, run], queue[LAST_OFFERED, run] = server[run], 0
 
 
 @inlined
 def _threshold(thresholds: Bits, row: int, run: int) -> np.uint32:
-    """Compiled twice: for thresholds that all runs share, and for a column for each."""
+    """Return a run's entry in one row of `thresholds`.
+
+    Numba compiles this twice: for one column that all runs share, and for a column per run.
+    """
     if thresholds.ndim == 1:
         return np.uint32(thresholds[row])
     return np.uint32(thresholds[row, run])
@@ -56,7 +60,10 @@ def _threshold(thresholds: Bits, row: int, run: int) -> np.uint32:
 
 @inlined
 def _draw(streams: Words, t: int, thresholds: Bits, arrivals: bool, simulator: Counts) -> None:
-    """One word for each run: U(t) in its top 31 bits, and A(t) in the last."""
+    """Draw each run's uniform U(t) and Bernoulli arrival A(t) into the row `DRAWS`.
+
+    Both are packed into one 32-bit entry: U(t) in the top 31 bits, and A(t) in the lowest bit.
+    """
     row, counter = len(thresholds) + ARRIVAL, np.uint64(t + 1)
     for run in range(streams.shape[1]):
         high, low = halves_at(streams, run, counter)
@@ -68,7 +75,10 @@ def _draw(streams: Words, t: int, thresholds: Bits, arrivals: bool, simulator: C
 def _sample(
     server: Servers, draws: Counts, thresholds: Bits, offered: Counts, counts: Counts
 ) -> None:
-    """Server i offers service if U(t) < μ_i, with one U(t) for all servers."""
+    """Find whether each run's chosen server offers service, and add that sample to `counts`.
+
+    Server i offers service if U(t) < μ_i, with the same U(t) for all servers.
+    """
     for i in range(counts.shape[1]):
         for run in range(server.size):
             picked = server[run] == np.int32(i)
@@ -80,7 +90,10 @@ def _sample(
 
 @inlined
 def _withhold(server: Servers, simulator: Counts, queue: Counts, counts: Counts) -> None:
-    """Take back the samples of the empty runs, so that to their policies they have idled."""
+    """Undo this slot's sample in each run whose queue is empty, for ``feedback="busy"``.
+
+    To the policy, such a run appears to have idled.
+    """
     for i in range(counts.shape[1]):
         for run in range(server.size):
             picked = np.int32((server[run] == np.int32(i)) & (queue[BACKLOG, run] == 0))
@@ -89,7 +102,8 @@ def _withhold(server: Servers, simulator: Counts, queue: Counts, counts: Counts)
     for run in range(server.size):
         withheld = np.int32(queue[LAST_OFFERED, run] * (queue[BACKLOG, run] == 0))
         simulator[WITHHELD_OFFER, run] = withheld
-        simulator[GENIE_OFFERS, run] -= withheld  # which keeps its lead over the policy's successes
+        # The policy's successes lost this offer, and the bandit regret must not change.
+        simulator[GENIE_OFFERS, run] -= withheld
         queue[LAST_OFFERED, run] -= withheld
     for run in range(server.size):
         played = server[run]
@@ -98,7 +112,11 @@ def _withhold(server: Servers, simulator: Counts, queue: Counts, counts: Counts)
 
 @inlined
 def _arrived(simulator: Counts, packets: Counts | None, row: int, run: int) -> np.int32:
-    """A(t). Compiled twice, so that Bernoulli arrivals pay nothing for the table of others."""
+    """Return the number of packets A(t) that arrive in one run.
+
+    Numba compiles this twice, so that Bernoulli arrivals, for which `packets` is None, do not
+    spend time on that table.
+    """
     if packets is None:
         return np.int32(simulator[DRAWS, run] & 1)
     return np.int32((simulator[DRAWS, run] & 1) + packets[row, run])
@@ -106,6 +124,7 @@ def _arrived(simulator: Counts, packets: Counts | None, row: int, run: int) -> n
 
 @inlined
 def _row_of(packets: Counts | None, t: int) -> int:
+    """Return the row of the table `packets` that holds slot t."""
     if packets is None:
         return 0
     return t % len(packets)
@@ -113,7 +132,7 @@ def _row_of(packets: Counts | None, t: int) -> int:
 
 @inlined
 def _next_backlog(backlog: np.int32, offered: np.int32, arrived: np.int32) -> np.int32:
-    """Q(t+1) = max(Q(t) - D(t), 0) + A(t), equation (1)."""
+    """Return Q(t+1) = max(Q(t) - D(t), 0) + A(t), which is equation (1)."""
     return np.int32(max(np.int32(backlog - offered), np.int32(0)) + arrived)
 
 
@@ -144,6 +163,7 @@ def _update_genie_queue(
 def _update_queue(
     runs: int, packets: Counts | None, row: int, simulator: Counts, queue: Counts
 ) -> None:
+    """Apply equation (1) to the policy's queue, and update its period and age."""
     for run in range(runs):
         arrived = _arrived(simulator, packets, row, run)
         after = _next_backlog(queue[BACKLOG, run], queue[LAST_OFFERED, run], arrived)
@@ -152,13 +172,14 @@ def _update_queue(
 
 @inlined
 def _any_timed_out(runs: int, queue: Counts) -> np.int32:
+    """Return 1 if some run is in a busy period p that has outlasted p slots, and otherwise 0."""
     late, period = np.int32(0), queue[PERIOD]
     for run in range(runs):
-        late = np.int32(late | is_late(queue, period, run))
+        late = np.int32(late | is_timed_out(queue, period, run))
     return late
 
 
-# Inlined into the loop around a compiled policy, it checks its arrays once for a stretch of slots.
+# Inlining lets the loop around a compiled policy check the arrays once for many slots.
 @partial(kernel, _nrt=False, forceinline=True)
 def advance(
     server: Servers,
@@ -172,10 +193,14 @@ def advance(
     queue: Counts,
     counts: Counts,
 ) -> int:
-    """Play slot t. Return whether any run is then timed out, or -1 for an unknown server."""
-    if not are_known(server, counts.shape[1]):
+    """Simulate slot t of all runs, for the policy's queue and the genie's.
+
+    Return 1 if some run has timed out afterwards, and otherwise 0. If a server is invalid, return
+    -1 and change nothing.
+    """
+    if not are_valid(server, counts.shape[1]):
         return -1
-    _note_choice(server, queue)
+    _record_choice(server, queue)
     _draw(streams, t, thresholds, arrivals, simulator)
     _sample(server, simulator[DRAWS], thresholds, queue[LAST_OFFERED], counts)
     if only_when_busy:

@@ -1,4 +1,4 @@
-"""The rates in force, as the thresholds that a slot's random bits are compared with."""
+"""The current arrival and service rates, as integer thresholds for a slot's random bits."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,15 +11,19 @@ from .._settings.parsing import MAX_HORIZON
 from .._system.arrays import Bits, Floats, aligned_zeros, padded
 from .._system.compilation import kernel
 from . import streams
-from .sources import RunningSource, shares_of_a_block
+from .sources import RunningSource, runs_by_problem
 from .watch import Watch
 
-BEST, ARRIVAL = -2, -1  # the rows of `thresholds` that follow the servers'
+BEST, ARRIVAL = -2, -1  # the last two rows of `thresholds`, after one row per server
 
 
 @kernel
-def _convert(rates: Floats, thresholds: Bits, first: int, runs: int) -> bool:
-    """Fill in some runs' columns, from as many or from one. Return whether all were rates."""
+def _rates_to_thresholds(rates: Floats, thresholds: Bits, first: int, runs: int) -> bool:
+    """Write the thresholds of the service rates and of the best rate, for `runs` columns.
+
+    The columns start at `first`. `rates` has either a column for each of them, or one for all.
+    Return whether every rate is from 0 to 1.
+    """
     best, faults = thresholds[BEST, first : first + runs], 0
     best[:] = 0
     for i in range(len(rates)):
@@ -34,28 +38,34 @@ def _convert(rates: Floats, thresholds: Bits, first: int, runs: int) -> bool:
     return faults == 0
 
 
-def _knows_when_it_changes(kind: type) -> bool:
-    """A subclass that overrides `rates` alone may change them more often than its parent."""
+def _can_trust_steady_for(kind: type) -> bool:
+    """Return whether a class of channels defines `steady_for` for its own `rates` method.
+
+    A subclass that overrides only `rates` may change them more often than the `steady_for` of its
+    parent says.
+    """
     first = next(k for k in kind.__mro__ if vars(k).keys() & {"rates", "steady_for"})
     return "steady_for" in vars(first)
 
 
 class _RunningChannels(RunningSource):
+    """A started copy of one problem's channels, with the slot of their next possible change."""
+
     def __init__(
         self, channels: Channels, runs: range, sequence: np.random.SeedSequence, watch: Watch
     ) -> None:
         super().__init__(channels, runs, sequence, watch)
-        self.next_change, self._steady = 0, _knows_when_it_changes(type(channels))
+        self.next_change, self._steady = 0, _can_trust_steady_for(type(channels))
 
     def rates(self, t: int) -> Floats:
-        """Of shape (servers, runs), or (servers, 1) for all runs alike."""
+        """Return the rates in slot t, of shape (servers, runs), or (servers, 1) if runs agree."""
         channels, runs = self.source, len(self.runs)
         self.t = t
         try:
             rates = np.ascontiguousarray(channels.rates(t), np.float64)
             self.next_change = t + (int(channels.steady_for(t)) if self._steady else 1)
         except Exception as error:
-            self._blame(error, t)
+            self._raise_input_error(error, t)
         if rates.shape == (channels.servers,):
             return rates[:, np.newaxis]
         if rates.shape != (channels.servers, runs):
@@ -66,8 +76,10 @@ class _RunningChannels(RunningSource):
 
 
 class Environment:
-    """`thresholds` has a row for each server, the best rate and λ. It has a column for each
-    run only while the runs differ, since one that they share is faster.
+    """The current rates of a block's runs, as thresholds for `dynamics.advance`.
+
+    `thresholds` has a row for each server, one for the best rate and one for λ. It has a column for
+    each run only while the runs' rates differ, since a single shared column is faster.
     """
 
     def __init__(
@@ -79,25 +91,26 @@ class Environment:
         self._one_column, self._mixed = self._shared[:, 0], len(problems) > 1
         self.thresholds: Any = self._each if self._mixed else self._one_column
         self.parts, self.next_change = [], 0
-        for problem, own, sequence in shares_of_a_block(problems, randomness, streams.CHANNELS):
+        for problem, own, sequence in runs_by_problem(problems, randomness, streams.CHANNELS):
             arrival = streams.threshold(problem.arrival_rate) if problem.arrivals is None else 0
             self._shared[ARRIVAL] = self._each[ARRIVAL, own.start : own.stop] = arrival
             if problem.channels is None:
-                self._enter(np.array(problem.service_rates)[:, np.newaxis], own)
+                self._set_thresholds(np.array(problem.service_rates)[:, np.newaxis], own)
             else:
                 self.parts.append(_RunningChannels(problem.channels, own, sequence, watch))
 
-    def _enter(self, rates: Floats, runs: range) -> bool:
+    def _set_thresholds(self, rates: Floats, runs: range) -> bool:
+        """Set the service rates of some runs. Return whether every rate is from 0 to 1."""
         if self._mixed or rates.shape[1] > 1:
             self.thresholds = self._each
-            return _convert(rates, self._each, runs.start, len(runs))
+            return _rates_to_thresholds(rates, self._each, runs.start, len(runs))
         self.thresholds = self._one_column
-        return _convert(rates, self._shared, 0, 1)
+        return _rates_to_thresholds(rates, self._shared, 0, 1)
 
     def update(self, t: int) -> None:
-        """Call this whenever t has reached `next_change`."""
+        """Fetch the channels' rates for slot t. Call this whenever t has reached `next_change`."""
         self.next_change = MAX_HORIZON
         for part in self.parts:
-            if part.next_change <= t and not self._enter(part.rates(t), part.runs):
+            if part.next_change <= t and not self._set_thresholds(part.rates(t), part.runs):
                 raise part.fault(t, "gave a rate that is not from 0 to 1. Clip the rates.")
             self.next_change = min(self.next_change, part.next_change)

@@ -1,4 +1,4 @@
-"""Exact sums over the runs, so that merging is independent of order and grouping."""
+"""Exact integer sums over runs, so that merged results do not depend on order or grouping."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ _MASK = (1 << _BITS) - 1
 
 @kernel
 def _small_sums(values: Counts | Integers) -> tuple[int, int, int]:
-    """Also all bits in use. The sums are right for up to 2^13 values below 2^25."""
+    """Return the sum, the sum of squares and the bitwise OR of the values, in 64-bit integers.
+
+    The sums are exact for up to 2^13 values below 2^25. The OR lets the caller check that bound.
+    """
     total = squares = bits = np.int64(0)
     for run in range(values.size):
         value = np.int64(values[run])
@@ -21,7 +24,11 @@ def _small_sums(values: Counts | Integers) -> tuple[int, int, int]:
 
 @kernel
 def _digit_sums(values: Integers) -> tuple[int, int, int, int, int, int, int, int]:
-    """Long multiplication in base 2^20, for up to 2^20 values below 2^60."""
+    """Return the sum and the sum of squares of the values, as 3 and 5 digits in base 2^20.
+
+    The digits come from long multiplication without carrying, the lowest first. They are exact for
+    up to 2^20 values below 2^60.
+    """
     sum0 = sum1 = sum2 = square0 = square1 = square2 = square3 = square4 = 0
     for run in range(values.size):
         value = values[run]
@@ -38,6 +45,7 @@ def _digit_sums(values: Integers) -> tuple[int, int, int, int, int, int, int, in
 
 
 def sum_and_sum_of_squares(values: Counts | Integers) -> tuple[int, int]:
+    """Return the exact sum and sum of squares of non-negative integers, as Python integers."""
     total, squares, bits = _small_sums(values)
     if bits < 2**25 and values.size <= 2**13:
         return total, squares

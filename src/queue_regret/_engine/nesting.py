@@ -1,10 +1,11 @@
-"""Policies inside policies.
+"""Tracks policies that hold other policies.
 
-The engine calls only the outermost one. So every hook announces its calls to the state's `Nesting`,
-which learns from them whether there is an opening round, and whose memories have been replaced.
+The engine calls only the outermost policy. So each hook (`start`, `choose` and `observe`) is
+wrapped in a function that announces its calls to the state's `Nesting`. From the calls of `start`,
+`Nesting` finds whether there is an opening round, and which memories a restart has replaced.
 
-A pickle of a user's class holds these wrappers as its release had them, so the names that they
-use must stay. tests/project/test_releases.py shows if one is gone.
+A pickle of a user's class holds these wrappers as they were in the release that wrote it, so the
+names that they use must stay. tests/project/test_releases.py fails if one is removed.
 """
 
 from __future__ import annotations
@@ -28,34 +29,38 @@ Method = Callable[..., Any]
 
 @dataclass
 class Member:
-    """One policy, in one block of runs."""
+    """The record of one policy's hook calls in one block of runs."""
 
     block: int
     name: str
     started: bool = False
     opens: bool = True
+    """Whether the policy has an opening round, in which each server is sampled once."""
     inner: list[Any] = field(default_factory=list)
-    """The members that its `start` has started."""
+    """The records of the policies that this policy's `start` has started."""
     followers: list[Memory] = field(default_factory=list)
+    """The memories that were created during this policy's `start`."""
 
 
 def _states_its_opening(policy: object) -> bool:
+    """Return whether a policy or its class overrides `Policy.samples_each_server_first`."""
     return sum(_OPENING in vars(owner) for owner in (policy, *type(policy).__mro__)) > 1
 
 
 class Nesting:
-    """The policy that the engine drives, and all policies inside it."""
+    """Tracks the hook calls of the outermost policy, and of all the policies inside it."""
 
     _kind_of_member = Member
     observation: tuple[Any, Any] = (None, None)
-    """The last that the engine gave to the outermost policy."""
+    """The arrays (server, offered) that the engine last gave to the outermost `observe`."""
 
     def __init__(self, outer: object) -> None:
         self._block, self.outer = uuid.uuid4().int, outer
         self._starting: list[Member] = []
 
     def member(self, policy: object) -> Any:
-        # Kept on the policy, so that a copy or a pickle of it counts as started too.
+        """Return a policy's `Member` record for this block, creating it if there is none."""
+        # The record is kept on the policy, so that a copy or a pickle counts as started too.
         member = vars(policy).get("_hook_calls")
         if member is None or member.block != self._block:
             member = self._kind_of_member(self._block, type(policy).__name__)
@@ -63,12 +68,16 @@ class Nesting:
         return member
 
     def start(self, policy: object, followers: list[Memory], call: Callable[[], object]) -> None:
-        """Call a `start`, and note the policies and the memories that it sets up."""
+        """Run a policy's `start` through `call`, and record the policies and memories it sets up.
+
+        `followers` is the history's list of memories.
+        """
         member = self.member(policy)
-        if any(member is starting for starting in self._starting):  # through super()
+        if any(member is starting for starting in self._starting):  # a call through super()
             call()
             return
-        followers[:] = [f for f in followers if f not in member.followers]  # it may start over
+        # If the policy is started again, its earlier memories are dropped.
+        followers[:] = [f for f in followers if f not in member.followers]
         earlier = list(followers)
         member.started, member.inner = True, []
         if self._starting:
@@ -84,26 +93,31 @@ class Nesting:
             member.opens = any(inner.opens for inner in member.inner)
 
     def hear(self, hook: str, policy: object, method: Method, arguments: Any, named: Any) -> None:
-        """Of a call to `choose` or `observe`. The engine needs neither, but a guard may listen."""
+        """Receive notice of a call to `choose` or `observe`. Only a guard's subclass uses it."""
 
     def hear_of_a_new_slot(self, t: int) -> None:
-        """The outermost policy has been told of the one before."""
+        """Receive notice that slot t begins, after the outermost policy has observed slot t - 1."""
 
     def hear_of_no_observation(self) -> None:
-        """A policy for one run was told nothing of a slot."""
+        """Receive notice that a one-run policy's `observe` was skipped for lack of feedback."""
 
 
 def state_among(arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+    """Return the state from a hook's positional or keyword arguments."""
     return arguments[0] if arguments else named.get("state")
 
 
 def announcing(hook: str, method: Method, needed: bool) -> Method:
-    """A hook is `needed` if the policy has its own, and not the empty one of `Policy`."""
+    """Wrap a hook so that it reports each call to the state's `Nesting`.
+
+    `needed` is true for a policy's own hook, and false for the default hooks of `Policy`, which a
+    policy that holds others need not call.
+    """
 
     @functools.wraps(method)
     def call(self: Any, *arguments: Any, **named: Any) -> Any:
         state = state_among(arguments, named)
-        nesting = getattr(state, "_nesting", None)  # a user's stand-in for a state has none
+        nesting = getattr(state, "_nesting", None)  # a user's imitation of a state has none
         if nesting is not None and hook == "start":
             followers = getattr(state, "_block", state)._history.followers
             return nesting.start(self, followers, lambda: method(self, *arguments, **named))
@@ -119,7 +133,7 @@ _ANNOUNCING_CODE = announcing("choose", print, needed=False).__code__  # the sam
 
 
 def unannounced(method: Any) -> Method:
-    """A bound hook without its announcement, for the engine's own call in every slot."""
+    """Return a bound hook without its `announcing` wrapper, to save time in every slot."""
     plain = getattr(method, "__func__", None)
     if getattr(plain, "__code__", None) is not _ANNOUNCING_CODE:
         return cast(Method, method)
@@ -127,6 +141,8 @@ def unannounced(method: Any) -> Method:
 
 
 def _inherited(kind: type, hook: str) -> Method:
+    """Return a method that calls the hook that `kind` inherits, through ``super()``."""
+
     def call(self: Any, *arguments: Any, **named: Any) -> Any:
         return getattr(super(kind, self), hook)(*arguments, **named)
 
@@ -134,7 +150,7 @@ def _inherited(kind: type, hook: str) -> Method:
 
 
 def announce_hooks(kind: type, *, needed: bool = True) -> None:
-    """Make the hooks of a class announce their calls, also those that it has from a mixin."""
+    """Wrap each hook of a class with `announcing`, including hooks inherited from a mixin."""
     for hook in HOOKS:
         method = inspect.getattr_static(kind, hook)
         if isinstance(method, FunctionType) and not hasattr(method, "needed"):

@@ -1,4 +1,7 @@
-"""Optional tallies of a slot. Plain simulations never call them, and so never pay."""
+"""Optional per-slot records for `trace`, `choices` and `busy_periods`.
+
+`simulate` never calls these functions, so they do not slow it down.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,18 +20,22 @@ def record_split(splits: list[Split], chosen: Servers, time_out: Counts | Intege
 
 
 def time_outs(history: History, server: Servers) -> Counts | Integers | None:
-    """The age from which each run falls back, if the policy told `by_period` of one."""
+    """Return each run's time-out in this slot's calls of `by_period`, or None if they had none."""
     slots = None
     for split in history.splits or ():
         if slots is None:
             slots = split.time_out
-        elif split.time_out is not None:  # in a mixture, the one whose proposal was played
+        elif split.time_out is not None:  # of several calls, use the one whose choice was played
             slots = np.where(split.chosen == server, split.time_out, slots)
     return slots
 
 
 def actions(controller: Controller, server: Servers) -> NDArray[np.str_]:
-    """The kind of each choice. Without `by_period`, to exploit is to play the leader."""
+    """Label each run's choice as "explore", "exploit", "fallback" or "idle".
+
+    A choice from `by_period` is labelled by the rule that made it. Any other choice of a server is
+    "exploit" if it is the leader and the opening round is over, and otherwise "explore".
+    """
     history, state = controller.history, controller.state
     exploits = (server == state.leader) & (not controller.in_opening)
     kinds = np.where(exploits, "exploit", "explore")
@@ -41,7 +48,10 @@ def actions(controller: Controller, server: Servers) -> NDArray[np.str_]:
 
 @kernel
 def add_by_server(server: Servers, amounts: Counts, sums: Integers) -> None:
-    """With the backlogs, this adds Q(t) 1{u(t) = i}, the summand of equation (9)."""
+    """Add each run's amount to the entry of `sums` for the server that the run chose.
+
+    With the backlogs as amounts, this adds Q(t) 1{u(t) = i}, the summand of equation (9).
+    """
     for i in range(len(sums)):
         for run in range(server.size):
             sums[i, run] += amounts[run] * (server[run] == np.int32(i))
@@ -51,7 +61,11 @@ def add_by_server(server: Servers, amounts: Counts, sums: Integers) -> None:
 def add_to_busy_periods(
     server: Servers, queue: Counts, time_out: Counts | Integers, tallies: Counts, area: Floats
 ) -> int:
-    """Add a slot to the busy periods it is in. Return how many runs still have some to do."""
+    """Add this slot to the tallies and the integrated backlog of each run's current busy period.
+
+    The tables have a row for each period that is measured. Return the number of runs that have not
+    yet finished the last of those periods.
+    """
     unfinished = 0
     for run in range(server.size):
         row, backlog = queue[PERIOD, run] - 1, queue[BACKLOG, run]

@@ -1,4 +1,4 @@
-"""Enters a real queue's slots into a history, as `dynamics` enters simulated ones."""
+"""Records the slots that are reported to a `Scheduler`, as `dynamics` records simulated ones."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .history import (
     PERIOD,
     SAMPLES,
     SUCCESSES,
-    is_late,
+    is_timed_out,
     record_backlog,
 )
 
@@ -22,15 +22,16 @@ LARGEST_COUNT = 2**31 - 1
 
 @lean_kernel
 def record_slot(server: int, offered: int, backlog: int, queue: Counts, counts: Counts) -> bool:
-    """Return whether the one run is then timed out.
+    """Record one slot of a single run, and return whether the run has timed out afterwards.
 
-    The arrivals are what the new backlog has beyond equation (1)'s rest. Drops hide some.
+    The arrivals are inferred from equation (1), as the new backlog minus max(Q(t) - D(t), 0), or 0
+    if that is negative. They are undercounted if the queue drops packets.
     """
     queue[LAST_SERVER, 0], queue[LAST_OFFERED, 0] = server, offered
     if server != IDLE:
         counts[SAMPLES, server, 0] += 1
         counts[SUCCESSES, server, 0] += offered
     arrived = max(backlog - max(queue[BACKLOG, 0] - offered, 0), 0)
-    room = LARGEST_COUNT - queue[ARRIVALS, 0]
-    record_backlog(queue, 0, np.int32(backlog), np.int32(min(arrived, room)))
-    return is_late(queue, queue[PERIOD], 0)
+    headroom = LARGEST_COUNT - queue[ARRIVALS, 0]
+    record_backlog(queue, 0, np.int32(backlog), np.int32(min(arrived, headroom)))
+    return is_timed_out(queue, queue[PERIOD], 0)

@@ -1,4 +1,4 @@
-"""One problem's channels or arrivals, at work in some of a block's runs."""
+"""Runs a problem's sources, which are its channels and arrivals, in part of a block."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NoReturn
@@ -15,6 +15,12 @@ from .watch import Watch
 
 
 class RunningSource:
+    """A started copy of one problem's channels or arrivals, with the runs that it covers.
+
+    `t` is the last slot that was requested. `runs_differ` says whether the source has ever returned
+    a separate value for each run.
+    """
+
     def __init__(
         self, source: Source, runs: range, sequence: np.random.SeedSequence, watch: Watch
     ) -> None:
@@ -26,22 +32,27 @@ class RunningSource:
             self.source = copy_for_a_block(source)
             self.source.start(len(runs), rng)
         except Exception as error:
-            self._blame(error, 0)
+            self._raise_input_error(error, 0)
 
-    def _blame(self, error: Exception, t: int) -> NoReturn:
+    def _raise_input_error(self, error: Exception, t: int) -> NoReturn:
+        """Raise an `InputError` for an exception in the source's code in slot t."""
         if isinstance(error, InputError):
             raise error
-        raise self.fault(t, f"raised {faults.describe(error)}. Mend their code.") from error
+        raise self.fault(t, f"raised {faults.describe(error)}.") from error
 
     def fault(self, t: int, what: str) -> InputError:
+        """Return an `InputError` whose message is the source's name, the slot, and then `what`."""
         name = type(self.source).__name__
         return InputError(f"The {self.source._name_in_a_problem} {name}, in slot {t}, {what}")
 
 
-def shares_of_a_block(
+def runs_by_problem(
     problems: Sequence[Problem], randomness: RandomStreams, purpose: int
 ) -> Iterator[tuple[Problem, range, np.random.SeedSequence]]:
-    """Each problem, with its runs and the seed of its source."""
+    """Yield each problem of a block, with its range of runs and the seed for its source.
+
+    `purpose` is `streams.CHANNELS` or `streams.ARRIVALS`, and selects the kind of source.
+    """
     each = randomness.runs // len(problems)
-    for place, sequence in enumerate(randomness.of_sources(purpose, len(problems))):
+    for place, sequence in enumerate(randomness.source_seeds(purpose, len(problems))):
         yield problems[place], range(place * each, (place + 1) * each), sequence

@@ -10,6 +10,7 @@ import numpy as np
 from .._system.arrays import Words, aligned_zeros, padded
 from .._system.compilation import inlined
 
+# The purposes of random numbers. Each has its own independent seed sequence.
 ENVIRONMENT, POLICY, POLICY_NUMPY, CHANNELS, ARRIVALS = range(5)
 
 
@@ -18,20 +19,22 @@ def seed_sequence(seed: int, block: int, purpose: int) -> np.random.SeedSequence
 
 
 def new_streams(seed: int, block: int, purpose: int, runs: int) -> Words:
-    # Not SeedSequence.generate_state: thousands of its words are measurably dependent.
+    """Return the SFC64 state of each run of a block, for one seed and one purpose."""
+    # SeedSequence.generate_state is not used, as thousands of its words are measurably dependent.
     return streams_from(np.random.PCG64(seed_sequence(seed, block, purpose)), runs)
 
 
 class RandomStreams:
-    """The random numbers of a block, whose runs are shared equally among some seeds.
+    """The source of all random numbers of a block, whose runs are divided equally among seeds.
 
-    Each seed's runs have the numbers that they would have in a block of their own.
+    Each seed's runs have the random numbers that they would have in a block of their own.
     """
 
     def __init__(self, seeds: Sequence[int], block: int, runs: int) -> None:
         self._seeds, self._block, self.runs = seeds, block, runs
 
     def streams(self, purpose: int) -> Words:
+        """Return a new SFC64 state for each run, of shape (4, padded runs), for one purpose."""
         each = self.runs // len(self._seeds)
         streams = aligned_zeros((4, padded(self.runs)), np.uint64)
         for place, seed in enumerate(self._seeds):
@@ -39,21 +42,24 @@ class RandomStreams:
             streams[:, place * each : (place + 1) * each] = own
         return streams
 
-    def of_sources(self, purpose: int, problems: int) -> list[np.random.SeedSequence]:
-        """One for each problem."""
+    def source_seeds(self, purpose: int, problems: int) -> list[np.random.SeedSequence]:
+        """Return a seed sequence for the channels or the arrivals of each problem in the block."""
         sequences = []
         for seed in self._seeds:
             whole = seed_sequence(seed, self._block, purpose)
             sequences += whole.spawn(problems // len(self._seeds))
         return sequences
 
-    def of_the_policy(self) -> np.random.PCG64:
-        """For `state.rng`, which all runs share."""
+    def policy_bit_generator(self) -> np.random.PCG64:
+        """Return the bit generator behind `state.rng`, which all runs of the block share."""
         return np.random.PCG64(seed_sequence(self._seeds[0], self._block, POLICY_NUMPY))
 
 
 def streams_from(source: np.random.BitGenerator, runs: int) -> Words:
-    """The four words of each run's generator. They do not depend on `runs`."""
+    """Return an SFC64 state of four words for each run, seeded from `source`.
+
+    A run's state does not depend on the number of runs.
+    """
     runs = padded(runs)
     streams = aligned_zeros((4, runs), np.uint64)
     streams[3] = 1
@@ -63,7 +69,10 @@ def streams_from(source: np.random.BitGenerator, runs: int) -> Words:
 
 @inlined
 def halves_at(streams: Words, run: int, counter: np.uint64) -> tuple[np.uint32, np.uint32]:
-    """`next_halves` for streams that advance in step, and so can share one counter."""
+    """Advance one run's stream with the given counter, and return its output as two 32-bit halves.
+
+    This is `next_halves` for streams that all advance together, and so can share one counter.
+    """
     a, b, c = streams[0, run], streams[1, run], streams[2, run]
     bits = a + b + counter
     streams[0, run] = b ^ (b >> np.uint64(11))
@@ -81,11 +90,14 @@ def next_halves(streams: Words, run: int) -> tuple[np.uint32, np.uint32]:
 
 
 def threshold(probability: float) -> int:
-    """The number that 31 random bits fall below with this probability; exact at 0 and 1."""
+    """Return the integer that 31 random bits fall below with this probability.
+
+    The probability is exact at 0 and 1.
+    """
     return round(probability * 2**31)
 
 
 @inlined
 def top_bits(half: np.uint32) -> np.uint32:
-    """The 31 bits to compare with a `threshold`."""
+    """Return the top 31 bits of a 32-bit draw, for comparison with a `threshold`."""
     return np.uint32(half >> np.uint32(1))

@@ -1,4 +1,4 @@
-"""The packets of `Arrivals` objects, fetched for some slots ahead."""
+"""Fetches the packet counts of `Arrivals` objects, several slots in advance."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,15 +13,20 @@ from .._settings.parsing import MAX_HORIZON, MAX_PACKETS
 from .._system.arrays import Counts, Integers, aligned_zeros
 from .._system.compilation import lean_kernel
 from . import streams
-from .sources import RunningSource, shares_of_a_block
+from .sources import RunningSource, runs_by_problem
 from .watch import Watch
 
-_CELLS, _MOST_SLOTS = 2**16, 4_096  # of the table, which should stay in the processor's cache
+# Limits on the table of packets, which should stay in the processor's cache.
+_MAX_CELLS, _MAX_SLOTS = 2**16, 4_096
 
 
 @lean_kernel
-def _add_up(packets: Counts, latest: Integers, totals: Integers) -> tuple[int, int]:
-    """The most packets that one run has in this table, and in all tables so far."""
+def _sum_packets(packets: Counts, latest: Integers, totals: Integers) -> tuple[int, int]:
+    """Add each run's packets in the table to `totals`.
+
+    Return the largest number of packets that any run has in this table, and the largest entry of
+    `totals`. `latest` is scratch space.
+    """
     latest[:] = 0
     for slot in range(len(packets)):
         for run in range(totals.size):
@@ -34,6 +39,12 @@ def _add_up(packets: Counts, latest: Integers, totals: Integers) -> tuple[int, i
 
 
 class RunningArrivals(RunningSource):
+    """A started copy of one problem's arrivals.
+
+    Unless the arrivals are built in, their counts are validated, and `came` holds each run's total
+    so that a guard can compare it with `stated_mean`.
+    """
+
     def __init__(
         self, arrivals: Arrivals, runs: range, sequence: np.random.SeedSequence, watch: Watch
     ) -> None:
@@ -42,23 +53,24 @@ class RunningArrivals(RunningSource):
         self.stated_mean, self.came = float(arrivals.mean), np.zeros(len(runs))
 
     def _packets(self, t: int) -> Any:
+        """Return the source's packet counts for slot t, after checking their shape and values."""
         self.t = t
         try:
             packets = np.asarray(self.source.packets(t))
         except Exception as error:
-            self._blame(error, t)
+            self._raise_input_error(error, t)
         if packets.shape not in ((), self.came.shape):
             wanted = f"one number, or an array of shape {self.came.shape}"
             raise self.fault(t, f"gave the shape {packets.shape}. Return {wanted}.")
         if packets.dtype.kind not in "biuf" or not are_counts(packets).all():
             wanted = f"whole numbers from 0 to {MAX_PACKETS:,}, and not rates"
-            raise self.fault(t, f"gave what is no number of packets. Return {wanted}.")
+            raise self.fault(t, f"gave an invalid number of packets. Return {wanted}.")
         self.runs_differ |= packets.ndim == 1
         self.came += packets
         return packets
 
     def fill(self, first: int, table: Counts) -> None:
-        """A row for each slot from `first` on."""
+        """Fill `table` with packet counts, one row for each slot from `first` on."""
         if self._built_in:
             self.source._fill(first, table)
             return
@@ -67,34 +79,38 @@ class RunningArrivals(RunningSource):
 
 
 class Traffic:
-    """Slot t is row t modulo the length of `packets`, which is None if all are Bernoulli."""
+    """The table of upcoming packet counts for the runs of a block that have `Arrivals` objects.
+
+    Slot t is in row t modulo the length of `packets`. If all problems have Bernoulli arrivals,
+    `packets` is None.
+    """
 
     def __init__(
         self, problems: Sequence[Problem], randomness: streams.RandomStreams, watch: Watch
     ) -> None:
         self.parts, runs = [], randomness.runs
-        for problem, own, sequence in shares_of_a_block(problems, randomness, streams.ARRIVALS):
+        for problem, own, sequence in runs_by_problem(problems, randomness, streams.ARRIVALS):
             if problem.arrivals is not None:
                 self.parts.append(RunningArrivals(problem.arrivals, own, sequence, watch))
         self.packets: Any = None
-        self.next_change, self.most = MAX_HORIZON, 0
-        """`most` is the largest number of packets that one run has in the table."""
+        self.next_change, self.max_packets = MAX_HORIZON, 0
+        """`max_packets` is the largest total of packets that any run has in the table."""
         if self.parts:
-            self.packets = aligned_zeros((min(_CELLS // runs, _MOST_SLOTS), runs), np.int32)
+            self.packets = aligned_zeros((min(_MAX_CELLS // runs, _MAX_SLOTS), runs), np.int32)
             self._latest, self._totals = np.zeros((2, runs), np.int64)
             self.next_change = 0
 
     def update(self, t: int, warmup: int, horizon: int) -> None:
-        """Call this whenever t has reached `next_change`."""
+        """Refill the table from slot t on. Call this whenever t has reached `next_change`."""
         table = self.packets[: horizon - t]
         for part in self.parts:
             part.fill(t, table[:, part.runs.start : part.runs.stop])
         if t < warmup:
             table[: warmup - t] = 0
         self.next_change = t + len(table)
-        self.most, so_far = _add_up(table, self._latest, self._totals)
+        self.max_packets, so_far = _sum_packets(table, self._latest, self._totals)
         if so_far > MAX_PACKETS:
             raise InputError(
-                f"By slot {self.next_change:,} a run has over {MAX_PACKETS:,} packets, which its "
-                "sums cannot hold. Give a shorter horizon, or fewer packets."
+                f"By slot {self.next_change:,} a run has over {MAX_PACKETS:,} packets, "
+                "which is the limit for one run. Give a shorter horizon, or fewer packets."
             )

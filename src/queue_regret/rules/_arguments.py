@@ -1,4 +1,4 @@
-"""From what a policy passes to a rule, to what its kernel takes."""
+"""Checks the arguments that a policy passes to a rule, and converts them for the rule's kernel."""
 
 from collections.abc import Callable
 from numbers import Integral, Real
@@ -22,13 +22,18 @@ _NEVER = float(parsing.MAX_HORIZON)
 
 
 def one_number(name: str, value: float, low: float, high: float) -> float:
+    """Return an argument as a float, or raise `InputError` unless it is one number in the range."""
     if not (isinstance(value, (float, Real)) and low <= value <= high):
         raise parsing.refuse(name, value, f"Give one number for all runs, from {low} to {high:g}.")
     return float(value)
 
 
 def servers_from(rule: Rule, state: State, shape: tuple[int], name: str) -> Servers:
-    """A rule may be a function of the state, its answer, or one server for all runs."""
+    """Return the server that `rule` gives for each run, as an int32 array.
+
+    `rule` may be a function of the state, an array of servers, or one server for all runs. `name`
+    is the name of the argument, for error messages.
+    """
     choice: Any = rule(state) if callable(rule) else rule
     if type(choice) is np.ndarray and choice.dtype == INT32 and choice.shape == shape:
         return choice
@@ -38,7 +43,10 @@ def servers_from(rule: Rule, state: State, shape: tuple[int], name: str) -> Serv
 
 @lean_kernel
 def _round_down(slots: Floats, whole: Counts) -> bool:
-    """From one number, or one for each run. Return whether none was NaN."""
+    """Round time-outs down into `whole`, clipped to the range from 0 to the longest horizon.
+
+    `slots` has one value for all runs, or one for each. Return whether none of them is NaN.
+    """
     nans = 0
     for run in range(slots.size):
         nans += np.isnan(slots[run])
@@ -62,7 +70,10 @@ def returns_the_period(time_out: Callable[[Any], object]) -> bool:
 
 
 def slots_from(time_out: TimeOut | None, state: State, history: History) -> Counts | Integers:
-    """A time-out for each run. A fraction is rounded down, and infinity never comes."""
+    """Return each run's time-out as a whole number of slots. None stands for the period p.
+
+    A fractional time-out is rounded down, and an infinite one is never reached.
+    """
     if time_out is None:
         return history.period
     slots: Any = time_out(state) if callable(time_out) else time_out
@@ -72,5 +83,7 @@ def slots_from(time_out: TimeOut | None, state: State, history: History) -> Coun
     array, whole = np.asarray(slots), np.empty(shape, INT32)
     is_numeric = array.shape in ((), shape) and array.dtype.kind in "iuf"
     if not (is_numeric and _round_down(np.array(array, float, ndmin=1), whole)):
-        raise BadChoice("has a time-out that is no number of slots. Give one, or one for each run.")
+        raise BadChoice(
+            "gave an invalid time-out. Give a number of slots, or an array with one for each run."
+        )
     return whole

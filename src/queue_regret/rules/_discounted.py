@@ -1,4 +1,4 @@
-"""Counts that forget, and the rules on them."""
+"""Discounted sample counts, and the rules that use them."""
 
 import numpy as np
 
@@ -13,13 +13,15 @@ from ._posterior import largest_draw
 
 
 def checked_discount(discount: float) -> float:
+    """Return the discount as a float, or raise `InputError` unless 0 < discount ≤ 0.99999."""
     if not 0 < (value := parsing.number("discount", discount)) <= 0.99999:
         raise parsing.refuse("discount", discount, "Give a number above 0 and at most 0.99999.")
     return value
 
 
 @kernel
-def _fade_and_count(queue: Counts, discount: float, counts: Singles) -> None:
+def _discount_and_count(queue: Counts, discount: float, counts: Singles) -> None:
+    """Multiply all counts by the discount, and then add each run's latest observation."""
     for i in range(counts.shape[1]):
         for run in range(counts.shape[2]):
             picked = np.int32(queue[LAST_SERVER, run] == np.int32(i))
@@ -32,6 +34,7 @@ def _fade_and_count(queue: Counts, discount: float, counts: Singles) -> None:
 
 @kernel
 def _largest_bound(counts: Singles, runs: int) -> Servers:
+    """Return each run's server with the largest discounted UCB index; see `Discounted.ucb`."""
     (best, winner), level = new_contest(runs), np.zeros(runs, f32)
     for i in range(counts.shape[1]):
         for run in range(runs):
@@ -47,7 +50,34 @@ def _largest_bound(counts: Singles, runs: int) -> Servers:
 
 
 class Discounted(Memory):
-    """Counts that are multiplied by `discount` after every slot. Make it in `start`."""
+    """A memory of discounted sample counts, for service rates that change over time.
+
+    After every slot, the samples n_i and the successes s_i of all servers are multiplied by
+    `discount`, and then the new observation is added. This is not in the paper.
+
+    Create the memory in the policy's ``start``. The simulator then updates it in every slot, so
+    the policy needs no ``observe``.
+
+    Parameters
+    ----------
+    state
+        The `State` that was passed to ``start``.
+    discount
+        The factor that multiplies the counts in each slot, above 0 and at most 0.99999. The counts
+        cover about the last 1 / (1 - discount) slots.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> class Forgetful(qr.Policy):
+    ...     def start(self, state):
+    ...         self.counts = qr.rules.Discounted(state, discount=0.99)
+    ...
+    ...     def choose(self, state):
+    ...         return self.counts.ucb(state)
+    >>> print(qr.simulate(qr.Problem(0.4, [0.5, 0.7]), Forgetful, horizon=30, runs=1000).at())
+    4.04 ± 0.21
+    """
 
     def __init__(self, state: State, discount: float) -> None:
         super().__init__(state)
@@ -55,14 +85,43 @@ class Discounted(Memory):
         self._counts = aligned_zeros(self._history.counts.shape, f32)
 
     def _step(self) -> None:
-        _fade_and_count(self._history.queue, self._discount, self._counts)
+        """Discount the counts, and add the observation of the previous slot."""
+        _discount_and_count(self._history.queue, self._discount, self._counts)
 
     def ucb(self, state: State) -> Servers:
-        """argmax s_i/n_i + √(ln(Σ n_j) / (2 n_i))."""
+        """Return the server with the largest discounted upper confidence bound.
+
+        The index of server i is s_i / n_i + √(ln(n) / (2 n_i)), with the discounted counts and
+        n = max(Σ_j n_j, 1). It is infinite if n_i = 0. This is the rule of `policies.DUCB`.
+
+        Parameters
+        ----------
+        state
+            The `State` that this memory was created with.
+
+        Returns
+        -------
+        numpy.ndarray
+            The chosen server of each run, of shape (runs,).
+        """
         self._catch_up(state)
         return _largest_bound(self._counts, self._history.runs)
 
     def thompson(self, state: State) -> Servers:
-        """argmax of one draw from each Beta(s_i + 1, n_i - s_i + 1)."""
+        """Return the server that Thompson sampling chooses from the discounted counts.
+
+        That is the server with the largest draw from Beta(s_i + 1, n_i - s_i + 1). Each call makes
+        new draws. This is the rule of `policies.DThompson`.
+
+        Parameters
+        ----------
+        state
+            The `State` that this memory was created with.
+
+        Returns
+        -------
+        numpy.ndarray
+            The chosen server of each run, of shape (runs,).
+        """
         self._catch_up(state)
         return largest_draw(self._history.streams_to_draw_from(), self._counts, self._history.runs)

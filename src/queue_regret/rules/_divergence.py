@@ -1,8 +1,9 @@
-"""KL-UCB's index: the largest q with KL(p, q) ≤ c, by a few vectorised Newton steps.
+"""The index of KL-UCB: the largest q with KL(p, q) ≤ c, found by a few vectorised Newton steps.
 
-The unknown is the gain g = q - p. Newton's method runs in -ln(1 - q), where KL is convex
-and nearly straight. It starts from KL ≥ g² / (2 V(p + 2g/3)) with V(x) = x(1 - x), which
-is Jensen's inequality and is tight to third order in g.
+The unknown is the gain g = q - p, which is stored as the odds g / (1 - q). Newton's method runs in
+the variable -ln(1 - q), in which KL is convex and nearly linear. The first guess comes from the
+bound KL ≥ g² / (2 V(p + 2g/3)) with V(x) = x(1 - x), which follows from Jensen's inequality and is
+tight to third order in g. In the code, c is called `level`.
 """
 
 import math
@@ -21,25 +22,30 @@ _TINY = f32(1e-30)
 
 @inlined
 def _log1p(x: f32) -> f32:
+    """Return ln(1 + x), with a correction that keeps it accurate for small x."""
     rounded = ONE + x
     return log(rounded) + (x - (rounded - ONE)) / rounded
 
 
 @inlined
 def _first_guess(p: f32, level: f32) -> f32:
-    """The odds g / (1 - q), which keep both g and 1 - q accurate when either is small."""
+    """Return a starting value for Newton's method on KL(p, q) = level, as the odds g / (1 - q).
+
+    Here g = q - p. The odds keep both g and 1 - q accurate when either is small.
+    """
     a, b = ONE + f32(8 / 9) * level, f32(2 / 3) * level * (ONE - TWO * p)
     gain = (b + np.sqrt(b * b + TWO * a * level * p * (ONE - p))) / a
     failing = max(ONE - p, _TINY)
     # Near q = 1 that bound is useless; there KL ≤ (1 - p) ln(1 + odds) gives odds ≥ e^x - 1.
     x = min(level / failing, f32(40))
-    floor = x * (ONE + x * (HALF + x * (f32(1 / 6) + x * f32(1 / 24))))
+    expm1_series = x * (ONE + x * (HALF + x * (f32(1 / 6) + x * f32(1 / 24))))
     odds = gain / max(failing - gain, _TINY)
-    return max(min(odds, f32(2.72) * floor + f32(1.72)), _TINY)
+    return max(min(odds, f32(2.72) * expm1_series + f32(1.72)), _TINY)
 
 
 @inlined
 def _newton_step(p: f32, level: f32, odds: f32) -> f32:
+    """Return the odds (q - p) / (1 - q) after one Newton step towards KL(p, q) = level."""
     gain = (ONE - p) * odds / (ONE + odds)
     divergence = (ONE - p) * _log1p(odds) - p * _log1p(gain / max(p, _TINY))
     step = (level - divergence) * (p + gain) / max(gain, _TINY)
@@ -52,7 +58,10 @@ def _newton_step(p: f32, level: f32, odds: f32) -> f32:
 
 @kernel
 def kl_shortfalls(samples: Counts, successes: Counts, budget: float) -> Singles:
-    """1 - q for the largest q with n KL(s/n, q) ≤ budget, for each run of one server."""
+    """Return 1 - q for one server in each run, where q is its KL-UCB index.
+
+    With n samples and s successes, q is the largest value with n KL(s/n, q) ≤ budget.
+    """
     runs = samples.size
     p, level, odds = np.empty(runs, f32), np.empty(runs, f32), np.empty(runs, f32)
     for run in range(runs):
@@ -70,6 +79,7 @@ def kl_shortfalls(samples: Counts, successes: Counts, budget: float) -> Singles:
 
 @kernel
 def _largest_kl_bound(counts: Counts, runs: int, budget: float) -> Servers:
+    """Return each run's server with the largest KL-UCB index, which is infinite if unsampled."""
     best, winner = new_contest(runs)
     for i in range(counts.shape[1]):
         samples = counts[SAMPLES, i][:runs]
@@ -81,6 +91,21 @@ def _largest_kl_bound(counts: Counts, runs: int, budget: float) -> Servers:
 
 
 def kl_ucb(state: State) -> Servers:
-    """argmax of the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ ln(t+1). An unsampled server wins."""
+    """Return the server with the largest KL-UCB index.
+
+    The index of server i is the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ ln(t + 1), where KL is the
+    Kullback-Leibler divergence between Bernoulli distributions. It is computed by three Newton
+    steps, and is infinite for a server with no samples. The paper does not use this rule.
+
+    Parameters
+    ----------
+    state
+        The `State` of a block of runs.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chosen server of each run, of shape (runs,).
+    """
     history = history_of(state)
     return _largest_kl_bound(history.counts, history.runs, math.log(history.t + 1))

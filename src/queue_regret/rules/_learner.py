@@ -1,4 +1,10 @@
-"""Figure 8: the learner that π3 calls to empty the queue after a time-out."""
+"""The learner of Figure 8, which π3 uses to empty the queue after a time-out.
+
+The learner does its learning in `Learner._step`, and not in a policy's `observe`. Like every
+`Memory`, it registers itself in `history.followers` when it is created, and
+`History.update_memories` then calls `_step` once per slot. `Learner.choose` only returns the
+servers that `_step` has computed.
+"""
 
 import itertools
 import math
@@ -6,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .._engine.history import IDLE, LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES, is_late
+from .._engine.history import IDLE, LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES, is_timed_out
 from .._engine.memory import Memory
 from .._engine.state import State
 from .._engine.streams import next_halves
@@ -21,10 +27,13 @@ from ._draws import index_below
 
 Schedule = float | Callable[[int], int]
 
+# Rows of the table `memory`: whether the run explored in its latest slot, its number V(n) of
+# explorations, the n of its next exploration, and its clock n, which is -1 unless it has timed out.
 _EXPLORED, _EXPLORATIONS, _NEXT_EXPLORATION, _CLOCK = range(4)
 
 
 def checked_schedule(schedule: Schedule) -> Schedule:
+    """Return a schedule that is a function or a power in (1, 30], or raise `InputError`."""
     if callable(schedule):
         return schedule
     if not 1 < (power := parsing.number("schedule", schedule)) <= 30:
@@ -34,21 +43,21 @@ def checked_schedule(schedule: Schedule) -> Schedule:
 
 
 def schedule_slots(schedule: Schedule) -> Iterator[int]:
-    """The exploration slots n_0 < n_1 < ..., without end."""
+    """Yield a schedule's infinite sequence of exploration slots n_0 < n_1 < ..."""
     last = -1
     for j in itertools.count():
         slot = schedule(j) if callable(schedule) else math.floor(j**schedule)
         if slot != int(slot) or slot <= last:
             raise InputError(
-                f"schedule cannot give {slot} for j = {j}. "
-                "Return whole numbers from 0 up that rise with j, as j * j does."
+                f"schedule returned {slot} for j = {j}. "
+                "Return non-negative integers that strictly increase with j, such as j * j."
             )
         last = int(slot)
         yield last
 
 
 def exploration_slots(schedule: Schedule, beyond: int) -> Integers:
-    """Those up to the first one past `beyond`."""
+    """Return a schedule's exploration slots, up to and including the first above `beyond`."""
     slots: list[int] = []
     for slot in schedule_slots(schedule):
         slots.append(min(slot, 2 * MAX_HORIZON + 1))
@@ -59,6 +68,7 @@ def exploration_slots(schedule: Schedule, beyond: int) -> Integers:
 
 @inlined
 def _leader(counts: Counts, run: int) -> int:
+    """Return one run's server with the largest sample mean, from counts of shape (2, runs, N)."""
     leader, best = 0, 0.0
     for i in range(counts.shape[2]):
         mean = counts[SUCCESSES, run, i] / max(counts[SAMPLES, run, i], 1)
@@ -77,13 +87,19 @@ def _learn_and_choose(
     counts: Counts,
     server: Servers,
 ) -> None:
+    """Take one step of Figure 8 in each run that has timed out, and write its choice to `server`.
+
+    The step adds the previous slot's sample to `counts` if the run explored in that slot. It resets
+    the counts if the run has just timed out. It then draws a uniform server if the run's clock is
+    one of the exploration `slots`, and otherwise leaves the leader of `counts` as the choice.
+    """
     explored, clock = memory[_EXPLORED], memory[_CLOCK]
     explorations, next_slot = memory[_EXPLORATIONS], memory[_NEXT_EXPLORATION]
-    # In most slots a run just keeps its server, so a vectorised pass first finds the others.
+    # Most runs keep their server, so a vectorised pass first finds the runs that need an update.
     due = np.zeros(clock.size, np.bool_)
     for run in range(time_out.size):
         later = np.int32(clock[run] + 1)
-        n = clock[run] = later if is_late(queue, time_out, run) else np.int32(-1)
+        n = clock[run] = later if is_timed_out(queue, time_out, run) else np.int32(-1)
         due[run] = (n == 0) | (n == next_slot[run]) | (explored[run] != 0)
     for run in few_true(due):
         if explored[run]:  # learn from the slot before this one
@@ -103,11 +119,57 @@ def _learn_and_choose(
 
 
 class Learner(Memory):
-    """Starts afresh at each time-out, with a clock n from 0 (Figure 8).
+    """The memory that π3 uses to empty the queue after a time-out (Figure 8).
 
-    In the slots n = ⌊j^schedule⌋, or n = schedule(j), it draws a server uniformly, and learns
-    from the one that is played. In the others it picks the leader of those samples.
-    Make it in `start`. Its `time_out` is the one that `by_period` is given.
+    Each time a run times out, the learner discards its samples of that run and starts a clock at
+    n = 0. In an exploration slot it draws a server uniformly at random, and takes a sample of the
+    server that is actually played. In any other slot it chooses the server with the largest mean of
+    those samples, and takes no sample.
+
+    Create the memory in the policy's ``start``. The simulator then updates it in every slot, so
+    the policy needs no ``observe``. Pass `Learner.choose` to `by_period` as ``timed_out``.
+
+    Parameters
+    ----------
+    state
+        The `State` that was passed to ``start``.
+    schedule
+        The exploration slots. A number above 1 and at most 30 gives n = ⌊j^schedule⌋ for
+        j = 0, 1, 2, ..., so 2 gives n = 0, 1, 4, 9, ... A function gives n = schedule(j), and must
+        return non-negative integers that strictly increase with j.
+    time_out
+        The age at which a busy period times out: one number, an array of shape (runs,), or a
+        function of the state that returns either. None gives the paper's time-out, which is p in
+        busy period p. Pass the same value to `by_period`.
+
+    See Also
+    --------
+    Probes : The memory that π3 uses until the time-out.
+
+    Examples
+    --------
+    This policy is π3.
+
+    >>> import queue_regret as qr
+    >>> class MyPi3(qr.Policy):
+    ...     samples_each_server_first = False
+    ...
+    ...     def start(self, state):
+    ...         self.probes = qr.rules.Probes(state)
+    ...         self.learner = qr.rules.Learner(state, schedule=2)
+    ...
+    ...     def choose(self, state):
+    ...         return qr.rules.by_period(
+    ...             state,
+    ...             empty=self.probes.probe,
+    ...             busy=self.probes.leader,
+    ...             timed_out=self.learner.choose,
+    ...         )
+    >>> problem = qr.Problem(0.4, [0.3, 0.7])
+    >>> for policy in MyPi3, "pi3":
+    ...     print(qr.simulate(problem, policy, horizon=30, runs=1000).at())
+    20.59 ± 0.88
+    20.59 ± 0.88
     """
 
     def __init__(
@@ -122,6 +184,10 @@ class Learner(Memory):
         self._counts = np.zeros((2, state.runs, state.servers), np.int32)
 
     def _step(self) -> None:
+        """Learn from the previous slot, and compute this slot's server for each timed-out run.
+
+        This is where π3 learns after a time-out. `History.update_memories` calls it once per slot.
+        """
         history, state = self._history, self._state
         if history.t >= self._last_slot:
             self._slots = exploration_slots(self._schedule, beyond=2 * history.t)
@@ -138,7 +204,21 @@ class Learner(Memory):
         )
 
     def choose(self, state: State) -> Servers:
-        """The server of each run that has timed out."""
+        """Return the learner's server for each run that has timed out.
+
+        All calls within one slot return the same servers.
+
+        Parameters
+        ----------
+        state
+            The `State` that this memory was created with.
+
+        Returns
+        -------
+        numpy.ndarray
+            A server for each run, of shape (runs,). The entries of runs that have not timed out
+            have no meaning.
+        """
         if state is not self._state or self._slot_seen != self._history.t:
             self._catch_up(state)
         return self._server.copy()

@@ -1,4 +1,4 @@
-"""Choices that depend on the kind of period a run is in."""
+"""The rule that combines separate rules for empty, busy and timed-out slots."""
 
 import numpy as np
 
@@ -17,12 +17,13 @@ def _by_period(
     time_out: Counts | Integers,
     empty: Servers,
     busy: Servers,
-    late: Servers,
+    timed_out: Servers,
     chosen: Servers,
 ) -> None:
+    """Fill `chosen` from `empty`, `busy` or `timed_out`, by each run's backlog and age."""
     for run in range(chosen.size):
-        if_empty, if_busy, if_late = empty[run], busy[run], late[run]
-        serving = if_late if queue[AGE, run] >= time_out[run] else if_busy
+        if_empty, if_busy, if_timed_out = empty[run], busy[run], timed_out[run]
+        serving = if_timed_out if queue[AGE, run] >= time_out[run] else if_busy
         chosen[run] = if_empty if queue[BACKLOG, run] == 0 else serving
 
 
@@ -34,22 +35,61 @@ def by_period(
     timed_out: Rule | None = None,
     time_out: TimeOut | None = None,
 ) -> Servers:
-    """One rule for empty slots, one for busy slots, and one for those after a time-out.
+    """Follow one rule in empty slots, another in busy slots, and a third after a time-out.
 
-    Each is a function of the state, an array with a server for each run, or one server.
-    A function is the fastest for `timed_out`, since it is called only if some run may need it.
-    Busy period p times out at the age p, as in Figures 5, 7 and 9, or else at `time_out`.
+    This is the structure of π1, π2, π3 and the heuristics (Figures 2, 5, 7 and 9). Each of the
+    three rules may be a function of the state such as `leader`, an integer array of shape (runs,),
+    or one server for all runs. `IDLE` is allowed in place of a server.
+
+    Parameters
+    ----------
+    state
+        The `State` of a block of runs.
+    empty
+        The rule for the runs whose queue is empty.
+    busy
+        The rule for the runs whose queue is not empty, until they time out.
+    timed_out
+        The rule for the runs whose busy period has timed out. If it is None, `busy` applies to the
+        whole busy period. A function is the fastest form, since with the default time-out it is
+        called only if some run has timed out.
+    time_out
+        The age at which a busy period times out, which is the number of slots that `busy` gets:
+        one number, an array of shape (runs,), or a function of the state that returns either. It
+        is rounded down, and infinity means no time-out. None gives the paper's time-out, which is
+        p in busy period p.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chosen server of each run, of shape (runs,).
+
+    Examples
+    --------
+    This policy is UCB-LE.
+
+    >>> import queue_regret as qr
+    >>> from queue_regret.rules import by_period, leader, least_sampled, ucb1
+    >>> class MyUCBLE(qr.Policy):
+    ...     def choose(self, state):
+    ...         return by_period(state, empty=least_sampled, busy=leader, timed_out=ucb1)
+    >>> problem = qr.Problem(0.4, [0.5, 0.7])
+    >>> for policy in MyUCBLE, "ucb-le":
+    ...     print(qr.simulate(problem, policy, horizon=30, runs=1000).at())
+    3.93 ± 0.23
+    3.93 ± 0.23
     """
     history = history_of(state)
-    if history.followers_behind:  # their draws must not wait on whether some run is late
+    # Update the memories first, so that their draws do not depend on whether any run has timed out.
+    if history.followers_behind:
         history.update_memories()
     if_empty = servers_from(empty, state, history.shape, "empty")
-    if_late = if_busy = servers_from(busy, state, history.shape, "busy")
+    if_timed_out = if_busy = servers_from(busy, state, history.shape, "busy")
     slots = history.period if time_out is None else slots_from(time_out, state, history)
     if timed_out is not None and (history.any_timed_out or time_out is not None):
-        if_late = choice_after_time_out(timed_out, state, history, slots)
+        if_timed_out = choice_after_time_out(timed_out, state, history, slots)
     chosen: Servers = np.empty(history.shape, INT32)
-    _by_period(history.queue, slots, if_empty, if_busy, if_late, chosen)
+    _by_period(history.queue, slots, if_empty, if_busy, if_timed_out, chosen)
     if history.splits is not None:
         record_split(history.splits, chosen, None if timed_out is None else slots)
     return chosen

@@ -23,25 +23,30 @@ _UNDECIDED = f32(-1)
 
 @inlined
 def _unit(half: np.uint32) -> f32:
-    """Uniform on (0, 1]."""
+    """Map 32 random bits to a uniform number in (0, 1]."""
     return (f32(np.int32(top_bits(half))) + HALF) * f32(2.0**-31)
 
 
 @inlined
 def _radius(half: np.uint32) -> f32:
-    """Of Box and Muller's transform."""
+    """Return the radius √(-2 ln U) of the Box-Muller transform, given 32 random bits for U."""
     return f32(np.sqrt(-TWO * log(_unit(half))))
 
 
 @inlined
 def _one_normal(streams: Words, run: int) -> f32:
+    """Draw one standard normal number from a run's stream."""
     for_radius, for_angle = next_halves(streams, run)
     return _radius(for_radius) * circle_point(for_angle)[0]
 
 
 @inlined
 def _normal_pairs(streams: Words, runs: int) -> Singles:
-    """In three loops, since 64-bit words would halve the width of the arithmetic beside them."""
+    """Draw two independent standard normal numbers for each run, of shape (2, runs).
+
+    There are three loops, since 64-bit words in a loop would halve the vector width of its 32-bit
+    arithmetic.
+    """
     halves, normals = np.empty((2, runs), np.uint32), np.empty((2, runs), f32)
     for run in range(runs):
         halves[0, run], halves[1, run] = next_halves(streams, run)
@@ -55,6 +60,7 @@ def _normal_pairs(streams: Words, runs: int) -> Singles:
 
 @inlined
 def _quick_gamma(count: np.int32 | f32, normal: f32, uniform: f32) -> f32:
+    """Return a Gamma(count + 1) draw if the quick test accepts it, and otherwise `_UNDECIDED`."""
     d = f32(count) + _OFFSET
     y = normal / np.sqrt(f32(9) * d)
     root = ONE + y
@@ -63,9 +69,11 @@ def _quick_gamma(count: np.int32 | f32, normal: f32, uniform: f32) -> f32:
 
 
 @inlined
-def _settle_gamma(
-    count: np.int32 | f32, normal: f32, uniform: f32, streams: Words, run: int
-) -> f32:
+def _exact_gamma(count: np.int32 | f32, normal: f32, uniform: f32, streams: Words, run: int) -> f32:
+    """Return a Gamma(count + 1) draw by rejection sampling with the full acceptance test.
+
+    The first proposal uses `normal` and `uniform`, and any later ones use the run's stream.
+    """
     d = count + 2 / 3
     while True:
         y = normal / math.sqrt(9 * d)
@@ -76,7 +84,7 @@ def _settle_gamma(
 
 @kernel
 def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Singles) -> Singles:
-    """A draw from Beta(s + 1, n - s + 1) for each run of one server."""
+    """Draw from Beta(s + 1, n - s + 1) in each run, given one server's samples and successes."""
     runs = samples.size
     normals, uniforms = _normal_pairs(streams, runs), np.empty((2, runs), f32)
     draws, count = np.empty(runs, f32), samples.dtype.type
@@ -93,14 +101,15 @@ def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Si
         undecided[run] = draws[run] < ZERO
     for run in few_true(undecided):
         failures = count(samples[run] - successes[run])
-        up = _settle_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
-        down = _settle_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
+        up = _exact_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
+        down = _exact_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
         draws[run] = up / (up + down)
     return draws
 
 
 @kernel
 def largest_draw(streams: Words, counts: Counts | Singles, runs: int) -> Servers:
+    """Return each run's server with the largest draw from Beta(s_i + 1, n_i - s_i + 1)."""
     best, winner = new_contest(runs)
     for i in range(counts.shape[1]):
         draws = beta_draws(streams, counts[SAMPLES, i][:runs], counts[SUCCESSES, i][:runs])
@@ -110,6 +119,21 @@ def largest_draw(streams: Words, counts: Counts | Singles, runs: int) -> Servers
 
 
 def thompson(state: State) -> Servers:
-    """argmax of one draw from each Beta(s_i + 1, n_i - s_i + 1)."""
+    """Return the server that Thompson sampling chooses.
+
+    That is the server with the largest draw from Beta(s_i + 1, n_i - s_i + 1), the posterior
+    distribution of its rate under a uniform prior. Server i has s_i successes in n_i samples. Each
+    call makes new draws for each run. The paper does not use this rule.
+
+    Parameters
+    ----------
+    state
+        The `State` of a block of runs.
+
+    Returns
+    -------
+    numpy.ndarray
+        The chosen server of each run, of shape (runs,).
+    """
     history = history_of(state)
     return largest_draw(history.streams_to_draw_from(), history.counts, history.runs)

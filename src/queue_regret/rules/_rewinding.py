@@ -5,7 +5,7 @@ some run may need it. So a run's later draws would depend on whether another run
 To keep the runs independent, the streams of the runs that have not timed out are rewound.
 """
 
-from .._engine.history import History, is_late
+from .._engine.history import History, is_timed_out
 from .._engine.state import State
 from .._system.arrays import Counts, Integers, Servers, Words
 from .._system.compilation import lean_kernel
@@ -18,7 +18,7 @@ def _rewind(queue: Counts, time_out: Counts | Integers, earlier: Words, streams:
     for word in range(len(streams)):
         for run in range(time_out.size):
             before, after = earlier[word, run], streams[word, run]
-            streams[word, run] = after if is_late(queue, time_out, run) else before
+            streams[word, run] = after if is_timed_out(queue, time_out, run) else before
 
 
 def choice_after_time_out(
