@@ -115,22 +115,22 @@ class Page:
 
 
 def scouts_summaries(page):
-    page.says("The {} rivals are", len(table("random.summary")) - 1)
-    page.says("a win is a ratio under 1.")
+    page.says("The {} baselines are", len(table("random.summary")) - 1)
+    page.says("a win is a ratio below 1.")
     page.says("| Runs of each | Slots | Against | Geometric mean | Wins | Best problem | Worst")
     studies = {
         "random": "{} random ones, not used in tuning",
-        "panels": "The paper's {}, watched in tuning",
+        "panels": "The paper's {}, seen during tuning",
         "long": "The paper's {}, for longer",
     }
-    rivals = {BEST: "the best rival", "ucb-le": "UCB-LE", "ucb-le-tuned": "tuned UCB-LE"}
-    rivals["lee-kim-tuned"] = "Lee and Kim, tuned"
+    baselines = {BEST: "the best baseline", "ucb-le": "UCB-LE", "ucb-le-tuned": "tuned UCB-LE"}
+    baselines["lee-kim-tuned"] = "Lee and Kim, tuned"
     for study, problems in studies.items():
         slots = the_same(table(study), "horizon")
-        for versus, rival in rivals.items():
+        for versus, baseline in baselines.items():
             row = summary_of(study, versus)
             assert row["policy"] == "scout"
-            passage = "| " + problems + " | {} | {} | " + rival + " | {} | {} | {} | {} |"
+            passage = "| " + problems + " | {} | {} | " + baseline + " | {} | {} | {} | {} |"
             cells = mean_of(row), row["wins"], best_of(row), worst_of(row)
             page.says(passage, row["problems"], row["runs"], slots, *cells)
 
@@ -145,7 +145,7 @@ def scouts_panels(page):
         "lee-kim-tuned": "Lee and Kim, tuned",
         "ucb1": "UCB1",
     }
-    page.says(f"| Panel | {' | '.join(columns.values())} | `scout` ÷ best rival |")
+    page.says(f"| Panel | {' | '.join(columns.values())} | `scout` ÷ best baseline |")
     best = {row["best_other"] for row in table("panels")}
     assert best == {"ucb-le(fallback=thompson)", "ucb-le-tuned"}
     for name, against_best in zip(PANELS, table("panels"), strict=True):
@@ -165,7 +165,7 @@ def scouts_rare_runs(page):
     tails = table("tails")
     page.says("In {} runs of {} slots on each", the_same(tails, "runs"), the_same(tails, "horizon"))
     *_, second, first = sorted(zip(map(percent_of_worst_run, tails), PANELS, strict=True))
-    passage = "carries {}% of `scout`'s regret on " + first[1] + ", and no more than {}% elsewhere"
+    passage = "accounts for {}% of `scout`'s regret on " + first[1] + ", and no more than {}% elsewhere"
     page.says(passage, first[0], second[0])
 
 
@@ -194,21 +194,21 @@ def outcome(summary):
     return "wins" if mean < 1 else "loses"
 
 
-def rovers_rivals(page, families):
+def rovers_baselines(page, families):
     assert [outcome(summary_of(study)) for study in families] == ["wins", "loses", "ties"]
-    rivals = {
+    baselines = {
         "forgetful-tuned": "Forgetful, tuned as `rover` was",
         "forgetful-for-links": "Forgetful, tuned on links alone",
-        "forgetful-for-changes": "Forgetful, tuned on made-up changes alone",
+        "forgetful-for-changes": "Forgetful, tuned on synthetic changes alone",
         "glr-klucb-tuned": "GLR-klUCB, tuned",
         "lee-kim-tuned": "Lee and Kim, tuned",
         "d-ucb-tuned": "`d-ucb`, tuned",
         "d-thompson-tuned": "`d-thompson`, tuned",
     }
-    rivals |= {name: f"`{name}`" for name in ("d-ucb(0.998)", "d-thompson(0.998)", "ucb1")}
-    for rival, words in rivals.items():
-        cells = [mean_of(summary_of("links", rival.replace("(", "(discount=")))]
-        cells += [mean_of(summary_of(study, rival)) for study in list(families)[1:]]
+    baselines |= {name: f"`{name}`" for name in ("d-ucb(0.998)", "d-thompson(0.998)", "ucb1")}
+    for baseline, words in baselines.items():
+        cells = [mean_of(summary_of("links", baseline.replace("(", "(discount=")))]
+        cells += [mean_of(summary_of(study, baseline)) for study in list(families)[1:]]
         page.says("| " + words + " | {} | {} | {} |", *cells)
     not_won = {}
     for study in families:
@@ -234,7 +234,7 @@ def rovers_parts(page):
 def test_the_evidence_for_rover():
     page = Page.read("docs/evidence/rover.md")
     page.says("`d-thompson` and `d-ucb` with the discounts 0.998 and 0.9995.")
-    page.says("a win is a multiple under 1.")
+    page.says("a win is a multiple below 1.")
     page.says("| Runs of each | Geometric mean | Wins | Best problem | Worst problem |")
     families = {
         "links": "measured links",
@@ -247,11 +247,11 @@ def test_the_evidence_for_rover():
         page.says("| {} " + words + " | {} | {} | {} | {} | {} |", *cells)
         assert (row["policy"], row["error_over"]) == ("rover", "problems")
         assert len(table(f"{study}.summary")) == 1 + 15
-    page.says("The {} rivals are", 15)
-    rovers_rivals(page, families)
+    page.says("The {} baselines are", 15)
+    rovers_baselines(page, families)
     rovers_parts(page)
     benchmark = runpy.run_path(str(ROOT / "benchmarks/rover_evidence.py"))
-    page.says("The made-up problems have {} slots.", benchmark["HORIZON"])
+    page.says("The synthetic problems have {} slots.", benchmark["HORIZON"])
 
     regrets = rows_of(ROOT / "notebooks/links.csv")
     links = {}
@@ -262,7 +262,7 @@ def test_the_evidence_for_rover():
     page.says("from {} runs of each link.", the_same(regrets, "runs"))
     held_out = evidence.held_out_links(ROOT / "notebooks/links.csv")
     far_behind = sum(links[name]["rover"] > 1.5 * min(links[name].values()) for name in held_out)
-    page.says("over 1.5 times the best rival's regret on {} links.", far_behind)
+    page.says("over 1.5 times the best baseline's regret on {} links.", far_behind)
     worst = links[summary_of("links")["worst_problem"]]
     page.says("`scout` keeps the mean backlog within {} packets", worst["scout"])
     page.says("and `rover` within {}.", worst["rover"])
@@ -272,7 +272,7 @@ def test_the_evidence_for_rover():
     page.says("it has {} times `scout`'s regret in geometric mean", mean_of(constant))
     panel = constant["worst_problem"].removeprefix("fig")
     page.says("{} times on the worst, which is " + panel, worst_of(constant))
-    page.says("The costliest run carries at most {}%", max(map(percent_of_worst_run, panels)))
+    page.says("The costliest run accounts for at most {}%", max(map(percent_of_worst_run, panels)))
     assert page.unsourced("## The evidence") == []
 
 
@@ -281,7 +281,7 @@ def q_imeds_study(page):
         cases = ("paper", "bursts", "busy", "busy-long", "overload")
         return [row_of("q-imed.summary", case=case, versus=versus) for case in cases]
 
-    rivals = {
+    baselines = {
         "scout": "`scout`",
         "thompson": "Thompson",
         "thompson-for-the-case": "Thompson, prior tuned for the case",
@@ -292,21 +292,21 @@ def q_imeds_study(page):
         "ucb-le-for-the-case": "UCB-LE, bonus tuned for the case",
         "ucb-le-tuned": "UCB-LE, tuned as `scout` was",
         "ucb-le(fallback=thompson)": "UCB-LE, then Thompson",
-        BEST: "Each problem's best rival",
+        BEST: "Each problem's best baseline",
     }
-    for versus, name in rivals.items():
+    for versus, name in baselines.items():
         page.says(f"| {name} |" + " {} |" * 5, *map(mean_of, across(versus)))
-    page.says("that best rival |" + " {} |" * 5, *(row["wins"] for row in across(BEST)))
+    page.says("that best baseline |" + " {} |" * 5, *(row["wins"] for row in across(BEST)))
     page.says("against it |" + " {} |" * 5, *map(worst_of, across(BEST)))
     rows = table("q-imed.summary")
     page.says("Each column has {} problems", the_same(rows, "problems"))
     page.says("any tuning, with {} runs", the_same(rows, "runs"))
-    page.says("at most about twice the regret of that setting's best policy, and no rival stayed")
+    page.says("at most about twice the regret of that setting's best policy, and no baseline stayed")
     ratios = np.array([row["geometric_mean"] for row in rows if row["versus"] != BEST], float)
     regrets = np.column_stack([np.ones(5), 1 / ratios.reshape(5, -1)])  # over q-imed's
     own, *others = (regrets / regrets.min(axis=1, keepdims=True)).max(axis=0)
     assert own < 2 < min(others)
-    page.says("**Without free samples** it beats each single rival.")
+    page.says("**Without free samples** it beats each single baseline.")
     for row in rows:
         if row["case"].startswith("busy") and row["versus"] != BEST:
             assert float(row["geometric_mean"]) + 4 * float(row["stderr"]) < 1
@@ -425,7 +425,7 @@ def test_a_ratio_from_a_table_adds_the_relative_errors_in_squares():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("drawn", [False, True])
-def test_no_regret_or_no_rival_leaves_the_mean_empty(drawn):
+def test_no_regret_or_no_baseline_leaves_the_mean_empty(drawn):
     runs = np.array([[[0.0, 0], [0, 0]], [[1, 3], [4, 4]]])
     with pytest.warns(UserWarning, match="On problem p0 a policy costs 0"):
         rows = evidence.summary(estimates_of(runs, ["own", "=x"]), drawn=drawn)

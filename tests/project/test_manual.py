@@ -6,6 +6,7 @@ import sys
 
 import pytest
 from support import ACTIVATED, NOTEBOOKS, PROJECT, ROOT, copy_of, run
+from test_docstrings import MODULES, PUBLIC
 
 import queue_regret as qr
 
@@ -19,13 +20,11 @@ def test_scripts_and_notebooks_use_only_public_names():
         ), file
 
 
-def test_the_reference_names_everything_public():
-    """Built-in policies describe themselves, in `queue-regret policies`."""
-    reference = (ROOT / "docs/reference.md").read_text()
-    for module in (qr, qr.arrivals, qr.channels, qr.rules, qr.theory, qr.plots, qr.checks):
-        for name in module.__all__:
-            assert getattr(module, name) is not None
-            assert re.search(rf"\b{name}\b", reference), name
+def test_the_overview_lists_exactly_the_public_names():
+    overview = (ROOT / "docs/api.md").read_text()
+    public = {name for name, item in PUBLIC.items() if item not in MODULES}
+    assert set(re.findall(r"`(qr\.[\w.]+)`", overview)) == public
+    assert set(qr.policies.names()) <= set(re.findall(r"`([\w-]+)`", overview))
 
 
 @pytest.mark.parametrize(
@@ -34,6 +33,19 @@ def test_the_reference_names_everything_public():
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def anchors_of(page):
+    """The anchors that GitHub and the site give to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.+)", page.read_text().lower())
+    return {re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=lambda page: page.name)
+def test_links_to_sections_of_the_manual_lead_to_a_heading(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]+\.md)?#([^)]+)\)", page.read_text()):
+        if file or page.suffix == ".md":
+            assert anchor in anchors_of(page.parent / file if file else page), anchor
 
 
 def with_examples():

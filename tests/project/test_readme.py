@@ -1,4 +1,4 @@
-"""The README's verdicts and findings, against the committed gallery, notebooks and tables."""
+"""The README's verdicts and the extensions' findings, against the committed gallery, notebooks and tables."""
 
 import json
 import re
@@ -59,19 +59,17 @@ def test_each_result_has_the_verdict_of_the_notebook_that_it_links_to():
 
 
 def test_each_finding_has_its_source():
-    page = Page.read("README.md")
-    page.says(
-        "UCB-LE has {} times the bound on Figure 11a", estimates_in("Near the lower bound")[0]
-    )
+    page = Page.read("docs/extensions.md")
+    page.says("UCB-LE has {} times [the bound]", estimates_in("Near the lower bound")[0])
     assert "at the load 0.85 and the gap 0.2 is" in VERDICTS["Far from the lower bound"]
-    page.says("and {} times on a problem", *estimates_in("Far from the lower bound"))
+    page.says("on Figure 11a, and {} times on a problem", *estimates_in("Far from the lower bound"))
     for claim in ("The fallback", "Several queues"):
         assert VERDICTS[claim].startswith("It holds.")
 
     limit = re.search(r"limit, ([\d,]+) ± ([\d,]+), divided", VERDICTS["π3's constant"]).groups()
-    page.says("tends to {}. UCB1", tuple(number.replace(",", "") for number in limit))
+    page.says("09b-constant.ipynb) {}. UCB1", tuple(number.replace(",", "") for number in limit))
 
-    page.says("The paper's O(1) can be huge")
+    page.says("The paper's O(1) can be huge.** π3's regret on Figure 10a")
 
     page.says("has {} times the regret of each random problem's", mean_of(summary_of("random")))
     overloaded = table("hard")[:2]
@@ -89,5 +87,6 @@ def test_each_finding_has_its_source():
     assert float(mean_of(summary_of("rover-swaps"))[0]) > 1
 
     page.says("On Figure 10 at T = 10,000, UCB-LE has less")
-    page.says("minus ucb1  ± 95%")  # of the example, which is run with the manual's
-    assert page.unsourced("## Beyond the paper") == []
+    page.says("[The lecture on Theorem 2]")
+    assert page.unsourced(*re.findall(r"(?m)^## .+", page.text)) == []
+    assert Page.read("README.md").unsourced("## Beyond the paper") == []
