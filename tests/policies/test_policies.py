@@ -17,22 +17,22 @@ CHANGING = qr.Problem(0.45, qr.channels.Table([[0.1, 0.9, 0.5], [0.95, 0.1, 0.4]
 
 
 def follows(policy, rule, problem=STEADY):
-    """Whether every choice is one the rule allows, and random ones have its frequencies."""
+    """Return whether the policy makes only choices that the rule allows, at its frequencies."""
     surplus, variance = 0, 0
     for seed, horizon in enumerate([1_500] + [150] * 20):
         path, run = qr.trace(problem, policy, horizon=horizon, seed=seed), Run(3)
         for server, offered, next_q in zip(
             path.server, path.offered, path.backlog[1:], strict=False
         ):
-            chances = rule(run)
-            if chances is None or server == qr.IDLE:
-                if chances is not None or server != qr.IDLE:
+            probabilities = rule(run)
+            if probabilities is None or server == qr.IDLE:
+                if probabilities is not None or server != qr.IDLE:
                     return False
-            elif chances[server] == 0:
+            elif probabilities[server] == 0:
                 return False
-            elif chances.max() < 1:
-                surplus += np.eye(3)[server] - chances
-                variance += chances * (1 - chances)
+            elif probabilities.max() < 1:
+                surplus += np.eye(3)[server] - probabilities
+                variance += probabilities * (1 - probabilities)
             is_withheld = problem.feedback == "busy" and run.q == 0
             run.step(qr.IDLE if is_withheld else server, int(offered), next_q)
     return bool(np.all(np.abs(surplus) <= 4 * np.sqrt(variance)))
@@ -86,7 +86,7 @@ def test_the_transcriptions_tell_policies_apart(policy, rule):
 
 
 def reference_cases():
-    """Values from a separate simulator of the same model."""
+    """Yield a test case for each setting that a separate simulator of the same model has run."""
     rows = rows_of(ROOT / "tests/data/reference-values.csv")
     keys = ("policy", "arrival_rate", "service_rates", "alpha", "warmup")
     for case, group in groupby(rows, lambda row: tuple(row[key] for key in keys)):
@@ -110,17 +110,19 @@ def test_thompsons_draws_are_beta(samples, successes):
     size = 400_000
     counts = np.full(size, samples, np.int32), np.full(size, successes, np.int32)
     draws = beta_draws(new_streams(1, 0, 1, size), *counts)
-    law = stats.beta(successes + 1, samples - successes + 1)
-    assert stats.kstest(draws, law.cdf).pvalue > 1e-4
-    for tail in (draws < law.ppf(0.001), draws > law.ppf(0.999)):
+    distribution = stats.beta(successes + 1, samples - successes + 1)
+    assert stats.kstest(draws, distribution.cdf).pvalue > 1e-4
+    for tail in (draws < distribution.ppf(0.001), draws > distribution.ppf(0.999)):
         assert abs(z_score(qr.mean(tail), 0.001)) < 4
 
 
 @pytest.mark.parametrize("t", [2, 10, 10**4, 10**9])
 def test_kl_ucbs_index_solves_its_equation(t):
     counts = [n for n in (*range(1, 31), 100, 10**3, 10**5, 10**7, 10**9) if n <= t]
-    shares = np.linspace(0, 1, 31)
-    pairs = sorted({(n, s) for n in counts for s in (1, n - 1, *np.rint(shares * n).astype(int))})
+    fractions = np.linspace(0, 1, 31)
+    pairs = sorted(
+        {(n, s) for n in counts for s in (1, n - 1, *np.rint(fractions * n).astype(int))}
+    )
     samples, successes = np.array(pairs, np.int32).T.copy()
     exact = [kl_bound(s / n, np.log(t) / n) for n, s in pairs]
     found = 1 - kl_shortfalls(samples, successes, np.log(t)).astype(float)
@@ -151,17 +153,19 @@ def test_a_broken_assumption_is_named(policy, problem, number, recwarn):
     assert caught[0].filename == __file__
 
 
-def test_scout_keeps_its_lead():
+def test_scout_has_under_half_the_regret_of_ucb_le():
     results = qr.compare(FIGURE_10A, ["scout", "ucb-le"], horizon=1_000, warmup=4)
     assert (results["scout"].at() / results["ucb-le"].at()).interval()[1] < 0.5
 
 
 def test_the_heuristics_can_fall_back_on_thompson_sampling():
-    hopeful = "ucb-le(fallback=Thompson)"
-    assert follows(hopeful, after_opening(heuristic(lambda run: largest(-run.all.n), thompson)))
-    assert not follows(hopeful, RULES["ucb-le"])
+    with_thompson = "ucb-le(fallback=Thompson)"
+    assert follows(
+        with_thompson, after_opening(heuristic(lambda run: largest(-run.all.n), thompson))
+    )
+    assert not follows(with_thompson, RULES["ucb-le"])
     problem = qr.Problem(0.5, FIGURE_10A.service_rates)
-    result = qr.simulate(problem, hopeful, horizon=5_000, runs=5_000, warmup=4)
+    result = qr.simulate(problem, with_thompson, horizon=5_000, runs=5_000, warmup=4)
     assert result.policy == "ucb-le(fallback=thompson)"
     assert abs(z_score(result.at(), 114, 3)) < 4  # from a separate simulator
     with pytest.raises(qr.InputError, match="Did you mean 'thompson'"):

@@ -1,4 +1,7 @@
-"""Which assumption each theorem's policy needs. It is here since no policy may see the rates."""
+"""Checks of whether a problem meets the assumptions that π1, π2 and π3 need.
+
+The checks are not methods of the policies, because a policy must not see the true rates.
+"""
 
 from .._engine.policy import Policy, held_by
 from .._model import assumptions
@@ -10,6 +13,7 @@ from ._theorems import Pi1, Pi2, Pi3
 
 
 def _breach(policy: object, problem: Problem) -> str | None:
+    """Describe how the problem breaks the assumption of π1, π2 or π3, or else return None."""
     if isinstance(policy, Pi1):
         return assumptions.breach_of_assumption_1(problem)
     if isinstance(policy, Pi2):
@@ -19,18 +23,20 @@ def _breach(policy: object, problem: Problem) -> str | None:
 
 
 def has_indexes(policy: Policy) -> bool:
-    """Whether it is or holds a built-in policy that ranks the servers in single precision."""
+    """Return whether a policy is, or holds, a built-in one with single-precision indexes."""
     kinds = tuple(set(BUILT_IN.values()) - {Fixed, Pi1, Pi2, Pi3})
     return any(isinstance(item, kinds) for item in held_by(policy))
 
 
 def breaches(policy: Policy, problem: AnyProblem) -> list[str]:
-    """How the problem breaks an assumption of the policy, or of one that it holds.
+    """Return a message for each assumption that the policy needs and the problem breaks.
 
-    Of several queues, it speaks of the first that breaks any.
+    The policies that `policy` holds are checked too. With several queues, the messages are about
+    the first queue that breaks an assumption.
     """
     for number, queue in enumerate(queues_of(problem)):
-        held = held_by(policy) if queue.channels is None else ()  # the theorems know no channels
+        # The assumptions are defined only for constant rates.
+        held = held_by(policy) if queue.channels is None else ()
         where = f" of queue {number}" if queue is not problem else ""
         if found := [breach + where for item in held if (breach := _breach(item, queue))]:
             return found

@@ -1,4 +1,4 @@
-"""Policies from the wider literature. None of them looks at the queue."""
+"""Baselines from the literature for constant rates. None of them looks at the queue."""
 
 import math
 
@@ -10,10 +10,32 @@ from ._registry import built_in
 
 @built_in("thompson")
 class Thompson(Policy):
-    """Thompson sampling: the largest draw from the servers' Beta posteriors.
+    """Thompson sampling: choose the server with the largest draw from its Beta posterior.
 
-    Each is Beta(s_i + 1, n_i - s_i + 1). From Thompson (1933), "On the likelihood that one
+    Its name is ``"thompson"``. It samples each server once. Then, in each slot, it draws one value
+    for each server i from::
+
+        Beta(s_i + 1, n_i - s_i + 1)
+
+    and chooses the server with the largest value. Here n_i and s_i count the samples and successes
+    of server i. It does not look at the queue.
+
+    It is not one of the paper's policies. It is from Thompson (1933), "On the likelihood that one
     unknown probability exceeds another in view of the evidence of two samples".
+
+    Notes
+    -----
+    Over very long horizons, rare runs can dominate its regret. If the first samples of the best
+    server all fail, it avoids that server for a long time while the queue grows. A heuristic
+    argument suggests that the regret then grows as a power of T, if the second best rate μ has
+    μ < λ < μ* and (1 - μ)² < 1 - μ*. A plain simulation is likely to miss these runs.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "thompson", horizon=100, runs=1000).at())
+    20.7 ± 1.1
     """
 
     def choose(self, state: State) -> Servers:
@@ -22,10 +44,29 @@ class Thompson(Policy):
 
 @built_in("kl-ucb")
 class KLUCB(Policy):
-    """The largest Kullback-Leibler upper confidence bound.
+    """KL-UCB: choose the server with the largest Kullback-Leibler upper confidence bound.
 
-    The bound is the largest q ≥ μ̂_i with n_i KL(μ̂_i, q) ≤ ln(t+1). From Garivier and Cappé
-    (2011), "The KL-UCB algorithm for bounded stochastic bandits and beyond".
+    Its name is ``"kl-ucb"``. It samples each server once. From then on, the bound of server i in
+    slot t is the largest q ≥ μ̂_i with::
+
+        n_i KL(μ̂_i, q) ≤ ln(t + 1)
+
+    Here μ̂_i is the mean of the server's n_i samples, and KL is the divergence between two Bernoulli
+    distributions. It does not look at the queue.
+
+    It is not one of the paper's policies. It is from Garivier and Cappé (2011), "The KL-UCB
+    algorithm for bounded stochastic bandits and beyond".
+
+    Notes
+    -----
+    Over very long horizons, rare runs can dominate its regret. The Notes of `Thompson` say when.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "kl-ucb", horizon=100, runs=1000).at())
+    18.85 ± 0.87
     """
 
     def choose(self, state: State) -> Servers:
@@ -33,29 +74,60 @@ class KLUCB(Policy):
 
 
 def _forced_exploration(state: State) -> float:
-    """min(1, 3N ln²τ / τ), with τ = t + 1."""
+    """Return the probability that Q-UCB and Q-ThS explore: min(1, 3N ln²τ / τ), with τ = t + 1."""
     tau = state.t + 1
     return min(1.0, 3 * state.servers * math.log(tau) ** 2 / tau)
 
 
 @built_in("q-ucb")
 class QUCB(Policy):
-    """Forced uniform exploration at a falling rate, else an upper confidence bound.
+    """Q-UCB: explore uniformly with a falling probability, else use a confidence bound.
 
-    The bound is μ̂_i + √(ln²(t+1) / (2 n_i)). From Krishnasamy, Sen, Johari and Shakkottai
+    Its name is ``"q-ucb"``. It samples each of the N servers once. Then, in slot t and with
+    τ = t + 1, it chooses a uniformly drawn server with probability min(1, 3N ln²τ / τ). Otherwise
+    it chooses the server with the largest::
+
+        μ̂_i + √(ln²τ / (2 n_i))
+
+    Here μ̂_i is the mean of the n_i samples of server i. It does not look at the queue.
+
+    It is not one of the paper's policies. It is from Krishnasamy, Sen, Johari and Shakkottai
     (2016), "Regret of queueing bandits".
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "q-ucb", horizon=100, runs=1000).at())
+    29.5 ± 1.1
     """
 
     def choose(self, state: State) -> Servers:
-        optimist = largest_bound(state, math.log(state.t + 1) ** 2 / 2)
-        return sometimes_uniform(state, _forced_exploration(state), otherwise=optimist)
+        by_bound = largest_bound(state, math.log(state.t + 1) ** 2 / 2)
+        return sometimes_uniform(state, _forced_exploration(state), otherwise=by_bound)
 
 
 @built_in("q-ths")
 class QThS(Policy):
-    """Forced uniform exploration at a falling rate, else Thompson sampling.
+    """Q-ThS: explore uniformly with a falling probability, else use Thompson sampling.
 
-    From Krishnasamy, Sen, Johari and Shakkottai (2016), "Regret of queueing bandits".
+    Its name is ``"q-ths"``. It samples each of the N servers once. Then, in slot t and with
+    τ = t + 1, it chooses a uniformly drawn server with probability min(1, 3N ln²τ / τ). Otherwise
+    it chooses the server with the largest draw from::
+
+        Beta(s_i + 1, n_i - s_i + 1)
+
+    Here n_i and s_i count the samples and successes of server i. It does not look at the queue.
+
+    It is not one of the paper's policies. It is from Krishnasamy, Sen, Johari and Shakkottai
+    (2016), "Regret of queueing bandits".
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "q-ths", horizon=100, runs=1000).at())
+    29.7 ± 1.1
     """
 
     def choose(self, state: State) -> Servers:

@@ -1,4 +1,4 @@
-"""Baselines for channels that change. None of them looks at the queue."""
+"""Baselines for rates that change. None of them looks at the queue."""
 
 import numpy as np
 
@@ -12,7 +12,25 @@ from ._registry import built_in
 
 @built_in("fixed")
 class Fixed(Policy):
-    """One server in every slot, with no opening round. Servers are numbered from 0."""
+    """Choose the same server in every slot (server 0 by default).
+
+    Its name is ``"fixed"``. Its rule is u(t) = `server` for all t, so it has no opening round and
+    learns nothing. It is a baseline, and not one of the paper's policies.
+
+    Parameters
+    ----------
+    server
+        The number of the server, from 0 to N - 1.
+
+    Examples
+    --------
+    With constant rates, always choosing the best server is what the genie does.
+
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.3, 0.7])
+    >>> qr.simulate(problem, "fixed(server=1)", horizon=100, runs=10).at().value
+    0.0
+    """
 
     samples_each_server_first = False
 
@@ -27,6 +45,8 @@ class Fixed(Policy):
 
 
 class _Discounting(Policy):
+    """The base class of the policies that keep discounted counts of samples and successes."""
+
     def __init__(self, discount: float = 0.999) -> None:
         self.discount = checked_discount(discount)
 
@@ -36,9 +56,33 @@ class _Discounting(Policy):
 
 @built_in("d-thompson")
 class DThompson(_Discounting):
-    """Thompson sampling on counts that shrink by the discount in every slot.
+    """Discounted Thompson sampling, which forgets old samples, for rates that change.
 
-    After Raj and Kalyani (2017), "Taming non-stationary bandits: a Bayesian approach".
+    Its name is ``"d-thompson"``. It keeps discounted counts n_i and s_i of the samples and
+    successes of each server i. After every slot, all counts are multiplied by `discount`, and then
+    the new observation is added. It samples each server once, and from then on chooses the server
+    with the largest draw from::
+
+        Beta(s_i + 1, n_i - s_i + 1)
+
+    It does not look at the queue, and is not one of the paper's policies. It follows Raj and
+    Kalyani (2017), "Taming non-stationary bandits: a Bayesian approach".
+
+    Parameters
+    ----------
+    discount
+        The factor by which all counts are multiplied after each slot. It must be above 0 and at
+        most 0.99999. The counts cover roughly the last 1 / (1 - discount) slots.
+
+    Examples
+    --------
+    The two servers swap their rates every 100 slots.
+
+    >>> import queue_regret as qr
+    >>> channels = qr.channels.Table([[0.3, 0.7], [0.7, 0.3]], slots_per_row=100)
+    >>> problem = qr.Problem(0.4, channels)
+    >>> print(qr.simulate(problem, "d-thompson(discount=0.98)", horizon=1000, runs=500).at())
+    935 ± 17
     """
 
     def choose(self, state: State) -> Servers:
@@ -47,10 +91,34 @@ class DThompson(_Discounting):
 
 @built_in("d-ucb")
 class DUCB(_Discounting):
-    """An upper confidence bound on counts that shrink by the discount in every slot.
+    """Discounted UCB, which forgets old samples, for rates that change.
 
-    The bound is s_i/n_i + √(ln(Σ n_j) / (2 n_i)). After Garivier and Moulines (2011), "On
-    upper-confidence bound policies for switching bandit problems", with half their radius.
+    Its name is ``"d-ucb"``. It keeps discounted counts n_i and s_i of the samples and successes of
+    each server i. After every slot, all counts are multiplied by `discount`, and then the new
+    observation is added. It samples each server once, and from then on chooses the server with the
+    largest::
+
+        s_i / n_i + √(ln(Σ_j n_j) / (2 n_i))
+
+    It does not look at the queue, and is not one of the paper's policies. It follows Garivier and
+    Moulines (2011), "On upper-confidence bound policies for switching bandit problems", with half
+    of their confidence radius.
+
+    Parameters
+    ----------
+    discount
+        The factor by which all counts are multiplied after each slot. It must be above 0 and at
+        most 0.99999. The counts cover roughly the last 1 / (1 - discount) slots.
+
+    Examples
+    --------
+    The two servers swap their rates every 100 slots.
+
+    >>> import queue_regret as qr
+    >>> channels = qr.channels.Table([[0.3, 0.7], [0.7, 0.3]], slots_per_row=100)
+    >>> problem = qr.Problem(0.4, channels)
+    >>> print(qr.simulate(problem, "d-ucb(discount=0.98)", horizon=1000, runs=500).at())
+    378.2 ± 6.1
     """
 
     def choose(self, state: State) -> Servers:

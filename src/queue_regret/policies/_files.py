@@ -1,4 +1,4 @@
-"""Policies that live in a user's own file."""
+"""Loading a policy from a user's own file, and finding the files that it imports."""
 
 import ast
 from collections.abc import Iterator
@@ -16,7 +16,10 @@ from .._user_code.importer import Importer
 
 
 def _imported(file: Path, root: Path) -> Iterator[Path]:
-    """Every file under `root` that one of this file's imports could mean."""
+    """Yield every path, existing or not, to which an import in `file` could refer.
+
+    Absolute imports are resolved from the folder `root`.
+    """
     try:
         nodes = list(ast.walk(ast.parse(file.read_bytes())))
     except (SyntaxError, ValueError):
@@ -34,7 +37,7 @@ def _imported(file: Path, root: Path) -> Iterator[Path]:
 
 
 def files_behind(path: Path) -> list[Path]:
-    """A policy's file, and the files beside or below it that it imports, at any remove."""
+    """Return a policy's file, and the local files that it imports directly or indirectly."""
     found = [path.resolve()]
     for file in found:
         found += sorted({f for f in _imported(file, found[0].parent) if f.is_file()} - {*found})
@@ -48,9 +51,9 @@ def _is_policy(value: object) -> bool:
 
 
 def load_policy(path: Path, name: str) -> Any:
-    """The function, class or object that a file defines under this name."""
+    """Run a Python file, and return the policy function, class or object named `name` in it."""
     if not path.is_file():
-        hint = "There is no such file. Give FILE.py:NAME, from the current folder."
+        hint = "There is no such file. A relative path starts from the current folder."
         raise parsing.refuse("policy", f"{path}:{name}", hint)
     try:
         module = Importer([str(path.resolve().parent)]).run(path.resolve())
@@ -58,7 +61,7 @@ def load_policy(path: Path, name: str) -> Any:
         raise PolicyError(f"{path} cannot be loaded. {error}") from error
     except (Exception, SystemExit) as error:
         cause = faults.describe(error)
-        raise PolicyError(f"{path} cannot be loaded: {cause}. Mend the file.") from error
+        raise PolicyError(f"{path} cannot be loaded: {cause}.") from error
     policies = {key: value for key, value in vars(module).items() if _is_policy(value)}
     if name in policies:
         return policies[name]

@@ -25,9 +25,25 @@ _FALLBACKS = {"ucb1": ucb1, "thompson": thompson, "kl-ucb": kl_ucb}
 
 @built_in("ucb1")
 class UCB1(Policy):
-    """The largest upper confidence bound, blind to the queue.
+    """UCB1: choose the server with the largest upper confidence bound. Ignore the queue.
 
-    The bound is μ̂_i + √(2 ln(t+1) / n_i), from Auer, Cesa-Bianchi and Fischer (2002).
+    Its name is ``"ucb1"``. It samples each server once. Then, in slot t, it chooses the server with
+    the largest::
+
+        μ̂_i + √(2 ln(t + 1) / n_i)
+
+    Here μ̂_i is the mean of the n_i samples of server i. This bandit policy is from Auer,
+    Cesa-Bianchi and Fischer (2002). It is the baseline in Section VI of the paper, and Theorem 1
+    applies to it.
+
+    For the same policy in plain Python, see ``ucb1`` in ``notebooks/reference.py``.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "ucb1", horizon=100, runs=1000).at())
+    23.12 ± 0.90
     """
 
     def choose(self, state: State) -> Servers:
@@ -35,7 +51,10 @@ class UCB1(Policy):
 
 
 class _Heuristic(Policy):
-    """After the time-out the paper uses UCB1. `fallback` may name another, or be any rule."""
+    """The base class of UCB-LE, UCB-UE and UCB-WE, which holds their rule for after a time-out.
+
+    That rule, `fallback`, is a key of `_FALLBACKS` or a function of the state. The paper uses UCB1.
+    """
 
     fallback: Fallback = "ucb1"
 
@@ -45,7 +64,8 @@ class _Heuristic(Policy):
             raise parsing.refuse(
                 "fallback", fallback, parsing.suggestion(str(fallback), _FALLBACKS)
             )
-        if known != "ucb1":  # so that the paper's policies keep the parameters that they had
+        # The default is not stored, so that the parameters match those in older saved results.
+        if known != "ucb1":
             self.fallback = known
 
     def _fall_back(self, state: State) -> Servers:
@@ -54,7 +74,41 @@ class _Heuristic(Policy):
 
 @built_in("ucb-le")
 class UCBLE(_Heuristic):
-    """The paper's heuristic that samples the least explored server while empty."""
+    """The paper's heuristic that samples the least explored server in empty slots.
+
+    Its name is ``"ucb-le"``. It is one of the paper's heuristics (Section VI, Figure 9). Let μ̂_i be
+    the mean of all n_i samples of server i so far. The policy samples each of the N servers once,
+    and then chooses as follows.
+
+    - While the queue is empty, choose the least explored server, the one with the smallest n_i.
+    - In the first p slots of busy period p, choose the leader, the server with the largest μ̂_i.
+    - After this time-out, and until the queue empties, follow `fallback`. By default that is UCB1,
+      which chooses the server with the largest μ̂_i + √(2 ln(t + 1) / n_i).
+
+    For the same policy in plain Python, see ``ucb_le`` in ``notebooks/reference.py``.
+
+    Parameters
+    ----------
+    fallback
+        The rule to use after the time-out: ``"ucb1"`` as in the paper, ``"thompson"`` or
+        ``"kl-ucb"``. In Python it may also be any rule, which is a function of the state that
+        returns a server for each run, such as those in `rules`.
+
+    Notes
+    -----
+    The fallbacks ``"thompson"`` and ``"kl-ucb"`` have less regret at usual horizons. But over very
+    long horizons rare runs can dominate their regret, as the Notes of `Thompson` explain.
+
+    The policy relies on free samples. With ``feedback="busy"`` it explores too little, and can stay
+    on a suboptimal server.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "ucb-le", horizon=100, runs=1000).at())
+    18.07 ± 0.86
+    """
 
     def choose(self, state: State) -> Servers:
         return by_period(state, empty=least_sampled, busy=leader, timed_out=self._fall_back)
@@ -62,7 +116,38 @@ class UCBLE(_Heuristic):
 
 @built_in("ucb-ue")
 class UCBUE(_Heuristic):
-    """The paper's heuristic that samples a uniformly drawn server while empty."""
+    """The paper's heuristic that samples a uniformly drawn server in empty slots.
+
+    Its name is ``"ucb-ue"``. It is one of the paper's heuristics (Section VI, Figure 9). Let μ̂_i be
+    the mean of all n_i samples of server i so far. The policy samples each of the N servers once,
+    and then chooses as follows.
+
+    - While the queue is empty, choose each server with probability 1 / N.
+    - In the first p slots of busy period p, choose the leader, the server with the largest μ̂_i.
+    - After this time-out, and until the queue empties, follow `fallback`. By default that is UCB1,
+      which chooses the server with the largest μ̂_i + √(2 ln(t + 1) / n_i).
+
+    For the same policy in plain Python, see ``ucb_ue`` in ``notebooks/reference.py``.
+
+    Parameters
+    ----------
+    fallback
+        The rule to use after the time-out: ``"ucb1"`` as in the paper, ``"thompson"`` or
+        ``"kl-ucb"``. In Python it may also be any rule, which is a function of the state that
+        returns a server for each run, such as those in `rules`.
+
+    Notes
+    -----
+    The fallbacks ``"thompson"`` and ``"kl-ucb"`` have less regret at usual horizons. But over very
+    long horizons rare runs can dominate their regret, as the Notes of `Thompson` explain.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "ucb-ue", horizon=100, runs=1000).at())
+    20.37 ± 0.86
+    """
 
     def choose(self, state: State) -> Servers:
         return by_period(state, empty=uniform_server, busy=leader, timed_out=self._fall_back)
@@ -70,7 +155,41 @@ class UCBUE(_Heuristic):
 
 @built_in("ucb-we")
 class UCBWE(_Heuristic):
-    """The paper's heuristic that samples in proportion to mean + b while empty."""
+    """The paper's heuristic that samples in proportion to mean + b in empty slots.
+
+    Its name is ``"ucb-we"``. It is one of the paper's heuristics (Section VI, Figure 9). Let μ̂_i be
+    the mean of all n_i samples of server i so far. The policy samples each of the N servers once,
+    and then chooses as follows.
+
+    - While the queue is empty, choose server i with probability (μ̂_i + b) / Σ_j (μ̂_j + b).
+    - In the first p slots of busy period p, choose the leader, the server with the largest μ̂_i.
+    - After this time-out, and until the queue empties, follow `fallback`. By default that is UCB1,
+      which chooses the server with the largest μ̂_i + √(2 ln(t + 1) / n_i).
+
+    For the same policy in plain Python, see ``ucb_we`` in ``notebooks/reference.py``.
+
+    Parameters
+    ----------
+    b
+        The amount added to each sample mean, from 1e-9 to 1e9. The paper uses 0.1. A larger value
+        makes the draw more uniform.
+    fallback
+        The rule to use after the time-out: ``"ucb1"`` as in the paper, ``"thompson"`` or
+        ``"kl-ucb"``. In Python it may also be any rule, which is a function of the state that
+        returns a server for each run, such as those in `rules`.
+
+    Notes
+    -----
+    The fallbacks ``"thompson"`` and ``"kl-ucb"`` have less regret at usual horizons. But over very
+    long horizons rare runs can dominate their regret, as the Notes of `Thompson` explain.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> problem = qr.Problem(0.4, [0.5, 0.6])
+    >>> print(qr.simulate(problem, "ucb-we", horizon=100, runs=1000).at())
+    21.24 ± 0.89
+    """
 
     def __init__(self, b: float = 0.1, fallback: Fallback = "ucb1") -> None:
         super().__init__(fallback)

@@ -1,4 +1,4 @@
-"""From what a user calls a policy to the object, and back."""
+"""The names of the built-in policies, and conversion between text and policy objects."""
 
 import inspect
 import math
@@ -27,11 +27,12 @@ BUILT_IN: dict[str, type[Policy]] = {}
 
 
 def built_in(name: str) -> Callable[[Kind], Kind]:
-    """Give a class the name by which users ask for it."""
+    """Return a class decorator that registers a built-in policy under the given name."""
 
     def register(kind: Kind) -> Kind:
         BUILT_IN[name] = kind
-        # Stated on the class, so that a subclass keeps it whatever other policies it holds.
+        # Set explicitly, so that a subclass inherits the value. Otherwise the value would be
+        # inferred from the policies that the subclass holds.
         kind.samples_each_server_first = kind.samples_each_server_first
         return kind
 
@@ -39,23 +40,39 @@ def built_in(name: str) -> Callable[[Kind], Kind]:
 
 
 def names() -> list[str]:
-    """The names of the built-in policies."""
+    """Return the names of the built-in policies.
+
+    Returns
+    -------
+    list of str
+        The names, each of which can be given wherever a policy is expected. The paper's seven
+        policies come first.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> qr.policies.names()[:7]
+    ['ucb1', 'ucb-le', 'ucb-ue', 'ucb-we', 'pi1', 'pi2', 'pi3']
+    """
     return list(BUILT_IN)
 
 
 def built_in_name(text: str) -> str | None:
-    """The name that UCB-LE, ucb_le, π3 and the like stand for."""
+    """Return the built-in name that a spelling such as UCB-LE, ucb_le or π3 means, or None."""
     return parsing.spelt_as(text, BUILT_IN)
 
 
 def policy_file(text: str) -> tuple[Path, str] | None:
-    """The two parts of FILE.py:NAME, if the text has that form, with parameters or without."""
+    """Return the path and the name in text of the form FILE.py:NAME, or None for other text.
+
+    Parameters in parentheses after the name are ignored.
+    """
     file, colon, name = parse_call(text).name.rpartition(":")
     return (Path(file).expanduser(), name.strip()) if colon else None
 
 
 def _rejoined(entries: list[Any]) -> list[Any]:
-    """YAML cuts [Bold(a=1, b=2)] at the comma."""
+    """Rejoin list entries that YAML split at a comma in parentheses, as in [Bold(a=1, b=2)]."""
     joined: list[Any] = []
     for entry in entries:
         last = joined[-1] if joined else None
@@ -67,7 +84,10 @@ def _rejoined(entries: list[Any]) -> list[Any]:
 
 
 def policy_list(entries: list[Any] | str) -> list[Any]:
-    """A list as it is, or text split at commas. The path of a file that exists is not split."""
+    """Return a list of policies, given a list or comma-separated text.
+
+    Text of the form FILE.py:NAME is not split if that file exists, as a path may contain commas.
+    """
     if not isinstance(entries, str):
         return _rejoined(entries)
     with suppress(InputError):
@@ -77,6 +97,7 @@ def policy_list(entries: list[Any] | str) -> list[Any]:
 
 
 def _named(text: str) -> object:
+    """Return the built-in class, or the policy in a file, that a name without parameters means."""
     if source := policy_file(text):
         return load_policy(*source)
     if name := built_in_name(text):
@@ -87,10 +108,14 @@ def _named(text: str) -> object:
 
 
 def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments in `call` and in `more` as one dict, keyed by parameter name."""
     accepted = signature_of(kind).parameters.values()
     order = [entry.name for entry in accepted if entry.kind is entry.POSITIONAL_OR_KEYWORD]
     if len(call.arguments) > len(order):
-        hint = f"It takes {', '.join(order) or 'none'}. Decimals take a point, and lists brackets."
+        hint = (
+            f"It takes {', '.join(order) or 'none'}. "
+            "Write decimals with a point, and lists in square brackets."
+        )
         raise parsing.refuse(f"The parameters of {_plain_name(kind)}", call.arguments, hint)
     named = dict(zip(order, call.arguments, strict=False))
     for key, value in (*call.keywords.items(), *more.items()):
@@ -101,7 +126,10 @@ def _named_parameters(kind: type[Policy], call: Call, more: dict[str, Any]) -> d
 
 
 def _unpacked(policy: object) -> tuple[object, dict[str, Any]]:
-    """A class or an object, and the parameters that a `functools.partial` has fixed."""
+    """Unwrap a `functools.partial`, and return the policy and the keywords that the partial fixed.
+
+    A plain function is converted to a policy class.
+    """
     fixed: dict[str, Any] = {}
     if isinstance(policy, partial) and not policy.args:
         fixed = policy.keywords
@@ -112,12 +140,49 @@ def _unpacked(policy: object) -> tuple[object, dict[str, Any]]:
 
 
 def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
-    """A policy from its class, its function, its name or "FILE.py:NAME".
+    """Create a policy object from a name, a class, a function or ``"FILE.py:NAME"``.
 
-    Text may end in (KEY=VALUE, ...). An object is made again from its own arguments, if
-    `parameters` changes any.
+    `simulate` and the other experiments call this themselves. Call it directly when you need the
+    object, for example to hold one policy inside another.
+
+    Parameters
+    ----------
+    policy
+        A name such as ``"ucb1"`` or ``"ucb-we(b=0.5)"``, a `Policy` class or object, a function of
+        the state, or ``"FILE.py:NAME"``. `names` lists the names. Any text may end in
+        ``(key=value, ...)``, which is parsed and never evaluated. A `functools.partial` that fixes
+        keywords of a class or a function is also accepted.
+    **parameters
+        Values for the policy's parameters. A parameter must not be given both here and in the text.
+
+    Returns
+    -------
+    Policy
+        The policy. If `policy` is already an object, it is returned itself unless parameters are
+        given. In that case a new object is created from its original arguments and the new values.
+
+    Raises
+    ------
+    InputError
+        If the name, the file or a parameter is unknown, or a value is invalid.
+    PolicyError
+        If running the file or the constructor raises an error, or the class does not define
+        `choose`.
+
+    Notes
+    -----
+    A file is run afresh at each call, with its own copies of the modules in its folder. A relative
+    path starts from the current folder.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> qr.policies.make("ucb-we", b=0.5).b
+    0.5
+    >>> qr.policies.make("pi2(alpha=[0.3, 0.7])").alpha
+    (0.3, 0.7)
     """
-    if isinstance(policy, partial) and policy.func is make:  # a recipe, to which a sweep adds
+    if isinstance(policy, partial) and policy.func is make:  # a sweep adds parameters to it
         return make(*policy.args, **policy.keywords | parameters)
     call = parse_call(policy) if isinstance(policy, str) else None
     kind, fixed = _unpacked(_named(call.name) if call else policy)
@@ -138,11 +203,12 @@ def make(policy: PolicyLike, /, **parameters: Any) -> Policy:
         )
         raise parsing.refuse("policy", policy, hint)
     if type(made).choose is Policy.choose:
-        raise PolicyError(f"{type(made).__name__} chooses nothing. Give it choose(self, state).")
+        raise PolicyError(f"{type(made).__name__} must define choose(self, state).")
     return made
 
 
 def _require_known(kind: type[Policy], accepted: list[str], parameters: dict[str, Any]) -> None:
+    """Raise InputError if a parameter is not in `accepted`, unless the class takes any keyword."""
     unknown = sorted(parameters.keys() - set(accepted))
     if unknown and not takes_any_keyword(kind):
         hint = parsing.suggestion(unknown[0], accepted)
@@ -150,6 +216,7 @@ def _require_known(kind: type[Policy], accepted: list[str], parameters: dict[str
 
 
 def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
+    """Create an object of a policy class, and explain any error that its constructor raises."""
     _require_known(kind, list(signature_of(kind).parameters), parameters)
     try:
         return kind(**parameters)
@@ -161,17 +228,18 @@ def _construct(kind: type[Policy], parameters: dict[str, Any]) -> Policy:
         cause = faults.describe(error)
         hint = (
             faults.sweep_hint(kind, parameters)
-            or "Give each parameter a default or a value, and mend any __init__."
+            or "Give each parameter a default or a value, and check any __init__."
         )
         raise PolicyError(f"{kind.__name__} cannot be made: {cause}. {hint}") from error
 
 
 def _plain_name(kind: type[Policy]) -> str:
+    """Return the registered name of a built-in policy class, or else the class's own name."""
     return next((name for name, known in BUILT_IN.items() if known is kind), kind.__name__)
 
 
 def _as_data(value: object) -> Any:
-    """A value as JSON can hold it. Anything else is recorded by its name alone."""
+    """Convert a value to data that JSON can hold. Any other object becomes the text <its name>."""
     if isinstance(value, np.ndarray | np.generic):
         return _as_data(value.tolist())
     if isinstance(value, list | tuple):
@@ -186,12 +254,15 @@ def _as_data(value: object) -> Any:
 
 
 def parameters_of(policy: Policy) -> dict[str, Any]:
-    """The policy's public attributes before it has run."""
+    """Return the public attributes of a policy that has not yet run, as data for JSON."""
     return {key: _as_data(value) for key, value in vars(policy).items() if key[0] != "_"}
 
 
 def label_of(policy: Policy, without: Collection[str] = ()) -> str:
-    """The policy's name, with any parameters that differ from their defaults."""
+    """Return the policy's name with the parameters that are not at their defaults.
+
+    An example is ucb-we(b=0.5). The parameters named in `without` are left out.
+    """
     accepted = signature_of(type(policy)).parameters
     changed = [
         f"{key}={value}"

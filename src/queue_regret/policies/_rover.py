@@ -1,4 +1,7 @@
-"""`rover`: our policy for rates that may change. docs/evidence/rover.md has the evidence."""
+"""This project's own policy `rover`, for rates that may change.
+
+It has no proof. docs/evidence/rover.md has the evidence.
+"""
 
 from typing import NamedTuple
 
@@ -22,55 +25,122 @@ from ._beliefs import (
     PRIOR_SAMPLES,
     decide,
     leaders,
+    queue_statistics,
     root_backlog,
     safety_of,
-    watch_queue,
 )
 from ._registry import built_in
 
 
 class Constants(NamedTuple):
-    """Found by benchmarks/tune_rover.py. Until the first alarm, only the first three matter."""
+    """The constants of `rover`, as found by benchmarks/tune_rover.py.
+
+    Until the first alarm of a CUSUM test, only the first three affect the choices. The alarm rate
+    is the number of alarms per slot so far.
+
+    Attributes
+    ----------
+    drop, rise
+        The factors by which the odds of success fall and rise in the two tests' alternatives.
+    first_threshold
+        The tests' threshold before the first alarm.
+    threshold
+        The value to which the tests' threshold tends as the alarm rate grows.
+    frequent
+        The alarm rate at which the threshold is halfway between those two values.
+    own_samples
+        The number of recent samples with which a server restarts after its own alarm.
+    other_samples
+        The largest number of recent samples that each other server keeps after an alarm.
+    forgetting, impatience
+        In each slot, the recent counts are divided by 1 + forgetting · alarm rate + impatience ·
+        urgency. `_urgency` defines the urgency.
+    prior_samples
+        The weight, in samples, of a server's long-run mean in its estimated rate.
+    prior, memory_samples
+        The mean, and the weight in samples, of the prior in a server's long-run mean.
+    optimism, per_urgency, per_safety
+        The exploration bonus in busy slots is √(x v_i), where x is the positive part of
+        optimism + per_urgency · urgency - per_safety · safety. `safety_of` defines the safety.
+    curiosity
+        The coefficient of ln w_i in the index that selects the challenger in empty slots.
+    longest_queue
+        The backlog above which the urgency stops growing.
+    """
 
     drop: float = 5.2
-    """The test looks for odds of success that have fallen by this factor, or risen by `rise`."""
     rise: float = 22.0
     first_threshold: float = 13.0
     threshold: float = 5.5
-    """It nears this as alarms become frequent: it is halfway at `frequent` alarms per slot."""
     frequent: float = 0.00032
     own_samples: float = 8.3
-    """What is left of a server's recent samples after an alarm; the others keep `other_samples`."""
     other_samples: float = 8.0
     forgetting: float = 3.3
-    """The share of the recent counts that is forgotten in a slot, over the alarms per slot."""
     prior_samples: float = 2.1
     prior: float = 0.3
     memory_samples: float = 8.0
-    """The weight of `prior` against all of a server's samples, in the mean that it returns to."""
     optimism: float = 0.22
     per_urgency: float = 0.69
     per_safety: float = 0.29
     curiosity: float = 0.63
     impatience: float = 0.012
-    """This times the urgency is forgotten too."""
     longest_queue: float = 180.0
 
 
 _COUNT_OF_CONSTANTS = len(Constants._fields)
-_FALLEN, _RISEN = 2, 3  # rows of the recent counts: the two tests' sums
+_FALLEN, _RISEN = 2, 3  # the rows of the recent counts that hold the two CUSUM statistics
 
 
 @built_in("rover")
 class Rover(Policy):
-    """As scout, until a test finds that a rate has changed; from then on it also forgets.
+    """Our policy for rates that change: act as scout, and forget once a change is detected.
 
-    The more often rates have changed, the sooner it believes a change, and the faster each
-    server's mean returns to its long-run one.
+    Its name is ``"rover"``. It is this project's own policy. It is not in the paper, and has no
+    proof. It is not told how fast the rates change. It makes the choices of `Scout` until a CUSUM
+    test (Page, 1954) raises the first alarm. The more alarms there have been, the sooner it accepts
+    a change, and the faster it forgets. Below, f is the number of alarms divided by t + 1, and the
+    urgency u = √min(Q, 180) / N grows with the backlog Q.
 
-    Each server has two CUSUM tests, for odds of success that have fallen and that have risen. An
-    alarm restarts its counts from a few samples at the new rate, and cuts down the others' counts.
-    From then on all counts fade, at a pace that grows with the alarms per slot and the backlog.
+    **Detection.** Each server has two statistics G, which test whether its odds of success have
+    been multiplied by r = 1 / 5.2 or by r = 22. A sample D (0 or 1) of a server whose estimated
+    rate is m updates both::
+
+        G = max(0, G + D ln r - ln(1 - m + m r))
+
+    An alarm is raised if either exceeds 5.5 + 7.5 · 0.00032 / (0.00032 + f). Both are then reset
+    to 0, and that server's recent counts restart from 8.3 samples with the mean
+    m r / (1 - m + m r). The recent counts of each other server are scaled down to at most 8
+    samples.
+
+    **Forgetting.** From the first alarm on, the recent counts n_i and s_i of the samples and
+    successes of each server i are divided by 1 + 3.3 f + 0.012 u in every slot. So while a server
+    is not sampled, its estimated rate m_i tends to its long-run mean g_i::
+
+        g_i = (all successes of server i + 8 · 0.3) / (all samples of server i + 8)
+        w_i = n_i + 2.1
+        m_i = (s_i + 2.1 g_i) / w_i
+
+    **Choice.** From the first alarm on, it applies the rule of `Scout` to these m_i and w_i, with
+    0.63 ln w_i in place of 2 ln w_i in the challenger's index, and with::
+
+        optimism = max(0, 0.22 + 0.69 u - 0.29 safety)
+
+    Notes
+    -----
+    In the simulations of ``docs/evidence/rover.md``, it beats tuned baselines on most measured
+    radio links, and loses to them where servers swap their rates. With constant rates, false alarms
+    add a little regret. The policy relies on free samples, and explores too little with
+    ``feedback="busy"``.
+
+    Examples
+    --------
+    The two servers swap their rates every 100 slots.
+
+    >>> import queue_regret as qr
+    >>> channels = qr.channels.Table([[0.3, 0.7], [0.7, 0.3]], slots_per_row=100)
+    >>> problem = qr.Problem(0.4, channels)
+    >>> print(qr.simulate(problem, "rover", horizon=1000, runs=500).at())
+    2,190 ± 62
     """
 
     _constants = Constants()
@@ -82,11 +152,24 @@ class Rover(Policy):
         return self._recent.choose(state)
 
     def believed_rates(self, state: State) -> Singles:
-        """Its estimate of each rate in force, of shape (servers, runs)."""
+        """Return the policy's estimate m_i of each server's current rate.
+
+        Parameters
+        ----------
+        state
+            The `State` of the current slot, for the runs on which `start` was called.
+
+        Returns
+        -------
+        numpy.ndarray
+            The estimates, in single precision, with shape (servers, runs).
+        """
         return self._recent.means(state)
 
 
 class _RecentCounts(Memory):
+    """The memory of `rover`: its recent counts, CUSUM statistics, estimates and alarm counts."""
+
     def __init__(self, state: State, constants: Constants) -> None:
         super().__init__(state)
         self._constants = np.array(constants, f32)
@@ -112,26 +195,30 @@ class _RecentCounts(Memory):
 
 
 @inlined
-def _shifted(mean: f32, odds: f32) -> f32:
+def _with_scaled_odds(mean: f32, odds: f32) -> f32:
+    """Return the probability whose odds are those of `mean` multiplied by the factor `odds`."""
     return mean * odds / (ONE - mean + mean * odds)
 
 
 @inlined
 def _urgency(queue: Counts, run: int, t: int, recent: Singles, c: Constants) -> f32:
-    """√Q / N. A long queue hints that another server is better now, and a search costs N.
+    """Return √Q / N with Q capped, which makes `rover` explore more and forget faster.
 
-    Beyond some length it is likelier that no server keeps up, and then searching is a waste.
+    A long queue suggests that another server has become better, and the cost of finding that server
+    grows with N. Q is capped because a very long queue more likely means that no server is
+    stabilizing, and then exploration is wasted.
     """
     return f32(min(root_backlog(queue, run, t), np.sqrt(c.longest_queue)) / f32(recent.shape[1]))
 
 
 @kernel
-def _test(
+def _cusum_test(
     queue: Counts, t: int, recent: Singles, means: Singles, alarms: Singles, c: Constants
 ) -> Singles:
-    """Page's CUSUM test, both ways, on the server that was played.
+    """Apply Page's CUSUM tests, for a fall and for a rise, to the server that was last played.
 
-    Return its two new sums, and the mean that it should restart from, or -1 for no alarm.
+    Return an array of shape (3, runs). Its rows are the two new statistics, and the mean from which
+    the server's counts restart, which is -1 if there is no alarm. New alarms are added to `alarms`.
     """
     runs = alarms.size
     found = np.zeros((3, runs), f32)
@@ -151,20 +238,24 @@ def _test(
         alarm = max(down, up) > c.threshold + calm * (c.first_threshold - c.threshold)
         alarms[run] += f32(alarm)
         fallen[run], risen[run] = ZERO if alarm else down, ZERO if alarm else up
-        restart = _shifted(p, ONE / c.drop if down > up else f32(c.rise))
+        restart = _with_scaled_odds(p, ONE / c.drop if down > up else f32(c.rise))
         mean[run] = restart if alarm else -ONE
     return found
 
 
 @kernel
-def _count(
+def _update_counts(
     queue: Counts, t: int, recent: Singles, found: Singles, alarms: Singles, c: Constants
 ) -> None:
+    """Discount the recent counts, add the last sample, and restart the counts after an alarm.
+
+    `found` is the result of `_cusum_test`. Its two statistics are stored in `recent` too.
+    """
     discount = np.empty(alarms.size, f32)
     for run in range(alarms.size):
         urgency = _urgency(queue, run, t, recent, c)
-        pressure = c.impatience * urgency * f32(alarms[run] > ZERO)
-        discount[run] = ONE / (ONE + pressure + c.forgetting * alarms[run] / f32(t + 1))
+        from_backlog = c.impatience * urgency * f32(alarms[run] > ZERO)
+        discount[run] = ONE / (ONE + from_backlog + c.forgetting * alarms[run] / f32(t + 1))
     for i in range(recent.shape[1]):
         samples, successes = recent[SAMPLES, i], recent[SUCCESSES, i]
         for run in range(alarms.size):
@@ -172,9 +263,9 @@ def _count(
             n = faded(samples[run], discount[run]) + f32(picked)
             s = faded(successes[run], discount[run]) + f32(picked & (queue[LAST_OFFERED, run] != 0))
             kept = min(c.other_samples / n, ONE) if (restart >= ZERO) & (n > ZERO) else ONE
-            anew = picked & (restart >= ZERO)
-            samples[run] = c.own_samples if anew else kept * n
-            successes[run] = c.own_samples * restart if anew else kept * s
+            restarts = picked & (restart >= ZERO)
+            samples[run] = c.own_samples if restarts else kept * n
+            successes[run] = c.own_samples * restart if restarts else kept * s
         for row in range(2):
             sums = recent[_FALLEN + row, i]
             for run in range(alarms.size):
@@ -193,11 +284,12 @@ def _step(
     alarms: Singles,
     constants: Singles,
 ) -> Servers:
+    """Update the memory of `rover` with the last slot's sample, and return each run's server."""
     c = Constants(*to_fixed_tuple(constants, _COUNT_OF_CONSTANTS))  # an array is faster to pass
     means, weights, servers, runs = beliefs[0], beliefs[1], counts.shape[1], alarms.size
-    _count(queue, t, recent, _test(queue, t, recent, means, alarms, c), alarms, c)
-    watched = t - servers if t >= servers else t
-    arrival_rate, scarcity = watch_queue(queue, after_opening, t, watched, runs)
+    _update_counts(queue, t, recent, _cusum_test(queue, t, recent, means, alarms, c), alarms, c)
+    elapsed = t - servers if t >= servers else t
+    arrival_rate, scarcity = queue_statistics(queue, after_opening, t, elapsed, runs)
     for i in range(servers):
         for run in range(runs):
             changing, all_samples = alarms[run] > ZERO, f32(counts[SAMPLES, i, run])
@@ -212,10 +304,10 @@ def _step(
             means[i, run] = ((s if changing else all_successes) + strength * guess) / weight
     top, leader = leaders(means, weights)
     optimism, curiosity = np.empty(runs, f32), np.empty(runs, f32)
-    floor = BASE + PER_LOG_TIME * log(f32(t + 1))
+    base = BASE + PER_LOG_TIME * log(f32(t + 1))
     for run in range(runs):
-        root, safety = root_backlog(queue, run, t), safety_of(top, run, arrival_rate[run], watched)
-        as_scout = floor + (PER_ROOT_BACKLOG * root + PER_SCARCITY * scarcity[run]) - safety
+        root, safety = root_backlog(queue, run, t), safety_of(top, run, arrival_rate[run], elapsed)
+        as_scout = base + (PER_ROOT_BACKLOG * root + PER_SCARCITY * scarcity[run]) - safety
         urgency = _urgency(queue, run, t, recent, c)
         own = c.optimism + c.per_urgency * urgency - c.per_safety * safety
         optimism[run] = max(own if alarms[run] > ZERO else as_scout, ZERO)
