@@ -13,11 +13,17 @@ from queue_regret.policies import BayesOptimal
 
 
 def brute_force(lam, rates, horizon, warmup):
-    """The best of all policies, idling included, over all histories. It knows of no ℓ."""
+    """Return the least regret of any policy, averaged over the two orders of the servers.
+
+    It searches all histories, allows idling, and does not use the log-likelihood ratio ℓ.
+    """
 
     @cache
     def cost(t, backlog, weights):
-        """`weights` are the chances of the history so far, together with each order."""
+        """Return the least expected sum of the backlog from slot t on, times P(history).
+
+        `weights` holds the joint probability of the history so far and each order.
+        """
         if t == horizon or not any(weights):
             return 0
         arrival, options = lam * (t >= warmup), []
@@ -26,10 +32,10 @@ def brute_force(lam, rates, horizon, warmup):
             unserved = weights[0] * (1 - first), weights[1] * (1 - second)
             options.append(
                 sum(
-                    chance
+                    probability
                     * cost(t + 1, max(backlog - d, 0) + a, tuple(round(w, 15) for w in after))
                     for d, after in enumerate((unserved, served))
-                    for a, chance in enumerate((1 - arrival, arrival))
+                    for a, probability in enumerate((1 - arrival, arrival))
                 )
             )
         return backlog * sum(weights) + min(options)
@@ -42,10 +48,10 @@ tenths = st.integers(0, 10).map(lambda n: n / 10)
 
 
 @given(tenths.filter(bool), st.tuples(tenths, tenths), st.integers(1, 7), st.integers(0, 2))
-def test_the_floor_is_just_under_brute_force(lam, rates, horizon, warmup):
+def test_the_lower_bound_is_just_under_brute_force(lam, rates, horizon, warmup):
     exact = brute_force(lam, rates, horizon, warmup)
-    (floor,) = theory.regret_floor(qr.Problem(lam, rates), [horizon], warmup)
-    assert 0.998 * exact - 1e-9 <= floor <= exact + 1e-9
+    (bound,) = theory.regret_floor(qr.Problem(lam, rates), [horizon], warmup)
+    assert 0.998 * exact - 1e-9 <= bound <= exact + 1e-9
 
 
 @pytest.mark.parametrize(
@@ -60,11 +66,11 @@ def test_the_floor_is_just_under_brute_force(lam, rates, horizon, warmup):
     ],
 )
 def test_reference_values(lam, rates, warmup, values):
-    """From a separate program, which errs downwards: by up to 0.33%, as the next tests show."""
-    floor = theory.regret_floor(
+    """The values are from a separate program. They are up to 0.33% low, as the next tests show."""
+    bound = theory.regret_floor(
         qr.Problem(lam, rates), [10, 100, 1_000, 10_000][: len(values)], warmup
     )
-    assert np.all((floor > 0.999 * np.array(values)) & (floor < 1.005 * np.array(values)))
+    assert np.all((bound > 0.999 * np.array(values)) & (bound < 1.005 * np.array(values)))
 
 
 @pytest.mark.parametrize(("lam", "known"), [(0.4, 4.5945), (1, 94.10)])
@@ -104,10 +110,10 @@ def test_ten_slots_by_brute_force():
 
 
 def test_any_order_of_horizons_and_servers():
-    floor = theory.regret_floor(qr.Problem(0.4, (0.7, 0.5)), [100, 1, 10**9, 100])
-    assert floor[0] == floor[3] < floor[2]
-    assert floor[1] == 0
-    assert theory.regret_floor(FIGURE_10A, 100) == pytest.approx(floor[:1], rel=1e-4)
+    bound = theory.regret_floor(qr.Problem(0.4, (0.7, 0.5)), [100, 1, 10**9, 100])
+    assert bound[0] == bound[3] < bound[2]
+    assert bound[1] == 0
+    assert theory.regret_floor(FIGURE_10A, 100) == pytest.approx(bound[:1], rel=1e-4)
     with pytest.raises(qr.InputError, match="too costly"):
         theory.regret_floor(qr.Problem(0.6, (0.599, 0.6)), [10**6])
     with pytest.raises(qr.InputError, match="horizon cannot be 0"):
@@ -117,19 +123,19 @@ def test_any_order_of_horizons_and_servers():
 @pytest.mark.parametrize(
     ("lam", "rates"), [(0.4, (0.3, 0.7)), (0.6, (0.5, 0.7)), (0.5, (0.4, 1)), (0.3, (0, 0.5))]
 )
-def test_the_bayes_policy_attains_the_floor(lam, rates):
+def test_the_bayes_policy_attains_the_lower_bound(lam, rates):
     problem = qr.Problem(lam, rates)
-    (floor,) = theory.regret_floor(problem, [2_000])
+    (bound,) = theory.regret_floor(problem, [2_000])
 
     def over_both_orders(policy):
         orders = (qr.Problem(lam, order) for order in (rates, rates[::-1]))
         return sum(qr.simulate(p, policy, horizon=2_000, runs=10_000).at() for p in orders) / 2
 
-    assert abs(z_score(over_both_orders(BayesOptimal(problem)), floor)) < 4
-    assert z_score(over_both_orders("ucb-le"), floor) > 4
+    assert abs(z_score(over_both_orders(BayesOptimal(problem)), bound)) < 4
+    assert z_score(over_both_orders("ucb-le"), bound) > 4
 
 
-def test_the_rule_never_gambles_on_a_long_queue_when_sure():
+def test_the_rule_chooses_a_clear_favourite_in_every_busy_slot():
     ratios, takes_other = theory.floor_rule(qr.Problem(0.4, (0.5, 0.6)))
     assert not takes_other[1:, ratios > 0.5].any()
     assert np.all(np.diff(ratios) > 0)

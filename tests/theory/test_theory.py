@@ -35,20 +35,20 @@ def test_known_values_of_lemma_6(problem, values, first_useful):
 
 
 @given(st.lists(st.integers(0, 10), min_size=2, max_size=3).filter(lambda r: r.count(max(r)) == 1))
-def test_the_leaders_law_equals_enumeration(tenths):
+def test_the_leaders_distribution_equals_enumeration(tenths):
     rates, periods = [r / 10 for r in tenths], 4
-    servers, law = range(len(rates)), np.zeros(len(rates))
+    servers, distribution = range(len(rates)), np.zeros(len(rates))
     for history in product(product(servers, (0, 1)), repeat=periods):
         seen = [[d for u, d in history if u == i] for i in servers]
         means = [Fraction(sum(own), max(len(own), 1)) for own in seen]
-        chances = [(rates[u] if d else 1 - rates[u]) / len(rates) for u, d in history]
-        law[means.index(max(means))] += np.prod(chances)
+        probabilities = [(rates[u] if d else 1 - rates[u]) / len(rates) for u, d in history]
+        distribution[means.index(max(means))] += np.prod(probabilities)
     found = theory.leader_probabilities(qr.Problem(0.5, rates), periods)[-1]
-    assert found == pytest.approx(law, abs=1e-12)
+    assert found == pytest.approx(distribution, abs=1e-12)
 
 
 @pytest.mark.parametrize("rates", [(0.3, 0.7), (0.05, 0.95), (0.55, 0.6)])
-def test_tiny_chances_keep_their_relative_accuracy(rates):
+def test_tiny_probabilities_keep_their_relative_accuracy(rates):
     p, direct = 400, 0
     for n in range(p + 1):  # the best server's samples
         wins = np.arange(p - n + 1)
@@ -90,11 +90,11 @@ def test_limits_keep_their_tolerance(tolerance):
 
 
 @pytest.mark.parametrize("policy", ["ucb1", "pi3", "scout"])
-def test_the_price_of_wrong_choices_is_the_regret(policy):
+def test_the_drift_identity_gives_the_regret(policy):
     totals = qr.choices(FIGURE_10A, policy, horizon=100, runs=20_000)
     ends = theory.drain_potential(FIGURE_10A, [totals.final_backlog, totals.final_genie_backlog])
-    price = np.array([0.6, 0.4, 0.2, 0]) @ totals.backlog / 0.3 - (ends[0] - ends[1])
-    assert abs(z_score(qr.mean(price - totals.regret), 0)) < 4
+    by_identity = np.array([0.6, 0.4, 0.2, 0]) @ totals.backlog / 0.3 - (ends[0] - ends[1])
+    assert abs(z_score(qr.mean(by_identity - totals.regret), 0)) < 4
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_known_values_of_lemma_7():
         theory.lemma7_area(qr.Problem(0.1, (0.2, 1)), 2_000)
 
 
-def test_the_area_given_a_leader_agrees_with_simulation():
+def test_the_integrated_backlog_given_a_leader_agrees_with_simulation():
     problem, alpha = qr.Problem(0.3, (0.1, 0.9, 0.5)), (0.2, 0.5, 0.3)
     periods = qr.busy_periods(problem, qr.policies.Pi2(alpha), periods=4, runs=40_000)
     for server, exact in enumerate(theory.pi2_period_area(problem, 4, alpha)[-1]):
@@ -161,8 +161,8 @@ def test_the_learner_is_no_slower_than_its_bound():
     problem, n = qr.Problem(0.3, (0.05, 0.95)), np.array([40, 100, 200])
     bound = theory.lemma8_tail(problem, np.arange(20) ** 2, n, 1)
     length = qr.busy_periods(problem, "pi3", periods=1, runs=50_000).length[0]
-    share = (length > 1 + n[:, np.newaxis]).mean(axis=1)
-    assert (share <= bound).all()
+    fraction = (length > 1 + n[:, np.newaxis]).mean(axis=1)
+    assert (fraction <= bound).all()
     assert bound[-1] < 0.01 < bound[0] < 1
 
 
@@ -174,7 +174,7 @@ def test_the_constant_of_log_t(feedback):
     assert constant(0.4, (0.1, 0.3, 0.5, 0.7)) == pytest.approx(14.10, abs=0.005)
     assert constant(0.6, (0.8, 0.2)) == pytest.approx(5 / np.log(4))  # KL is 0.6 ln 4
     assert constant(0.25, (0, 0.5)) == pytest.approx(2 / np.log(2))
-    assert constant(0.5, (0.3, 1)) == 0  # one failure settles it
+    assert constant(0.5, (0.3, 1)) == 0  # one failure identifies the worse server
 
 
 @pytest.mark.parametrize(
@@ -195,8 +195,8 @@ def test_the_constant_of_log_t_refuses_what_it_does_not_cover(problem, message):
 @pytest.mark.parametrize(
     "problem",
     [
-        qr.Problem(0.4, (0.3, 0.7)),  # a wrong leader is the slower cause
-        qr.Problem(0.55, (0.1, 0.9)),  # a time-out is
+        qr.Problem(0.4, (0.3, 0.7)),  # the probability of a suboptimal leader decays more slowly
+        qr.Problem(0.55, (0.1, 0.9)),  # the probability of a time-out decays more slowly
         qr.Problem(0.3, (0.1, 0.2, 0.3, 0.9)),
     ],
     ids=str,

@@ -1,7 +1,7 @@
-"""R(∞) for π1 and π2. Theorems 2 and 3 say only that these are finite.
+"""The limit R(∞) of the regret of π1 and π2. Theorems 2 and 3 say only that it is finite.
 
-By the identity in `drain_potential`, R(∞) is the sum over all slots of
-(μ* - μ_u) Q / (μ* - λ), which splits into a term for each busy period.
+By the drift identity (see `drain_potential`), R(∞) is the expected sum over all slots of
+(μ* - μ_u) Q / (μ* - λ), where u is the chosen server. That sum has one term for each busy period.
 """
 
 import math
@@ -23,7 +23,11 @@ from ._single_server import area_until_empty, busy_period_area, surviving_mass
 def _sum_over_periods(
     problem: Problem, costs: Callable[[int], Floats], decay: float, power: int, tolerance: float
 ) -> float:
-    """Σ_p Σ_i P(i leads at p) costs[p, i] / (μ* - λ), whose terms fall as p^power decay^p."""
+    """Return Σ_p Σ_i P(server i leads at p) c[p, i] / (μ* - λ), to a relative tolerance.
+
+    ``costs(n)`` gives c for the first n periods. The remainder of the sum is estimated by assuming
+    that its terms fall as p^power · decay^p.
+    """
     relative = parsing.number("tolerance", tolerance)
     if not 1e-9 <= relative <= 0.1:
         raise parsing.refuse("tolerance", tolerance, "Give a relative error from 1e-9 to 0.1.")
@@ -37,15 +41,55 @@ def _sum_over_periods(
             return float(terms.sum()) / (problem.best_rate - problem.arrival_rate)
         periods = periods * 5 // 4
     raise InputError(
-        f"The exact limit is too costly: it needs about {periods:,} busy periods, and the "
-        f"limit is {affordable_periods(problem):,}. Raise the tolerance, or simulate."
+        f"The exact limit is too costly to compute: it needs about {periods:,} busy periods, and "
+        f"the maximum is {affordable_periods(problem):,}. Raise the tolerance, or simulate."
     )
 
 
 def pi1_regret_limit(problem: Problem, *, tolerance: float = 1e-7) -> float:
-    """R(∞) = Σ_i (μ* - μ_i) Z̄_i Σ_p P(i leads at p) / (μ* - λ), under Assumption 1.
+    """Return the exact limit R(∞) of the queue length regret of π1.
 
-    The sum stops when a geometric estimate of the rest is within the relative tolerance.
+    Theorem 2 says that the limit is finite. Its value is not in the paper, and follows from the
+    drift identity (see `drain_potential`)::
+
+        R(∞) = Σ_i (μ* - μ_i) Z̄_i Σ_p P(server i leads at p) / (μ* - λ)
+
+    Here Z̄_i is `busy_period_area` for server i, and the probabilities are `leader_probabilities`.
+
+    Parameters
+    ----------
+    problem
+        The arrivals and the servers, as a `Problem` in the paper's model: Bernoulli arrivals,
+        constant rates, and feedback in every slot. It must have a single best server, and meet
+        Assumption 1, μ_i > λ for every server.
+    tolerance
+        The relative error, from 1e-9 to 0.1. The sum over p stops when a geometric estimate of its
+        remainder is within this tolerance.
+
+    Returns
+    -------
+    float
+        The limit of R(T) as T tends to infinity, without a warm-up.
+
+    Raises
+    ------
+    InputError
+        If the problem breaks the assumption, or the sum needs too many busy periods. With two
+        servers, the default tolerance and rates near 0.5, that happens if the gap between the rates
+        is below about 0.06.
+
+    Notes
+    -----
+    The lowest-numbered server wins a tie for the leader, so the limit depends on the order of the
+    servers.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> round(qr.theory.pi1_regret_limit(qr.Problem(0.3, [0.5, 0.7])), 2)
+    57.96
+    >>> round(qr.theory.pi1_regret_limit(qr.Problem(0.3, [0.7, 0.5])), 2)
+    47.17
     """
     require_one_best(problem)
     require(assumptions.breach_of_assumption_1(problem))
@@ -55,7 +99,10 @@ def pi1_regret_limit(problem: Problem, *, tolerance: float = 1e-7) -> float:
 
 
 def _pi2_costs(problem: Problem, mixed: float, periods: int) -> Floats:
-    """E Σ (μ* - μ_u) Q over busy period p, given its leader."""
+    """Return E[Σ (μ* - μ_u) Q] over π2's busy period p, given that server i leads.
+
+    The result has shape (periods, servers). `mixed` is the rate Σ α_i μ_i after the time-out.
+    """
     lam, best = problem.arrival_rate, problem.best_rate
     backlogs = np.arange(1.0, periods + 2)
     weights = np.stack([backlogs, area_until_empty(lam, mixed, backlogs)])
@@ -70,10 +117,52 @@ def _pi2_costs(problem: Problem, mixed: float, periods: int) -> Floats:
 def pi2_regret_limit(
     problem: Problem, alpha: Iterable[float] | str | None = None, *, tolerance: float = 1e-7
 ) -> float:
-    """R(∞) under Assumption 2, with α uniform unless given.
+    """Return the exact limit R(∞) of the queue length regret of π2.
 
-    As `pi1_regret_limit`, but the leader is charged for the area before the time-out only,
-    and the area after it is that of one server of rate Σ α_i μ_i.
+    Theorem 3 says that the limit is finite. Its value is not in the paper, and follows from the
+    drift identity (see `drain_potential`)::
+
+        R(∞) = Σ_p Σ_i P(server i leads at p) c_i(p) / (μ* - λ)
+        c_i(p) = (μ* - μ_i) B_i(p) + (μ* - Σ_j α_j μ_j) A_i(p)
+
+    Here B_i(p) and A_i(p) are the expected integrated backlogs of busy period p before and after
+    its time-out, given that server i leads. The probabilities are `leader_probabilities`.
+
+    Parameters
+    ----------
+    problem
+        The arrivals and the servers, as a `Problem` in the paper's model: Bernoulli arrivals,
+        constant rates, and feedback in every slot. It must have a single best server, and meet
+        Assumption 2, Σ α_i μ_i > λ.
+    alpha
+        The probabilities α_i with which π2 draws the servers after a time-out, one for each server.
+        They must sum to 1. ``None`` means the uniform distribution.
+    tolerance
+        The relative error, from 1e-9 to 0.1. The sum over p stops when a geometric estimate of its
+        remainder is within this tolerance.
+
+    Returns
+    -------
+    float
+        The limit of R(T) as T tends to infinity, without a warm-up.
+
+    Raises
+    ------
+    InputError
+        If the problem breaks the assumption, or the sum needs too many busy periods. With two
+        servers, the default tolerance and rates near 0.5, that happens if the gap between the rates
+        is below about 0.06.
+
+    Notes
+    -----
+    The lowest-numbered server wins a tie for the leader, so the limit depends on the order of the
+    servers.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> round(qr.theory.pi2_regret_limit(qr.Problem(0.4, [0.3, 0.7])), 2)
+    303.88
     """
     require_one_best(problem)
     mixture = assumptions.mixture_for(problem, alpha)

@@ -1,4 +1,4 @@
-"""The constant of Theorem 1's log T. It is not in the paper, and rests on an argument."""
+"""The coefficient of ln T in Theorem 1's regret. It is heuristic, and not in the paper."""
 
 from scipy.special import rel_entr
 
@@ -8,15 +8,44 @@ from ._scope import require_stabilizing_best
 
 
 def log_regret_constant(problem: Problem) -> float:
-    """C = Σ_i Δ_i / (KL(μ_i, μ*) (μ* - λ)) over the worse servers, with Δ_i = μ* - μ_i.
+    """Return the constant C that predicts how fast a bandit policy's regret grows with ln T.
 
-    A policy that takes Lai and Robbins's ln T / KL samples of each, at the mean backlog q, adds
-    about C q ln 10 to its regret in each late decade. That is a slope, and no bound. C is the same
-    for either feedback. Thompson sampling's q is `mean_backlog(λ, μ*)` with free samples, and
-    μ*/λ times that without.
+    Theorem 1 gives the order Ω(log T), but no constant. This constant is not in the paper, and
+    comes from a heuristic argument, not from a proof. It is::
+
+        C = Σ_{i ≠ i*} (μ* - μ_i) / (KL(μ_i, μ*) (μ* - λ))
+
+    where KL is the divergence between Bernoulli distributions. Suppose that a policy takes
+    ln T / KL(μ_i, μ*) samples of each suboptimal server, as in the lower bound of Lai and Robbins,
+    and takes them at the mean backlog q. For large T, its queue length regret then grows by about
+    C q for each unit of ln T, or by C q ln 10 when T grows tenfold. This predicts a slope, and is
+    not a bound.
+
+    Parameters
+    ----------
+    problem
+        The arrivals and the servers, as a `Problem` with Bernoulli arrivals and constant rates. It
+        must have a single best server, with μ* > λ. Either kind of feedback is accepted, and C is
+        the same for both.
+
+    Returns
+    -------
+    float
+        The constant C.
+
+    Notes
+    -----
+    For Thompson sampling, q is ``mean_backlog(λ, μ*)`` if empty slots give samples. With
+    ``feedback="busy"`` it is μ* / λ times that value.
+
+    Examples
+    --------
+    >>> import queue_regret as qr
+    >>> round(qr.theory.log_regret_constant(qr.Problem(0.4, [0.1, 0.3, 0.5, 0.7])), 2)
+    14.1
     """
     rates = constant_problem(problem, "The exact theory").service_rates
-    # The feedback is dropped, since the usual checks would refuse "busy".
+    # Check a copy with the default feedback, because the checks would refuse "busy".
     with_free_samples = papers_problem(Problem(problem.arrivals or problem.arrival_rate, rates))
     require_stabilizing_best(with_free_samples)
     best, lost_service = problem.best_rate, 0.0
