@@ -1,6 +1,6 @@
 """The study of q-imed: `python benchmarks/q_imed_evidence.py FOLDER`.
 
-In each case it tunes two baselines on some random problems, and then compares all policies on others.
+In each case it tunes two baselines on random problems, and then compares all policies on others.
 It writes q-imed.summary.csv and q-imed.tuning.csv.
 """
 

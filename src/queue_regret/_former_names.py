@@ -28,7 +28,7 @@ CURRENT_MODULES: dict[str, list[str]] = {
 }
 
 
-def first_name_of(module: str) -> str:
+def original_module_name(module: str) -> str:
     """Return the name that a module had before it moved, or its current name if it never moved."""
     for former, current in CURRENT_MODULES.items():
         if current and module == f"queue_regret.{current[0]}":

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from scipy import stats
 from support import ROOT, TWO, rows_of
 
@@ -61,12 +62,19 @@ def test_the_printed_summary(study):
     regrets = regrets_in(study)
     title, header, own, *rows = (re.split(r"\s\s+", line) for line in str(study).splitlines())
     assert "7 problems with 21 runs each, and 95% intervals over the problems" in title[0]
-    assert header == ["policy", "mean", "scout ÷ it", "scout wins", "worst ratio", "on problem"]
+    assert header == [
+        "policy",
+        "mean",
+        "scout ÷ baseline",
+        "scout wins",
+        "worst ratio",
+        "on problem",
+    ]
     assert float(own[1].split()[0]) == pytest.approx(stats.gmean(regrets[:, 0]), abs=0.5)
     baselines = {
         "thompson": regrets[:, 1],
         "ucb-ue": regrets[:, 2],
-        "best rival": regrets[:, 1:].min(1),
+        "best baseline": regrets[:, 1:].min(1),
     }
     for (name, baseline), row in zip(baselines.items(), rows, strict=True):
         ratios = regrets[:, 0] / baseline
@@ -113,9 +121,34 @@ def test_a_problem_without_regret_gives_no_mean():
     study = qr.study([TWO, qr.Problem(0.4, (0.5, 0.5))], ["ucb1", "fixed"], **SIZES)
     shows = [study.summary, study.to_latex, lambda: qr.plots.study(study)]
     for show in [*shows, lambda: study.ratio("ucb1", "fixed")]:
-        with pytest.warns(UserWarning, match="On problem 1 a policy costs 0"):
+        with pytest.warns(UserWarning, match=r"for (ucb1|fixed) is 0 on problem 1\."):
             shown = show()
     assert np.isnan(shown.value)
+
+
+def test_only_the_policy_without_regret_is_named():
+    study = qr.study([TWO, TWO], ["ucb1", "scout", "fixed(server=1)"], **SIZES)
+    with pytest.warns(UserWarning) as caught:
+        study.ratio("ucb1")
+    assert [str(warning.message) for warning in caught if "geometric" in str(warning.message)] == [
+        "The geometric mean is undefined, because the estimate for fixed(server=1) is 0 on "
+        "problems 0, 1."
+    ]
+
+
+@pytest.mark.parametrize("key", ["best rival", "best baseline"])
+def test_either_name_labels_the_best_baseline(study, key):
+    assert "\nOracle & " in study.to_latex(labels={key: "Oracle"})
+    (ax,) = qr.plots.study(study, labels={key: "Oracle"}).axes
+    assert ax.get_yticklabels()[-1].get_text() == "Oracle"
+
+
+def test_the_error_bar_of_a_ratio_is_its_asymmetric_interval(study):
+    ratio = study.ratio("scout", "thompson")
+    ax = Figure().add_subplot()
+    qr.plots.points(ax, [1], [ratio])
+    (bar,) = ax.collections[0].get_segments()
+    assert tuple(bar[:, 1]) == pytest.approx(ratio.interval())
 
 
 def test_other_problems_in_a_block_hide_no_warning():

@@ -115,7 +115,7 @@ def test_fractions_of_two_policies_are_paired():
 
 def test_what_cannot_be_trusted_is_warned_of():
     tails = qr.tails(TWO, "ucb1", horizon=200, runs=50)
-    with pytest.warns(qr.HeavyTailWarning, match="^0 of 50 runs ever pass 500"):
+    with pytest.warns(qr.HeavyTailWarning, match="^0 of 50 runs have a value above 500"):
         assert tails.delay.above(500).value == 0
     with pytest.warns(qr.HeavyTailWarning, match=r"^\d of 50 runs"):
         tails.delay.quantile(0.99999)
@@ -152,7 +152,7 @@ def test_the_table_marks_what_would_be_warned_of(recwarn):
     lines = str(tails).splitlines()
     assert [cell.endswith("*") for cell in re.split(r"\s\s+", lines[2])[1:5]] == warned
     assert set(warned) == {False, True}
-    assert lines[4].startswith("* Under 10 runs reach it")
+    assert lines[4].startswith("* Fewer than 10 runs reach this value")
 
 
 def test_several_policies_have_the_tails_of_each_alone():

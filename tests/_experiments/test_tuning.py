@@ -102,8 +102,19 @@ def test_a_pair_for_a_whole_number_gets_a_hint():
 
 
 def test_a_problem_without_regret_is_named():
-    with pytest.warns(UserWarning, match="On problem 1 a policy costs 0"):
+    with pytest.warns(UserWarning, match="for ucb-we.* is 0 on problem 1"):
         qr.tune([TWO, qr.Problem(0.4, (0.5, 0.5))], "ucb-we", {"b": (0.01, 9)}, trials=1, **SIZES)
+
+
+def test_a_crash_names_the_parameters():
+    def band(state, low=0.2, high=0.3):
+        return int(math.log(high - low))
+
+    with pytest.raises(qr.PolicyError) as caught:
+        qr.simulate(TWO, qr.policies.make(band, low=0.8), horizon=9, runs=2)
+    assert str(caught.value).startswith(
+        "Policy band(low=0.8, high=0.3) raised ValueError in slot 2"
+    )
 
 
 def test_another_crash_gets_no_such_hint():
@@ -120,7 +131,7 @@ def tried(tuned):
     return [tuple(parameters.values()) for parameters, _ in tuned.trials]
 
 
-@pytest.mark.filterwarnings("ignore:On problem 0 a policy costs 0")
+@pytest.mark.filterwarnings("ignore:The geometric mean is undefined.* on problem 0")
 @pytest.mark.parametrize("seed", range(3))
 def test_if_all_values_fit_the_budget_each_is_tried_once(seed):
     tuned = qr.tune(TEN, "fixed", {"server": range(10)}, seed=seed, **SIZES)

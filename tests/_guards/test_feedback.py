@@ -168,7 +168,7 @@ def test_q_imed_warns_once_if_free_samples_stop(policy, probes, warnings_due, re
         backlog = t % 2
         scheduler.choose(backlog)
         scheduler.report(True if backlog or t < probes else None)
-    assert ["worse server for good" in str(w.message) for w in recwarn] == [True] * warnings_due
+    assert ["suboptimal server forever" in str(w.message) for w in recwarn] == [True] * warnings_due
 
 
 def test_a_scheduler_warns_too():

@@ -283,9 +283,13 @@ def marked_line(function):
 @pytest.mark.parametrize(
     ("function", "policy", "words"),
     [
-        (too_far, too_far, "in slot 77, raised IndexError"),
-        (too_far, qr.compiled(too_far), "in slot 77, raised IndexError"),
-        (too_far_later, qr.compiled(coin, observe=too_far_later, memory=1), "slot 77.*IndexError"),
+        (too_far, too_far, "raised IndexError in slot 77"),
+        (too_far, qr.compiled(too_far), "raised IndexError in slot 77"),
+        (
+            too_far_later,
+            qr.compiled(coin, observe=too_far_later, memory=1),
+            "IndexError in slot 77",
+        ),
         (unknown_call, qr.compiled(unknown_call), "Numba cannot compile unknown_call"),
         (hidden_division, qr.compiled(hidden_division), "ZeroDivisionError"),
     ],
@@ -377,7 +381,7 @@ def test_helpers_in_another_module_are_compiled_with_the_same_checks(tmp_path):
         "def own(state, late):\n    return int(helpers.entry(state.memory, late * (state.t == 77)))"
     )
     assert regrets(f"{tmp_path}/own.py:own(1)") == regrets(lambda state: 1)
-    with pytest.raises(qr.PolicyError, match="slot 77, raised IndexError"):
+    with pytest.raises(qr.PolicyError, match="raised IndexError in slot 77"):
         regrets(f"{tmp_path}/own.py:own(2)")
 
 

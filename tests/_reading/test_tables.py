@@ -261,7 +261,7 @@ def test_slots_are_change_points(name, tmp_path):
     assert result.at(measure="bandit_regret").value == 100
     result.save(tmp_path / "saved.npz")
     assert qr.simulate(qr.load(tmp_path / "saved.npz").problem, "fixed", runs=2) == result
-    with pytest.raises(qr.InputError, match="does not go with change points"):
+    with pytest.raises(qr.InputError, match="cannot be used with change points"):
         read(content, tmp_path, slots_per_row=300)
 
 

@@ -8,6 +8,7 @@ import pytest
 from support import FIGURE_10A, TWO
 
 import queue_regret as qr
+from queue_regret._results.heavy_tails import warn_of_heavy_tails
 
 FIGURE_10B = qr.Problem(0.5, FIGURE_10A.service_rates)
 FEW = {"horizon": 1_000, "runs": 100, "warmup": 4}
@@ -51,3 +52,8 @@ class Sharing(qr.Policy):
 def test_warnings_point_at_the_users_line(work):
     caught = warnings_of(work)
     assert {(w.filename, w.lineno) for w in caught} == {(__file__, work.__code__.co_firstlineno)}
+
+
+def test_the_warning_counts_no_more_runs_than_there_are():
+    with pytest.warns(qr.HeavyTailWarning, match="the worst 4 of 4 runs carry 100%"):
+        warn_of_heavy_tails([("mine", np.array([0, 0, 0, 9]))], "policies")

@@ -37,9 +37,9 @@ def test_simulations_and_other_guards_go_on_without_it(owner, name, monkeypatch)
 
 
 def test_the_layout_of_bytecode_may_be_unknown(monkeypatch):
-    assert internals.empty_words_after(dis.opmap["NOP"]) == 0
+    assert internals.inline_cache_entries(dis.opmap["NOP"]) == 0
     monkeypatch.delattr(dis, "_inline_cache_entries")
-    assert internals.empty_words_after(dis.opmap["NOP"]) is None
+    assert internals.inline_cache_entries(dis.opmap["NOP"]) is None
 
 
 def test_no_other_file_has_such_a_name():

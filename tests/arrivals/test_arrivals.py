@@ -168,11 +168,11 @@ def test_no_burst_overflows_a_sum(counts, policy):
     ("make", "message"),
     [
         (lambda: Recorded([10**9, 1]), "over 1,000,000,000 packets"),
-        (lambda: own(lambda t: 2**32 + 1), "no number of packets"),
-        (lambda: own(lambda t: 0.4), "Mine, in slot 0, gave what is no number of packets"),
-        (lambda: own(lambda t: 3 - t), "in slot 4, gave what"),
-        (lambda: own(lambda t: None), "no number of packets"),
-        (lambda: own(lambda t: np.nan), "no number of packets"),
+        (lambda: own(lambda t: 2**32 + 1), "invalid number of packets"),
+        (lambda: own(lambda t: 0.4), "Mine, in slot 0, gave an invalid number of packets"),
+        (lambda: own(lambda t: 3 - t), "in slot 4, gave an invalid number of packets"),
+        (lambda: own(lambda t: None), "invalid number of packets"),
+        (lambda: own(lambda t: np.nan), "invalid number of packets"),
         (lambda: own(lambda t: [1, 2]), r"shape \(2,\).*\(30,\)"),
         (lambda: own(lambda t: 1 / 0), "The arrivals Mine, in slot 0, raised ZeroDivisionError"),
         (lambda: own(lambda t: 1, mean=0), "The mean of Mine"),
@@ -363,7 +363,7 @@ def test_a_sweep_changes_what_it_varies_and_keeps_the_rest(traffic, vary, wanted
 @pytest.mark.parametrize(
     ("vary", "message"),
     [
-        ({"load": [0.5]}, "no one way to give another mean.*Vary rate or to_off or to_on"),
+        ({"load": [0.5]}, "need Bernoulli or Poisson arrivals.*Vary rate or to_off or to_on"),
         ({"rate": [0.5], "arrival_rate": [0.2]}, "both set the arrival rate"),
     ],
 )
@@ -518,7 +518,7 @@ def test_a_panel_named_arrivals_takes_the_place_of_no_other(tmp_path):
         (lambda: qr.arrivals.make("mine.py:Pairs"), "in Python"),
         (
             lambda: qr.sweep(qr.Problem(KINDS[2], RATES), ["ucb1"], {"slot_seconds": [1]}),
-            "used up in reading the log. Vary arrivals",
+            "applies only when the log is read. Vary arrivals",
         ),
     ],
 )

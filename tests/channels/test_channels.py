@@ -216,7 +216,7 @@ def test_sweeps_vary_the_channels_own_settings():
     ("flags", "message"),
     [
         ("", "service_rates is missing"),
-        ("--channels a.csv --service-rates 0.5,0.6", "service_rates does not go with channels"),
+        ("--channels a.csv --service-rates 0.5,0.6", "service_rates cannot be used with channels"),
         ("--service-rates 0.5,0.6 --slots-per-row 3", "channels is missing"),
         ("--service-rates 0.5,0.6 --to-bad 0.1", "bad_rates is missing"),
         ("--channels absent.csv", "cannot be read"),

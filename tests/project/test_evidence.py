@@ -165,7 +165,9 @@ def scouts_rare_runs(page):
     tails = table("tails")
     page.says("In {} runs of {} slots on each", the_same(tails, "runs"), the_same(tails, "horizon"))
     *_, second, first = sorted(zip(map(percent_of_worst_run, tails), PANELS, strict=True))
-    passage = "accounts for {}% of `scout`'s regret on " + first[1] + ", and no more than {}% elsewhere"
+    passage = (
+        "accounts for {}% of `scout`'s regret on " + first[1] + ", and no more than {}% elsewhere"
+    )
     page.says(passage, first[0], second[0])
 
 
@@ -301,7 +303,9 @@ def q_imeds_study(page):
     rows = table("q-imed.summary")
     page.says("Each column has {} problems", the_same(rows, "problems"))
     page.says("any tuning, with {} runs", the_same(rows, "runs"))
-    page.says("at most about twice the regret of that setting's best policy, and no baseline stayed")
+    page.says(
+        "at most about twice the regret of that setting's best policy, and no baseline stayed"
+    )
     ratios = np.array([row["geometric_mean"] for row in rows if row["versus"] != BEST], float)
     regrets = np.column_stack([np.ones(5), 1 / ratios.reshape(5, -1)])  # over q-imed's
     own, *others = (regrets / regrets.min(axis=1, keepdims=True)).max(axis=0)
@@ -427,7 +431,7 @@ def test_a_ratio_from_a_table_adds_the_relative_errors_in_squares():
 @pytest.mark.parametrize("drawn", [False, True])
 def test_no_regret_or_no_baseline_leaves_the_mean_empty(drawn):
     runs = np.array([[[0.0, 0], [0, 0]], [[1, 3], [4, 4]]])
-    with pytest.warns(UserWarning, match="On problem p0 a policy costs 0"):
+    with pytest.warns(UserWarning, match="is 0 on problem p0"):
         rows = evidence.summary(estimates_of(runs, ["own", "=x"]), drawn=drawn)
     assert "\nown,'=x,2,2,1,,," in evidence.as_csv(rows)
     alone = evidence.summary(estimates_of(runs[:, :1], ["own"]), drawn=drawn)

@@ -110,7 +110,7 @@ def test_reproduce_keeps_the_users_files(tmp_path):
 @pytest.mark.slow
 def test_reproduce_can_stop_short(tmp_path):
     command = [*COMMAND, "reproduce", tmp_path]
-    assert "laid out" in run([*command, "--no-run"])
+    assert "files are in" in run([*command, "--no-run"])
     assert (tmp_path / "workflow/scripts/simulate.py").exists()
     assert not (tmp_path / "figures").exists()
     run([*command, "--only", "fig11a", "--runs", "5", "--horizon", "9"])

@@ -1,4 +1,4 @@
-"""The README's verdicts and the extensions' findings, against the committed gallery, notebooks and tables."""
+"""The README's verdicts and the extensions' findings, against the committed verdicts and tables."""
 
 import json
 import re

@@ -17,7 +17,7 @@ sys.path.append(str(ROOT / "benchmarks"))
 import q_imed_evidence
 import rivals
 
-pytestmark = pytest.mark.filterwarnings("error:.*does not act compiled")
+pytestmark = pytest.mark.filterwarnings("error:.*different results when compiled")
 
 SWAPS = qr.Problem(0.4, qr.channels.Table([(0.9, 0.5, 0.2, 0.1), (0.1, 0.5, 0.8, 0.3)], 400))
 

@@ -15,7 +15,11 @@ BASELINES = "notebooks/rivals.py"
 
 def _listed(plan: Any, policies: Any) -> list[Any]:
     """Return the listed policies, with a path to our baselines that is valid in any folder."""
-    file = BASELINES if Path(BASELINES).exists() else os.path.relpath(Path(__file__).parents[2] / BASELINES)
+    file = (
+        BASELINES
+        if Path(BASELINES).exists()
+        else os.path.relpath(Path(__file__).parents[2] / BASELINES)
+    )
     listed = []
     for entry in plan.listed(policies):
         if isinstance(entry, dict) and entry["policy"].startswith(BASELINES):

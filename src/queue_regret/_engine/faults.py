@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Mapping
+from numbers import Real
 from typing import NoReturn
 
 import numpy as np
@@ -29,9 +30,17 @@ class BadChoice(Exception):
     """
 
 
+def _name_of(policy: Policy) -> str:
+    """Return a policy's name with its numeric parameters, such as "band(low=0.8, high=0.3)"."""
+    kept = getattr(policy, "__dict__", {})
+    names = signature_of(type(policy)).parameters
+    given = [f"{name}={kept[name]}" for name in names if isinstance(kept.get(name), Real)]
+    return type(policy).__name__ + (f"({', '.join(given)})" if given else "")
+
+
 def _policy_error(policy: Policy, t: int, what: str) -> PolicyError:
     """Return a `PolicyError` whose message is the policy's name, the slot, and then `what`."""
-    return PolicyError(f"Policy {type(policy).__name__}, in slot {t}, {what}")
+    return PolicyError(f"Policy {_name_of(policy)}, in slot {t}, {what}")
 
 
 def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
@@ -117,7 +126,7 @@ def _explain_exception(error: BaseException, policy: Policy, t: int, hint: str) 
         hint = "That is IDLE, which marks a run without an observation. Skip those runs."
     if isinstance(error, TypeError) and "positional argument" in message:
         hint = "The methods are start(state), choose(state) and observe(state, server, offered)."
-    raised = f"Policy {type(policy).__name__} raised {type(error).__name__} in slot {t}{place}"
+    raised = f"Policy {_name_of(policy)} raised {type(error).__name__} in slot {t}{place}"
     detail = f": {message.removesuffix('.')}" if message else ""
     return PolicyError(f"{raised}{detail}. {hint}".rstrip())
 

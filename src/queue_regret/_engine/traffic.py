@@ -50,7 +50,7 @@ class RunningArrivals(RunningSource):
     ) -> None:
         super().__init__(arrivals, runs, sequence, watch)
         self._built_in = is_exactly_built_in(arrivals)
-        self.stated_mean, self.came = float(arrivals.mean), np.zeros(len(runs))
+        self.stated_mean, self.total_packets = float(arrivals.mean), np.zeros(len(runs))
 
     def _packets(self, t: int) -> Any:
         """Return the source's packet counts for slot t, after checking their shape and values."""
@@ -59,14 +59,14 @@ class RunningArrivals(RunningSource):
             packets = np.asarray(self.source.packets(t))
         except Exception as error:
             self._raise_input_error(error, t)
-        if packets.shape not in ((), self.came.shape):
-            wanted = f"one number, or an array of shape {self.came.shape}"
+        if packets.shape not in ((), self.total_packets.shape):
+            wanted = f"one number, or an array of shape {self.total_packets.shape}"
             raise self.fault(t, f"gave the shape {packets.shape}. Return {wanted}.")
         if packets.dtype.kind not in "biuf" or not are_counts(packets).all():
             wanted = f"whole numbers from 0 to {MAX_PACKETS:,}, and not rates"
             raise self.fault(t, f"gave an invalid number of packets. Return {wanted}.")
         self.runs_differ |= packets.ndim == 1
-        self.came += packets
+        self.total_packets += packets
         return packets
 
     def fill(self, first: int, table: Counts) -> None:

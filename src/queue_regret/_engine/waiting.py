@@ -99,10 +99,10 @@ class WaitingRoom:
         self.delays, self.slots = np.zeros_like(self._ring), np.zeros_like(self._ring)
         self._delays_fit_until = 0
 
-    def enter(self, t: int, backlog: Counts, packets: Counts) -> None:
+    def record_slot(self, t: int, backlog: Counts, packets: Counts) -> None:
         """Record slot t after it has been played, given Q(t + 1) and the arrivals so far."""
         if t >= self._delays_fit_until:
-            self._make_room_for_delays(t)
+            self._grow_delay_table(t)
         while not _record_slot(
             t, backlog, packets, self._own, (self._ring, self.delays, self.slots)
         ):
@@ -113,7 +113,7 @@ class WaitingRoom:
         _count_waiting_packets(horizon - 1, self._own, self._ring, self.delays)
         return int(self._own[_BACKLOG].sum(dtype=np.int64))
 
-    def _require_room(self, backlogs: int, delays: int) -> None:
+    def _check_table_size(self, backlogs: int, delays: int) -> None:
         """Raise `InputError` if tables with these numbers of rows would exceed `_MAX_CELLS`."""
         runs = self._own.shape[1]
         if (2 * backlogs + delays) * runs > _MAX_CELLS:
@@ -123,7 +123,7 @@ class WaitingRoom:
                 f"tabulate for {runs:,} runs at once. Give fewer runs, or a shorter horizon."
             )
 
-    def _make_room_for_delays(self, t: int) -> None:
+    def _grow_delay_table(self, t: int) -> None:
         """Lengthen `delays` if necessary, and set the slot in which to check its length again.
 
         That slot is safe because the longest wait grows by at most one per slot.
@@ -131,14 +131,14 @@ class WaitingRoom:
         busy = np.flatnonzero(self._own[_BACKLOG])
         longest = t - int(self._ring[self._own[_HEAD, busy], busy].min(initial=t))
         if 2 * longest >= len(self.delays):
-            self._require_room(len(self._ring), 4 * longest)
+            self._check_table_size(len(self._ring), 4 * longest)
             self.delays = _lengthened(self.delays, 4 * longest)
         self._delays_fit_until = t + len(self.delays) - longest - 1
 
     def _double_the_ring(self) -> None:
         """Double the length of the ring buffer and of the histogram of backlogs."""
         rows = len(self._ring)
-        self._require_room(2 * rows, len(self.delays))
+        self._check_table_size(2 * rows, len(self.delays))
         self._ring = _lengthened(self._ring, 2 * rows)
         self._ring[rows:] = self._ring[:rows]  # keeps packets that had wrapped round in order
         self.slots = _lengthened(self.slots, 2 * rows)

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from .._engine.block import Setup, block_ranges, runs_in_a_block
 from .._errors import warn
-from .._guards.running import suspects
+from .._guards.running import warning_subject
 from .._model.queues import queues_of
 from .._user_code import pickling
 from .._user_code.contents import fingerprint, named_files
@@ -149,7 +149,7 @@ class Runner:
         if fingerprint(group) != before:
             location = "self, in a OneRunPolicy" if group[0].policy._for_one_run else "self"
             warn(
-                f"{suspects(group)} changes a class, a module or a file as it runs, or a "
+                f"{warning_subject(group)} changes a class, a module or a file as it runs, or a "
                 "variable outside its code. If it reads that back, runs depend on each other. "
                 f"Keep its memory on {location}."
             )

@@ -8,12 +8,12 @@ from .._engine.block import Setup
 from .._engine.policy import Policy
 from .._errors import AssumptionWarning, InputError, warn
 from .._model.built_in import check_any_edits
-from .._model.contention import why_the_genie_is_out_of_reach
+from .._model.contention import contention_warning
 from .._model.queues import AnyProblem, Queues, all_sources_of
 from .._model.validation import checked_problem
 from .._settings import parsing
 from .._system.pythons import warn_once_if_untested
-from ..policies._assumptions import breaches, has_indexes
+from ..policies._assumptions import broken_assumptions, uses_single_precision
 from ..policies._registry import PolicyLike, label_of, make
 
 _EXACT_SLOTS = 10**7  # near 2²⁴, above which single precision cannot represent every count
@@ -65,7 +65,9 @@ def checked_setup(
 
 
 def _warn_of_single_precision(setups: Sequence[Setup]) -> None:
-    if max(setup.horizon for setup in setups) > _EXACT_SLOTS and has_indexes(setups[0].policy):
+    if max(setup.horizon for setup in setups) > _EXACT_SLOTS and uses_single_precision(
+        setups[0].policy
+    ):
         warn(
             f"{label_of(setups[0].policy)} computes its indexes in single precision, which can "
             "bias the regret beyond 10⁷ slots. On one problem, the increase in UCB1's regret from "
@@ -79,7 +81,7 @@ def warn_of_broken_assumptions(setups: Sequence[Setup]) -> None:
     Only the first such problem is described. Also warn of a horizon too long for single precision.
     """
     _warn_of_single_precision(setups)
-    found = [breaches(setup.policy, setup.problem) for setup in setups]
+    found = [broken_assumptions(setup.policy, setup.problem) for setup in setups]
     broken = [each for each in found if each]
     where = f", on {len(broken)} of {len(setups)} problems" if len(setups) > 1 else ""
     for breach in broken[0] if broken else ():
@@ -92,7 +94,7 @@ def warn_of_contested_servers(problems: Sequence[AnyProblem]) -> None:
 
     Each distinct reason gets one warning, with the number of problems that it applies to.
     """
-    reasons = Counter(filter(None, map(why_the_genie_is_out_of_reach, problems)))
+    reasons = Counter(filter(None, map(contention_warning, problems)))
     advice = "Use the differences between policies, not the regret itself."
     for reason, count in reasons.items():
         where = f" That holds for {count} of {len(problems)} problems." if len(problems) > 1 else ""

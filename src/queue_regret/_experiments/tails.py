@@ -75,8 +75,8 @@ def _count_a_block(most_per_run: float, group: Group, runs: range, on_slots: Pro
                 _check_count_limit((own, genie), most_per_run * len(runs), setup, t)
                 next_check += t // 4
             block.serve(block.choose())
-            own.enter(t, backlog, packets)
-            genie.enter(t, genie_backlog, packets)
+            own.record_slot(t, backlog, packets)
+            genie.record_slot(t, genie_backlog, packets)
             on_slots(len(runs))
     unfinished = own.close(setup.horizon)
     genie.close(setup.horizon)

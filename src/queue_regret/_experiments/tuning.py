@@ -17,7 +17,7 @@ from .._errors import InputError, PolicyError, warn
 from .._results.estimate import Estimate
 from .._results.heavy_tails import warn_of_heavy_tails
 from .._results.measures import Measure, measure_named
-from .._results.ratios import geometric_mean
+from .._results.ratios import geometric_mean, warn_if_zero
 from .._results.result import Result
 from .._settings import parsing
 from .._system.arrays import Integers
@@ -126,6 +126,7 @@ def _losses(
 def _over_the_problems(results: dict[Any, Result], measure: str) -> Estimate:
     """Return the measure's geometric mean over the problems, with an error from the runs only."""
     estimates = {name: result.at(measure=measure) for name, result in results.items()}
+    warn_if_zero(next(iter(results.values())).policy, estimates)
     return geometric_mean(estimates, over="runs")
 
 

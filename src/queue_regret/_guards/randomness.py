@@ -160,7 +160,7 @@ def watching_unseeded_sources(
     """
     before, is_alone = global_states(), not _has_other_threads()
     requesting_files: set[str] = set()
-    with internals.hearing_of_system_seeds(requesting_files.add):
+    with internals.reporting_system_seeds(requesting_files.add):
         yield
     moved = {name for name, state in global_states().items() if state != before[name]}
     uses_global_generator = bool(moved)

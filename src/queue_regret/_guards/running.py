@@ -49,7 +49,7 @@ def _sources_in(setups: Sequence[Setup]) -> list[dict[str, Source]]:
     return [sources_of(queue) for setup in setups for queue in queues_of(setup.problem)]
 
 
-def suspects(setups: Sequence[Setup]) -> str:
+def warning_subject(setups: Sequence[Setup]) -> str:
     """Return the subject of a warning about a block's code, such as "Mine, or its channels,"."""
     who = type(setups[0].policy).__name__
     roles = " or ".join({role: None for sources in _sources_in(setups) for role in sources})
@@ -118,7 +118,7 @@ def running(setups: Sequence[Setup], runs: range) -> Iterator[Block]:
     unused = randomness.own_generators([setup.policy, given, randomness.global_bits()], seeds)
     watch = _WatchOnHooksAndDraws()
     owners, replays = [setup.policy, given], partial(_draws_in_replays, setups)
-    with randomness.watching_unseeded_sources(suspects(setups), owners, replays):
+    with randomness.watching_unseeded_sources(warning_subject(setups), owners, replays):
         block = Block(setups, runs, watch)
         yield block
 

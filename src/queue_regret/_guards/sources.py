@@ -19,7 +19,7 @@ def warn_of_a_misstated_mean(part: RunningArrivals) -> None:
     stated, slots, runs = part.stated_mean, part.t + 1, len(part.runs)
     if stated * slots < 20 or runs < 10:  # too little data, or built-in arrivals (t stays -1)
         return
-    means = part.came / slots
+    means = part.total_packets / slots
     if abs(means.mean() - stated) > max(0.1 * stated, 6 * means.std() / runs**0.5):
         warn(
             f"{type(part.source).__name__} brought {means.mean():.2g} packets a slot, but its "

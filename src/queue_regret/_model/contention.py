@@ -38,7 +38,7 @@ def _can_be_stabilized(arrival_rates: list[float], rates: Floats) -> bool:
     return bool(linprog(np.zeros(rates.size), rows, limits).success)
 
 
-def why_the_genie_is_out_of_reach(problem: AnyProblem) -> str | None:
+def contention_warning(problem: AnyProblem) -> str | None:
     """Return a warning's text if the queues may compete for their best servers, or else None.
 
     The genie gives every queue its best server, which no policy can do if two need the same one.

@@ -38,7 +38,7 @@ def warn_of_heavy_tails(named_regrets: Iterable[tuple[str, Integers]], others: s
         return
     (name, regrets), *rest = heavy
     message = (
-        f"{name}: the worst {_FEW_RUNS} of {len(regrets):,} runs carry "
+        f"{name}: the worst {min(_FEW_RUNS, len(regrets))} of {len(regrets):,} runs carry "
         f"{share_of_worst(regrets, _FEW_RUNS):.0%} of the regret, so its interval is not to be "
         "trusted."
     )

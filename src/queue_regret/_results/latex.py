@@ -75,17 +75,11 @@ def _checked(label: str) -> str:
     return "{}" + latex if latex.lstrip().startswith(("[", "*")) else latex
 
 
-def headings(
-    names: Iterable[str], labels: Labels, displayed: Mapping[str, str] | None = None
-) -> dict[str, str]:
-    """Return the LaTeX to show for each name: the user's label, or else the escaped name.
-
-    `displayed` gives other plain text to show for some names, if the user has not labelled them.
-    """
+def headings(names: Iterable[str], labels: Labels) -> dict[str, str]:
+    """Return the LaTeX to show for each name: the user's label, or else the escaped name."""
     known = list(dict.fromkeys(names))
     given = {name: _checked(label) for name, label in checked_labels(labels, known).items()}
-    texts = {name: (displayed or {}).get(name, name) for name in known}
-    return {name: given[name] if name in given else escaped(texts[name]) for name in known}
+    return {name: given[name] if name in given else escaped(name) for name in known}
 
 
 def number(text: str) -> str:

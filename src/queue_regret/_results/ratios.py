@@ -11,8 +11,8 @@ from .estimate import Estimate, Factor, mean
 
 Regrets = Mapping[Any, Mapping[str, Estimate]]  # by problem, and then by policy
 
-# Names the best baseline on each problem, both in CSV files and as a key of `labels`.
-BEST_RIVAL = "best rival"
+# The best baseline on each problem: its name in CSV files, and the one that readers are shown.
+BEST_RIVAL, BEST_BASELINE = "best rival", "best baseline"
 COLUMNS = (
     *("policy", "versus", "problems", "runs", "wins", "geometric_mean", "stderr", "error_over"),
     *("best_problem", "best_ratio", "best_stderr", "worst_problem", "worst_ratio", "worst_stderr"),
@@ -30,20 +30,29 @@ def error_over(over: str, problems: int) -> str:
     return over if problems > 1 else "runs"
 
 
+def _without_a_logarithm(estimates: Mapping[Any, Estimate]) -> list[Any]:
+    """Return the problems whose estimate is zero, infinite or NaN."""
+    return [problem for problem, each in estimates.items() if not 0 < each.value < math.inf]
+
+
+def warn_if_zero(policy: str, estimates: Mapping[Any, Estimate]) -> None:
+    """Warn if a policy's estimates, one for each problem, have no geometric mean."""
+    if problems := _without_a_logarithm(estimates):
+        names = ", ".join(map(str, problems[:10])) + ", …" * (len(problems) > 10)
+        warn(
+            f"The geometric mean is undefined, because the estimate for {policy} is "
+            f"{estimates[problems[0]].value:g} on problem{'s' * (len(problems) > 1)} {names}."
+        )
+
+
 def geometric_mean(estimates: Mapping[Any, Estimate], over: str) -> Estimate:
     """Return the geometric mean of one estimate per problem, with its delta-method error.
 
     With ``over="problems"``, the standard error comes from the spread between the problems, which
     includes the simulation noise. With ``over="runs"``, it is that noise alone, and says nothing
-    about other problems.
+    about other problems. The result is NaN if an estimate is zero, which `warn_if_zero` reports.
     """
-    undefined = [problem for problem, each in estimates.items() if not 0 < each.value < math.inf]
-    if undefined:
-        names = ", ".join(map(str, undefined[:10])) + ", …" * (len(undefined) > 10)
-        warn(
-            "The geometric mean is undefined, because a policy has zero regret (or the chosen "
-            f"measure is zero or NaN) on problem{'s' * (len(undefined) > 1)} {names}."
-        )
+    if undefined := _without_a_logarithm(estimates):
         return Estimate(math.nan, math.nan, estimates[undefined[0]].runs)
     logarithms = [estimate.log() for estimate in estimates.values()]
     if error_over(over, len(estimates)) == "problems":
@@ -85,9 +94,15 @@ def ratio_summary(regrets: Regrets, policy: str, versus: str | None, over: str) 
     If `versus` is None, each problem uses the other policy with the least regret on it.
     """
     ratios = {}
+    used: dict[str, dict[Any, Estimate]] = {}
     for problem, estimates in regrets.items():
         baselines = [name for name in estimates if name != policy] if versus is None else [versus]
-        ratios[problem] = _ratio(estimates[policy], min(estimates[name] for name in baselines))
+        best = min(baselines, key=estimates.__getitem__)
+        ratios[problem] = _ratio(estimates[policy], estimates[best])
+        for name in (policy, best):
+            used.setdefault(name, {})[problem] = estimates[name]
+    for name, own in used.items():
+        warn_if_zero(name, own)
     return RatioSummary(ratios, geometric_mean(ratios, over))
 
 

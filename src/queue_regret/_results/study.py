@@ -194,10 +194,11 @@ class Study(Sweep):
         regrets, means = self._regrets(measure), {}
         for name in self._policies:
             own = {problem: estimates[name] for problem, estimates in regrets.items()}
+            ratios.warn_if_zero(name, own)
             means[name] = ratios.geometric_mean(own, over)
         return means
 
-    def _standings(self, over: str, measure: str) -> dict[str, ratios.RatioSummary]:
+    def _ratio_summaries(self, over: str, measure: str) -> dict[str, ratios.RatioSummary]:
         """Return the first policy's ratios to each baseline, keyed by the baseline's name.
 
         With several baselines, the key `ratios.BEST_RIVAL` adds the ratios to the best baseline on
@@ -209,9 +210,14 @@ class Study(Sweep):
             summaries[ratios.BEST_RIVAL] = ratios.ratio_summary(regrets, first, None, over)
         return summaries
 
-    def _displayed_names(self) -> dict[str, str]:
-        """Return the text that tables show for the key "best rival", unless a policy has it."""
-        return {} if ratios.BEST_RIVAL in self._policies else {ratios.BEST_RIVAL: "best baseline"}
+    def _checked_labels(self, labels: tables.Labels) -> dict[str, str]:
+        """Validate a user's labels, and add one for the best baseline if they have none."""
+        names = [*self._policies, ratios.BEST_RIVAL, ratios.BEST_BASELINE, *self._regrets()]
+        checked = tables.checked_labels(labels, names)
+        if not {ratios.BEST_RIVAL, ratios.BEST_BASELINE} & {*self._policies}:
+            label = checked.pop(ratios.BEST_BASELINE, ratios.BEST_BASELINE)
+            checked.setdefault(ratios.BEST_RIVAL, label)
+        return checked
 
     def _caption(self, over: str, measure: str) -> str:
         """Return the line that states a summary's measure, sizes and kind of interval."""
@@ -253,9 +259,9 @@ class Study(Sweep):
         """
         means, first = self._means(over, measure), self._policies[0]
         rows = [[first, _as_text(means[first]), "", "", "", ""]]
-        for name, summary in self._standings(over, measure).items():
+        for name, summary in self._ratio_summaries(over, measure).items():
             own = _as_text(means[name]) if name in means else ""
-            shown = self._displayed_names().get(name, name)
+            shown = self._checked_labels(None).get(name, name)
             rows.append([shown, own, *_cells_of(summary, _as_text)])
         header = ["policy", "mean", f"{first} ÷ baseline", f"{first} wins"]
         header += ["worst ratio", "on problem"]
@@ -286,8 +292,8 @@ class Study(Sweep):
         labels
             A dict from names to the LaTeX to show in their place, such as
             ``{"eps": r"$\epsilon$-greedy"}``. A key may be a policy or a problem. In the summary,
-            the key ``"best rival"`` labels the row "best baseline". With `by_problem`, the key
-            ``"problem"`` labels the first column.
+            it may also be ``"best baseline"`` or its synonym ``"best rival"``. With `by_problem`,
+            the key ``"problem"`` labels the first column.
         over
             The source of uncertainty. ``"problems"`` uses the spread between the problems, and
             ``"runs"`` uses only the simulation noise. `Study` explains the choice.
@@ -321,13 +327,13 @@ class Study(Sweep):
             return super().to_latex(path, measure=measure, labels=labels)
         means, first = self._means(over, measure), self._policies[0]
         names = [*means, ratios.BEST_RIVAL, *self._regrets(measure)]
-        shown = latex.headings(names, labels, self._displayed_names())
+        shown = latex.headings(names, self._checked_labels(labels))
         best = None
         if all(mean.value > 0 for mean in means.values()):
             best = latex.significantly_smallest({name: mean.log() for name, mean in means.items()})
         cells = {name: latex.with_range(mean, bold=name == best) for name, mean in means.items()}
         rows = [[shown[first], cells[first], "", "", "", ""]]
-        for name, summary in self._standings(over, measure).items():
+        for name, summary in self._ratio_summaries(over, measure).items():
             *numbers, problem = _cells_of(summary, latex.with_range)
             rows.append([shown[name], cells.get(name, ""), *numbers, shown[problem]])
         measured = measure_named(measure).in_latex(self._shared_horizon())

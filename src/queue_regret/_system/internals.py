@@ -54,7 +54,7 @@ def numbas_generators() -> list[Any] | None:
 
 
 @contextmanager
-def hearing_of_system_seeds(report: Callable[[str], None]) -> Iterator[None]:
+def reporting_system_seeds(report: Callable[[str], None]) -> Iterator[None]:
     """Within this context, report each time that NumPy asks the operating system for a seed.
 
     `report` is called with the file name of the code that caused the request. Requests from other
@@ -81,7 +81,7 @@ def hearing_of_system_seeds(report: Callable[[str], None]) -> Iterator[None]:
         seeding.randbits = system_bits
 
 
-def empty_words_after(operation: int) -> int | None:
+def inline_cache_entries(operation: int) -> int | None:
     """Return the number of inline cache entries after this bytecode opcode, or None if unknown."""
     with suppress(*_MISSING_NAME_ERRORS):
         table: Any = dis._inline_cache_entries  # type: ignore[attr-defined]

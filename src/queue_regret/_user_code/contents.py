@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._former_names import first_name_of
+from .._former_names import original_module_name
 from .._system import internals
 from .arguments import Remembering, signature_of
 from .origins import is_installed_file, is_installed_name, is_users_module
@@ -41,7 +41,7 @@ def _installed_name(value: object) -> str | None:
         return None
     for part in name.split("."):
         home = getattr(home, part, None)
-    return f"{first_name_of(str(module))}.{name}" if home is value else None
+    return f"{original_module_name(str(module))}.{name}" if home is value else None
 
 
 @functools.lru_cache(maxsize=1_000)
@@ -103,7 +103,7 @@ def _decompose_function(function: FunctionType) -> Decomposed:
     code, scope = function.__code__, function.__globals__
     parts: list[Any] = [function.__defaults__, function.__kwdefaults__, *closed_over(function)]
     if is_installed_file(code.co_filename):
-        module = first_name_of(str(scope.get("__name__")))
+        module = original_module_name(str(scope.get("__name__")))
         return f"function {module}.{code.co_qualname}", parts
     variables, imports = _names_read(code)
     read = {name: scope[name] for name in variables if name in scope}

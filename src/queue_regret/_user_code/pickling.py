@@ -100,7 +100,7 @@ def _is_laid_out_for_this_python(bytecode: bytes) -> bool:
     operations, place = bytecode[::2], 0
     while place < len(operations):
         name = dis.opname[operations[place]]
-        gap = internals.empty_words_after(operations[place])
+        gap = internals.inline_cache_entries(operations[place])
         if gap is None:  # then this Python is later than any that release 1.1 ran on
             return False
         empty_words = operations[place + 1 : place + 1 + gap]

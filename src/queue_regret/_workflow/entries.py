@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._experiments.setups import require_distinct
 from .._settings import parsing
 from .._user_code.contents import named_files
-from ..policies._files import files_behind
+from ..policies._files import imported_files
 from ..policies._registry import label_of, make, policy_file, policy_list
 
 
@@ -77,7 +77,7 @@ def files_of(entry: Entry, policy: Policy) -> list[Path]:
     found = policy_file(entry.text)
     if found is None:
         return []
-    files = files_behind(found[0])
+    files = imported_files(found[0])
     for item in held_by(policy):
         declared = item.data_files if isinstance(item, Policy) else ()
         for name in [declared] if isinstance(declared, str | Path) else declared:

@@ -87,7 +87,7 @@ def traffic_from(arrival_rate: Any, arrivals: Any) -> Any:
     if arrivals is None and arrival_rate is None:
         raise InputError("arrival_rate is missing. Add it, or arrivals.")
     if arrivals is not None and arrival_rate is not None:
-        raise InputError(f"arrival_rate does not go with arrivals. Leave it out. {_EXAMPLES}")
+        raise InputError(f"arrival_rate cannot be used with arrivals. Leave it out. {_EXAMPLES}")
     return arrival_rate if arrivals is None else make(arrivals)
 
 

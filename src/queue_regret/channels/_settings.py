@@ -96,7 +96,7 @@ def make(**settings: Any) -> Channels | tuple[float, ...]:
         raise InputError(f"{missing[0]} is missing. Add it.")
     if extra := sorted(keys - needed - optional):
         other = "channels" if kind == "channels" else "bad_rates"
-        raise InputError(f"{extra[0]} does not go with {other}. Leave one of them out.")
+        raise InputError(f"{extra[0]} cannot be used with {other}. Leave one of them out.")
     if kind == "channels":
         return Table.read(str(given.pop("channels")), **given)
     if kind == "markov":

@@ -154,8 +154,8 @@ class Table(BuiltIn, Channels):
             self.starts = _checked_starts(starts, len(self.rows))
             if self.slots_per_row != 1:
                 raise InputError(
-                    "slots_per_row does not go with change points. Leave it out; or, for a file, "
-                    "set time_column to its column of slots, which then only orders the rows."
+                    "slots_per_row cannot be used with change points. Leave it out; or, for a "
+                    "file, set time_column to its column of slots, which then only orders the rows."
                 )
         self.summary = summary or f"{len(self.rows):,} rows of {self.servers} servers"
         if type(self) is Table:

@@ -165,13 +165,10 @@ def points(ax: Axes, x: ArrayLike, estimates: Iterable[Estimate], **style: Any) 
     x
         The horizontal position of each point.
     estimates
-        An `Estimate` for each position. Its error bar is symmetric, and reaches the upper end of
-        `Estimate.interval`. So for an asymmetric interval, such as that of `Study.ratio`, the bar
-        extends too far down.
+        An `Estimate` for each position. Its error bar covers `Estimate.interval`.
     **style
         Keywords for Matplotlib's ``Axes.errorbar``, such as ``color`` and ``label``.
     """
-    values, half_widths = zip(
-        *((e.value, e.interval()[1] - e.value) for e in estimates), strict=True
-    )
-    ax.errorbar(x, values, half_widths, **{"marker": "o", "linestyle": "", "capsize": 2, **style})
+    values, lows, highs = np.transpose([(e.value, *e.interval()) for e in estimates])
+    reach = [values - lows, highs - values]  # these differ for a geometric mean
+    ax.errorbar(x, values, reach, **{"marker": "o", "linestyle": "", "capsize": 2, **style})

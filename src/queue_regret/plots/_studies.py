@@ -5,9 +5,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from .._results.measures import measure_named
-from .._results.ratios import BEST_RIVAL
 from .._results.study import Study
-from .._results.tables import Labels, checked_labels
+from .._results.tables import Labels
 from .._settings import parsing
 from ._style import line_styles, new_figure, styled
 
@@ -37,8 +36,8 @@ def study(
         the problems were drawn from. With ``"runs"`` it is only the noise of the runs, so the
         interval is about these particular problems.
     labels
-        A dict from the names of some policies to the labels to show in their place. The key for the
-        row "best baseline" is ``"best rival"``. Names of problems are accepted too, and ignored.
+        A dict from the names of some policies to the labels to show in their place. A key may also
+        be ``"best baseline"``, its synonym ``"best rival"``, or a problem's name, which is ignored.
         Names are shown as plain text. In a label, Matplotlib renders what stands between dollar
         signs as mathematics, as in ``{"eps": r"$\epsilon$-greedy"}``, and shows the rest as it is.
 
@@ -62,20 +61,17 @@ def study(
     if not isinstance(results, Study) or len(results._policies) < 2:
         hint = "Give what queue_regret.study returns, for at least two policies."
         raise parsing.refuse("results", type(results).__name__, hint)
-    baselines = results._standings(over, measure)
-    policies, problems = [results._policies[0], *baselines], [*results._regrets()]
-    shown = checked_labels(labels, [*policies, *problems])
-    if BEST_RIVAL in baselines:
-        shown.setdefault(BEST_RIVAL, "best baseline")
-    own, *styles = line_styles(policies, shown, problems)
+    baselines = results._ratio_summaries(over, measure)
+    shown = results._checked_labels(labels)
+    own, *styles = line_styles([results._policies[0], *baselines], shown, [*shown])
     with styled():
         figure = new_figure(5.4, 1.3 + 0.45 * len(baselines))
         ax = figure.add_subplot(xscale="log")
-        for row, (standing, style) in enumerate(zip(baselines.values(), styles, strict=True)):
-            each = [float(ratio) for ratio in standing.ratios.values()]
+        for row, (summary, style) in enumerate(zip(baselines.values(), styles, strict=True)):
+            each = [float(ratio) for ratio in summary.ratios.values()]
             heights = row + np.linspace(-0.25, 0.25, len(each) + 2)[1:-1]
             ax.plot(each, heights, ".", color=style["color"], alpha=0.5)
-            mean, (low, high) = standing.mean.value, standing.mean.interval()
+            mean, (low, high) = summary.mean.value, summary.mean.interval()
             ax.plot([low, mean, high], [row] * 3, "k-o", markevery=[1])
         ax.axvline(1, color="k", linewidth=0.8)
         ax.set_yticks(range(len(baselines)), [style["label"] for style in styles])

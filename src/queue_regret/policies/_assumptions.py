@@ -22,13 +22,13 @@ def _breach(policy: object, problem: Problem) -> str | None:
     return assumptions.breach_of_assumption_3(problem) if isinstance(policy, Pi3) else None
 
 
-def has_indexes(policy: Policy) -> bool:
+def uses_single_precision(policy: Policy) -> bool:
     """Return whether a policy is, or holds, a built-in one with single-precision indexes."""
     kinds = tuple(set(BUILT_IN.values()) - {Fixed, Pi1, Pi2, Pi3})
     return any(isinstance(item, kinds) for item in held_by(policy))
 
 
-def breaches(policy: Policy, problem: AnyProblem) -> list[str]:
+def broken_assumptions(policy: Policy, problem: AnyProblem) -> list[str]:
     """Return a message for each assumption that the policy needs and the problem breaks.
 
     The policies that `policy` holds are checked too. With several queues, the messages are about

@@ -10,7 +10,7 @@ import numpy as np
 from .._engine.history import ARRIVALS, BACKLOG, BUSY_SLOTS
 from .._system.arrays import Counts, Servers, Singles
 from .._system.compilation import inlined, kernel
-from ..rules._arithmetic import HALF, ONE, enter, f32, log, new_contest
+from ..rules._arithmetic import HALF, ONE, f32, log, new_argmax, update_argmax
 
 # The weight of scout's prior, and the two coefficients of its mean 0.28 + 0.3 λ̂.
 PRIOR_SAMPLES, PRIOR_BASE, PRIOR_PER_ARRIVAL = f32(3), f32(0.28), f32(0.3)
@@ -53,11 +53,11 @@ def variance_of(mean: f32, weight: f32, top_mean: f32) -> f32:
 @kernel
 def most_optimistic(means: Singles, weights: Singles, top: Singles, optimism: Singles) -> Servers:
     """Return each run's server with the largest optimistic index m_i + √(optimism · v_i)."""
-    best, winner = new_contest(optimism.size)
+    best, winner = new_argmax(optimism.size)
     for i in range(len(means)):
         for run in range(winner.size):
             variance = variance_of(means[i, run], weights[i, run], top[0, run])
-            enter(best, winner, run, i, means[i, run] + np.sqrt(optimism[run] * variance))
+            update_argmax(best, winner, run, i, means[i, run] + np.sqrt(optimism[run] * variance))
     return winner
 
 
@@ -71,7 +71,7 @@ def most_informative(
     where c is `curiosity`. The leader is returned if its weight is smaller than the challenger's.
     """
     runs = leader.size
-    best, challenger = new_contest(runs)
+    best, challenger = new_argmax(runs)
     score, challenger_weight = np.empty(runs, f32), np.zeros(runs, f32)
     for i in range(len(means)):
         for run in range(runs):
@@ -87,7 +87,7 @@ def most_informative(
             own, held = weights[i, run], challenger_weight[run]
             challenger_weight[run] = own if score[run] > best[run] else held
         for run in range(runs):
-            enter(best, challenger, run, i, score[run])
+            update_argmax(best, challenger, run, i, score[run])
     for run in range(runs):
         first, second = leader[run], challenger[run]
         challenger[run] = first if top[1, run] < challenger_weight[run] else second
@@ -98,13 +98,13 @@ def most_informative(
 def leaders(means: Singles, weights: Singles) -> tuple[Singles, Servers]:
     """Return the leader's mean and weight in an array of shape (2, runs), and the leader."""
     runs = means.shape[1]
-    (best, leader), top = new_contest(runs), np.zeros((2, runs), f32)
+    (best, leader), top = new_argmax(runs), np.zeros((2, runs), f32)
     for i in range(len(means)):
         for run in range(runs):
             own, held = weights[i, run], top[1, run]
             top[1, run] = own if means[i, run] > best[run] else held
         for run in range(runs):
-            enter(best, leader, run, i, means[i, run])
+            update_argmax(best, leader, run, i, means[i, run])
     for run in range(runs):
         top[0, run] = best[run]
     return top, leader

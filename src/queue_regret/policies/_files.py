@@ -36,7 +36,7 @@ def _imported(file: Path, root: Path) -> Iterator[Path]:
                         yield package.with_name(f"{package.name}.py")
 
 
-def files_behind(path: Path) -> list[Path]:
+def imported_files(path: Path) -> list[Path]:
     """Return a policy's file, and the local files that it imports directly or indirectly."""
     found = [path.resolve()]
     for file in found:

@@ -10,7 +10,7 @@ from .._engine.history import AGE, BACKLOG, BUSY_SLOTS, SAMPLES, SUCCESSES
 from .._engine.state import history_of
 from .._system.arrays import Counts, Servers, Singles
 from .._system.compilation import inlined, kernel
-from ..rules._arithmetic import HALF, INFINITY, ONE, enter, f32, log, new_contest
+from ..rules._arithmetic import HALF, INFINITY, ONE, f32, log, new_argmax, update_argmax
 from ._registry import built_in
 
 # The constants 20 and 5 in the threshold ln(τ (1 + Q / 20) / 5).
@@ -107,10 +107,10 @@ def _kl_term(p: f32, q: f32) -> f32:
 @inlined
 def _leaders(counts: Counts, runs: int) -> Servers:
     """Return each run's server with the largest smoothed mean m_i."""
-    top, leader = new_contest(runs)
+    top, leader = new_argmax(runs)
     for i in range(counts.shape[1]):
         for run in range(runs):
-            enter(
+            update_argmax(
                 top,
                 leader,
                 run,
@@ -129,7 +129,7 @@ def _challengers(counts: Counts, leader: Servers) -> tuple[Singles, Servers]:
     for run in range(runs):
         top[run] = _smoothed_mean(successes[run], samples[run])
         rest[run] = _smoothed_mean(samples[run] - successes[run], samples[run])
-    closest, challenger = new_contest(runs)
+    closest, challenger = new_argmax(runs)
     index = np.empty(runs, f32)
     for i in range(counts.shape[1]):
         for run in range(runs):
@@ -140,7 +140,7 @@ def _challengers(counts: Counts, leader: Servers) -> tuple[Singles, Servers]:
             index[run] = weight * divergence + log(weight)
         for run in range(runs):
             score = -index[run]
-            enter(closest, challenger, run, i, -INFINITY if leader[run] == i else score)
+            update_argmax(closest, challenger, run, i, -INFINITY if leader[run] == i else score)
     return -closest, challenger
 
 

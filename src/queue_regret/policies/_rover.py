@@ -13,7 +13,7 @@ from .._engine.history import LAST_OFFERED, LAST_SERVER, SAMPLES, SUCCESSES
 from .._engine.memory import Memory
 from .._system.arrays import Counts, Servers, Singles, aligned_zeros
 from .._system.compilation import inlined, kernel
-from ..rules._arithmetic import ONE, ZERO, f32, faded, log
+from ..rules._arithmetic import ONE, ZERO, discounted_count, f32, log
 from ._beliefs import (
     BASE,
     CURIOSITY,
@@ -260,8 +260,10 @@ def _update_counts(
         samples, successes = recent[SAMPLES, i], recent[SUCCESSES, i]
         for run in range(alarms.size):
             picked, restart = queue[LAST_SERVER, run] == np.int32(i), found[2, run]
-            n = faded(samples[run], discount[run]) + f32(picked)
-            s = faded(successes[run], discount[run]) + f32(picked & (queue[LAST_OFFERED, run] != 0))
+            n = discounted_count(samples[run], discount[run]) + f32(picked)
+            s = discounted_count(successes[run], discount[run]) + f32(
+                picked & (queue[LAST_OFFERED, run] != 0)
+            )
             kept = min(c.other_samples / n, ONE) if (restart >= ZERO) & (n > ZERO) else ONE
             restarts = picked & (restart >= ZERO)
             samples[run] = c.own_samples if restarts else kept * n

@@ -19,19 +19,21 @@ def sample_mean(successes: np.int32, samples: np.int32) -> f32:
 
 
 @inlined
-def faded(count: f32, discount: f32) -> f32:
+def discounted_count(count: f32, discount: f32) -> f32:
     """Return count · discount, or 0 if the count is tiny, since subnormal numbers are slow."""
     return count * discount if count > f32(1e-25) else ZERO
 
 
 @inlined
-def new_contest(runs: int) -> tuple[Singles, Servers]:
+def new_argmax(runs: int) -> tuple[Singles, Servers]:
     """Return the initial best score (-∞) and best server (0) of each run, for `update_argmax`."""
     return np.full(runs, -np.inf, f32), np.zeros(runs, np.int32)
 
 
 @inlined
-def enter(best: Singles, winner: Servers, run: int, server: int | np.int32, score: f32) -> None:
+def update_argmax(
+    best: Singles, winner: Servers, run: int, server: int | np.int32, score: f32
+) -> None:
     """Make `server` a run's `winner` if its score exceeds that run's `best` score so far.
 
     This is one step of an argmax. Call it for the servers in increasing order, so that ties go to
@@ -57,7 +59,7 @@ def larger_mean(s: np.int32, n: np.int32, other_s: np.int32, other_n: np.int32) 
 
 
 @inlined
-def few_true(flags: Bools) -> Counts:
+def sparse_nonzero(flags: Bools) -> Counts:
     """Return the indices of the true flags. This is fast if few of them are true.
 
     The flags are read eight at a time, so the length of `flags` must be a multiple of 8.

@@ -8,7 +8,17 @@ from .._engine.state import State
 from .._settings import parsing
 from .._system.arrays import Counts, Servers, Singles, aligned_zeros
 from .._system.compilation import kernel
-from ._arithmetic import HALF, INFINITY, ONE, ZERO, enter, f32, faded, log, new_contest
+from ._arithmetic import (
+    HALF,
+    INFINITY,
+    ONE,
+    ZERO,
+    discounted_count,
+    f32,
+    log,
+    new_argmax,
+    update_argmax,
+)
 from ._posterior import largest_draw
 
 
@@ -26,16 +36,18 @@ def _discount_and_count(queue: Counts, discount: float, counts: Singles) -> None
         for run in range(counts.shape[2]):
             picked = np.int32(queue[LAST_SERVER, run] == np.int32(i))
             success = np.int32(picked & queue[LAST_OFFERED, run])
-            counts[SAMPLES, i, run] = faded(counts[SAMPLES, i, run], f32(discount)) + f32(picked)
-            counts[SUCCESSES, i, run] = faded(counts[SUCCESSES, i, run], f32(discount)) + f32(
-                success
-            )
+            counts[SAMPLES, i, run] = discounted_count(
+                counts[SAMPLES, i, run], f32(discount)
+            ) + f32(picked)
+            counts[SUCCESSES, i, run] = discounted_count(
+                counts[SUCCESSES, i, run], f32(discount)
+            ) + f32(success)
 
 
 @kernel
 def _largest_bound(counts: Singles, runs: int) -> Servers:
     """Return each run's server with the largest discounted UCB index; see `Discounted.ucb`."""
-    (best, winner), level = new_contest(runs), np.zeros(runs, f32)
+    (best, winner), level = new_argmax(runs), np.zeros(runs, f32)
     for i in range(counts.shape[1]):
         for run in range(runs):
             level[run] += counts[SAMPLES, i, run]
@@ -45,7 +57,7 @@ def _largest_bound(counts: Singles, runs: int) -> Servers:
         for run in range(runs):
             n = counts[SAMPLES, i, run]
             bound = (counts[SUCCESSES, i, run] + np.sqrt(level[run] * n)) / n
-            enter(best, winner, run, i, bound if n > ZERO else INFINITY)
+            update_argmax(best, winner, run, i, bound if n > ZERO else INFINITY)
     return winner
 
 

@@ -14,7 +14,7 @@ from .._engine.history import SAMPLES, SUCCESSES
 from .._engine.state import State, history_of
 from .._system.arrays import Counts, Servers, Singles
 from .._system.compilation import inlined, kernel
-from ._arithmetic import HALF, INFINITY, ONE, TWO, ZERO, enter, f32, log, new_contest
+from ._arithmetic import HALF, INFINITY, ONE, TWO, ZERO, f32, log, new_argmax, update_argmax
 
 _NEWTON_STEPS = 3
 _TINY = f32(1e-30)
@@ -80,13 +80,13 @@ def kl_shortfalls(samples: Counts, successes: Counts, budget: float) -> Singles:
 @kernel
 def _largest_kl_bound(counts: Counts, runs: int, budget: float) -> Servers:
     """Return each run's server with the largest KL-UCB index, which is infinite if unsampled."""
-    best, winner = new_contest(runs)
+    best, winner = new_argmax(runs)
     for i in range(counts.shape[1]):
         samples = counts[SAMPLES, i][:runs]
         shortfalls = kl_shortfalls(samples, counts[SUCCESSES, i][:runs], budget)
         for run in range(runs):
             score = -shortfalls[run]
-            enter(best, winner, run, i, score if samples[run] else INFINITY)
+            update_argmax(best, winner, run, i, score if samples[run] else INFINITY)
     return winner
 
 

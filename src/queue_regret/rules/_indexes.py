@@ -9,7 +9,7 @@ from .._engine.state import State, history_of
 from .._system.arrays import INT32, Counts, Servers
 from .._system.compilation import kernel
 from ._arguments import one_number
-from ._arithmetic import INFINITY, enter, f32, larger_mean
+from ._arithmetic import INFINITY, f32, larger_mean, update_argmax
 
 
 @kernel
@@ -25,7 +25,7 @@ def _largest_mean(counts: Counts, winner: Servers) -> None:
                 counts[SUCCESSES, j, run],
                 counts[SAMPLES, j, run],
             )
-            enter(best, winner, run, np.int32(j) if other else np.int32(i), mean)
+            update_argmax(best, winner, run, np.int32(j) if other else np.int32(i), mean)
 
 
 def leader(state: State) -> Servers:
@@ -58,7 +58,7 @@ def _largest_bound(counts: Counts, level: float, winner: Servers) -> None:
             n = f32(counts[SAMPLES, i, run])
             # Both terms share one denominator, since division is the slowest step.
             bound = (f32(counts[SUCCESSES, i, run]) + np.sqrt(f32(level) * n)) / n
-            enter(best, winner, run, i, bound if n > 0 else INFINITY)
+            update_argmax(best, winner, run, i, bound if n > 0 else INFINITY)
 
 
 def largest_bound(state: State, level: float) -> Servers:

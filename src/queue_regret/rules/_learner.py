@@ -22,7 +22,7 @@ from .._settings.parsing import MAX_HORIZON
 from .._system.arrays import Counts, Integers, Servers, Words, aligned_zeros
 from .._system.compilation import inlined, kernel
 from ._arguments import TimeOut, slots_from
-from ._arithmetic import few_true
+from ._arithmetic import sparse_nonzero
 from ._draws import index_below
 
 Schedule = float | Callable[[int], int]
@@ -101,7 +101,7 @@ def _learn_and_choose(
         later = np.int32(clock[run] + 1)
         n = clock[run] = later if is_timed_out(queue, time_out, run) else np.int32(-1)
         due[run] = (n == 0) | (n == next_slot[run]) | (explored[run] != 0)
-    for run in few_true(due):
+    for run in sparse_nonzero(due):
         if explored[run]:  # learn from the slot before this one
             played = queue[LAST_SERVER, run]
             if played != IDLE:

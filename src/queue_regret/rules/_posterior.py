@@ -15,7 +15,18 @@ from .._engine.state import State, history_of
 from .._engine.streams import next_halves, top_bits
 from .._system.arrays import Counts, Servers, Singles, Words
 from .._system.compilation import inlined, kernel
-from ._arithmetic import HALF, ONE, TWO, ZERO, circle_point, enter, f32, few_true, log, new_contest
+from ._arithmetic import (
+    HALF,
+    ONE,
+    TWO,
+    ZERO,
+    circle_point,
+    f32,
+    log,
+    new_argmax,
+    sparse_nonzero,
+    update_argmax,
+)
 
 _OFFSET = f32(2 / 3)  # d = (count + 1) - 1/3
 _UNDECIDED = f32(-1)
@@ -99,7 +110,7 @@ def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Si
     undecided = np.zeros(8 * (runs // 8 + 1), np.bool_)
     for run in range(runs):
         undecided[run] = draws[run] < ZERO
-    for run in few_true(undecided):
+    for run in sparse_nonzero(undecided):
         failures = count(samples[run] - successes[run])
         up = _exact_gamma(successes[run], normals[0, run], uniforms[0, run], streams, run)
         down = _exact_gamma(failures, normals[1, run], uniforms[1, run], streams, run)
@@ -110,11 +121,11 @@ def beta_draws(streams: Words, samples: Counts | Singles, successes: Counts | Si
 @kernel
 def largest_draw(streams: Words, counts: Counts | Singles, runs: int) -> Servers:
     """Return each run's server with the largest draw from Beta(s_i + 1, n_i - s_i + 1)."""
-    best, winner = new_contest(runs)
+    best, winner = new_argmax(runs)
     for i in range(counts.shape[1]):
         draws = beta_draws(streams, counts[SAMPLES, i][:runs], counts[SUCCESSES, i][:runs])
         for run in range(runs):
-            enter(best, winner, run, i, draws[run])
+            update_argmax(best, winner, run, i, draws[run])
     return winner
 
 

@@ -16,7 +16,7 @@ from .._engine.streams import next_halves, threshold, top_bits
 from .._settings import parsing
 from .._system.arrays import INT32, Bits, Counts, Servers, Words, aligned_zeros
 from .._system.compilation import inlined, lean_kernel
-from ._arithmetic import enter, f32, larger_mean
+from ._arithmetic import f32, larger_mean, update_argmax
 from ._draws import index_below
 
 
@@ -59,7 +59,7 @@ def _learn_and_draw(
             s, n = _count(counts, i, run, played, offered)
             other_s, other_n = _count(counts, i + 1, run, played, offered)
             other, mean = larger_mean(s, n, other_s, other_n)
-            enter(best, leader, run, np.int32(i + 1) if other else np.int32(i), mean)
+            update_argmax(best, leader, run, np.int32(i + 1) if other else np.int32(i), mean)
     for run in range(probe.size):
         high, low = next_halves(streams, run)
         probing = (queue[BACKLOG, run] | queue[AGE, run]) == 0
