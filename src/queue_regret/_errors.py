@@ -26,7 +26,8 @@ class PolicyError(InputError):
 
     For example, the policy chose a server that does not exist, wrote to its `State`, or could not
     be loaded from its file. If the policy's own code raised an exception, that exception is the
-    ``__cause__`` of this one. This is a subclass of `InputError`.
+    ``__cause__`` of this one. If it was raised in a worker process, the cause holds only the text
+    of its traceback. This is a subclass of `InputError`.
     """
 
 
@@ -36,9 +37,11 @@ class AssumptionWarning(UserWarning):
     The simulation still runs, but its result may not mean what you expect. The cases are:
 
     - π1, π2 or π3 runs on a problem that violates the paper's Assumption 1, 2 or 3, respectively.
-      Its regret then need not be bounded.
+      Its regret then need not be bounded. This is not checked for a problem with `channels`.
     - Empty slots give no sample (``feedback="busy"``), and the policy depends on such samples, or
-      samples only one server in over a quarter of its long runs.
+      has an opening round and samples only one server in over a quarter of its long runs.
+    - In a `Scheduler`, ``q-imed`` gets no sample in an empty slot, after it got one in an earlier
+      empty slot.
     - Several `Queues` may compete for the same best server, so that no policy can match the genie.
     - You ask for a backlog or a delay, and even the genie's queue is unstable.
     - In `tails`, over 5% of the packets are still waiting at the horizon.

@@ -117,6 +117,19 @@ def test_a_crash_names_the_parameters():
     )
 
 
+def test_a_crash_names_the_given_value_of_a_parameter_that_the_policy_changes():
+    class Decaying(qr.Policy):
+        def __init__(self, rate=1.0):
+            self.rate = rate
+
+        def choose(self, state):
+            self.rate /= 2
+            raise ValueError("no choice")
+
+    with pytest.raises(qr.PolicyError, match=r"^Policy Decaying\(rate=0.5\) raised"):
+        qr.simulate(TWO, Decaying(0.5), horizon=9, runs=2)
+
+
 def test_another_crash_gets_no_such_hint():
     with pytest.raises(qr.PolicyError, match=r"\. No trial had finished\.$") as caught:
         qr.tune([TWO], lambda state, c=1: 1 // 0, {"c": (0.1, 9)}, **SIZES)

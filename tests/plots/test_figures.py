@@ -192,7 +192,7 @@ def test_the_maps_of_a_sweep(policies, ratio, tmp_path):
         figure = plots.sweep(source)
         maps = maps_of(figure)
         assert list(maps) == [*(POLICIES[policy] for policy in policies), ratio]
-        assert maps["UCB-LE"].get_ylabel() == "Gap between service rates"
+        assert maps["UCB-LE"].get_ylabel() == "Gap"
         for policy in policies:
             assert_map(maps[POLICIES[policy]], means[policy])
             assert maps[POLICIES[policy]].collections[0].norm is maps["UCB1"].collections[0].norm

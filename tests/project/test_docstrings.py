@@ -13,6 +13,7 @@ from matplotlib import pyplot
 from support import ROOT
 
 import queue_regret as qr
+from queue_regret._reading.layout import LOG_OPTIONS, Layout
 
 MODULES = [qr, qr.arrivals, qr.channels, qr.checks, qr.plots, qr.policies, qr.rules, qr.theory]
 PUBLIC = {
@@ -74,7 +75,9 @@ def attributes_of(kind):
             is_assigned = isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
             if is_assigned and getattr(node.value, "id", None) == "self":
                 names.add(node.attr)
-    names |= {name for name, member in members_of(kind).items() if not inspect.isroutine(member)}
+    for name, member in members_of(kind).items():
+        if isinstance(member, PROPERTIES) or not inspect.isroutine(member):
+            names.add(name)
     return {name for name in names if not name.startswith("_")}
 
 
@@ -112,6 +115,12 @@ def test_each_parameter_is_described(name):
 @pytest.mark.parametrize("name", CLASSES)
 def test_each_attribute_is_described(name):
     assert undocumented_attributes(CLASSES[name]) == set()
+
+
+def test_each_option_of_the_readers_is_described():
+    options = {field.name for field in dataclasses.fields(Layout)}
+    assert described_in(qr.channels.Table.read, "Other Parameters") == options
+    assert described_in(qr.arrivals.Recorded.read, "Other Parameters") == set(LOG_OPTIONS)
 
 
 def test_a_parameter_or_attribute_without_a_description_is_noticed(monkeypatch):

@@ -60,7 +60,7 @@ def test_each_result_has_the_verdict_of_the_notebook_that_it_links_to():
 
 def test_each_finding_has_its_source():
     page = Page.read("docs/extensions.md")
-    page.says("UCB-LE has {} times [the bound]", estimates_in("Near the lower bound")[0])
+    page.says("UCB-LE has {} times [the bound", estimates_in("Near the lower bound")[0])
     assert "at the load 0.85 and the gap 0.2 is" in VERDICTS["Far from the lower bound"]
     page.says("on Figure 11a, and {} times on a problem", *estimates_in("Far from the lower bound"))
     for claim in ("The fallback", "Several queues"):
@@ -87,6 +87,8 @@ def test_each_finding_has_its_source():
     assert float(mean_of(summary_of("rover-swaps"))[0]) > 1
 
     page.says("On Figure 10 at T = 10,000, UCB-LE has less")
-    page.says("[The lecture on Theorem 2]")
+    page.says("The lecture on Theorem 2")
     assert page.unsourced(*re.findall(r"(?m)^## .+", page.text)) == []
-    assert Page.read("README.md").unsourced("## Beyond the paper") == []
+    readme = Page.read("README.md")
+    readme.says("minus ucb1  ± 95%")  # of the example, which is run with the manual's
+    assert readme.unsourced("## Beyond the paper") == []

@@ -1,6 +1,6 @@
 """The tables of a study: one policy against its baselines, on several problems.
 
-The policy under study comes first in each problem. Its columns are in docs/evidence/scout.md.
+The policy under study comes first in each problem. docs/reference.md lists the columns.
 """
 
 import csv

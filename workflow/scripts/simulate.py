@@ -8,7 +8,8 @@ from job import job
 
 import queue_regret as qr
 
-# Reading the config has warned of broken assumptions, and merging will warn of heavy tails.
+# Reading the config has warned of broken assumptions. Heavy tails are judged on the merged result,
+# and reported in the column heavy_tailed of its tables.
 warnings.filterwarnings(
     "ignore", ".*(Assumption . is broken|reach the genie)", qr.AssumptionWarning
 )

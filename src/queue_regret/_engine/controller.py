@@ -26,10 +26,13 @@ class Controller:
     `observe`.
     """
 
+    _name = ""  # for error messages. Pickles leave it out, so that their format stays the same.
+
     def __init__(
         self, policy: Policy, servers: int, randomness: RandomStreams, watch: Watch, queues: int = 1
     ) -> None:
         self.history, self.policy = History(servers, randomness, queues), policy
+        self._name = faults.name_of(policy)  # before the policy can change its own parameters
         rng = watch.generator(
             randomness.policy_bit_generator(), self.history, servers, randomness.runs, queues
         )
@@ -114,10 +117,12 @@ class Controller:
     def _raise_policy_error(
         self, error: BaseException, before_any_choice: bool = False
     ) -> NoReturn:
-        faults.raise_policy_error(self.policy, self.history.t, error, before_any_choice)
+        name = self._name or type(self.policy).__name__
+        faults.raise_policy_error(self.policy, name, self.history.t, error, before_any_choice)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_choose": None}  # keep the method's code out of the pickle
+        saved = {key: value for key, value in vars(self).items() if key != "_name"}
+        return saved | {"_choose": None}  # keep the method's code out of the pickle
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
         vars(self).update(saved, _choose=unannounced(saved["policy"].choose))

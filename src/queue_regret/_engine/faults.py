@@ -30,7 +30,7 @@ class BadChoice(Exception):
     """
 
 
-def _name_of(policy: Policy) -> str:
+def name_of(policy: Policy) -> str:
     """Return a policy's name with its numeric parameters, such as "band(low=0.8, high=0.3)"."""
     kept = getattr(policy, "__dict__", {})
     names = signature_of(type(policy)).parameters
@@ -38,9 +38,9 @@ def _name_of(policy: Policy) -> str:
     return type(policy).__name__ + (f"({', '.join(given)})" if given else "")
 
 
-def _policy_error(policy: Policy, t: int, what: str) -> PolicyError:
+def _policy_error(name: str, t: int, what: str) -> PolicyError:
     """Return a `PolicyError` whose message is the policy's name, the slot, and then `what`."""
-    return PolicyError(f"Policy {_name_of(policy)}, in slot {t}, {what}")
+    return PolicyError(f"Policy {name}, in slot {t}, {what}")
 
 
 def as_servers(choice: object, shape: tuple[int], verb: str) -> Servers:
@@ -104,7 +104,9 @@ def sweep_hint(kind: type, parameters: Mapping[str, object]) -> str:
     return ""
 
 
-def _explain_exception(error: BaseException, policy: Policy, t: int, hint: str) -> PolicyError:
+def _explain_exception(
+    error: BaseException, policy: Policy, name: str, t: int, hint: str
+) -> PolicyError:
     """Return the `PolicyError` for an exception in a policy's code.
 
     A hint for a recognised common mistake replaces the given `hint`.
@@ -114,34 +116,33 @@ def _explain_exception(error: BaseException, policy: Policy, t: int, hint: str) 
         hint = "Work on a .copy(), and keep your own data on self."
         if policy._for_one_run:
             hint = "Work on a .copy(). A OneRunPolicy can keep its own data on self."
-        return _policy_error(policy, t, f"wrote to the state: {cause}. {hint}")
+        return _policy_error(name, t, f"wrote to the state: {cause}. {hint}")
     if "truth value of an array" in message and not policy._for_one_run:
         # NumPy's own advice, any() or all(), would let one run decide for the others.
+        used = "used an array in if, or with the operator 'and', 'or' or 'not'"
         hint = "The condition has a value for each run, so use np.where, &, | or ~."
-        return _policy_error(
-            policy, t, f"used an array in if, and, or or not{place}. {hint} {_FOR_ONE_RUN}"
-        )
+        return _policy_error(name, t, f"{used}{place}. {hint} {_FOR_ONE_RUN}")
     hint = sweep_hint(type(policy), getattr(policy, "__dict__", {})) or hint
     if isinstance(error, IndexError) and f"index {IDLE} " in message:
         hint = "That is IDLE, which marks a run without an observation. Skip those runs."
     if isinstance(error, TypeError) and "positional argument" in message:
         hint = "The methods are start(state), choose(state) and observe(state, server, offered)."
-    raised = f"Policy {_name_of(policy)} raised {type(error).__name__} in slot {t}{place}"
+    raised = f"Policy {name} raised {type(error).__name__} in slot {t}{place}"
     detail = f": {message.removesuffix('.')}" if message else ""
     return PolicyError(f"{raised}{detail}. {hint}".rstrip())
 
 
 def raise_policy_error(
-    policy: Policy, t: int, error: BaseException, before_any_choice: bool
+    policy: Policy, name: str, t: int, error: BaseException, before_any_choice: bool
 ) -> NoReturn:
     """Raise a `PolicyError` for an exception that a policy caused in slot t.
 
-    An `InputError` is raised again unchanged. `before_any_choice` says that `observe` failed in the
-    opening round, when `choose` had not yet been called.
+    The message calls the policy `name`. An `InputError` is raised again unchanged.
+    `before_any_choice` says that `observe` failed in the opening round, before `choose` ran.
     """
     if isinstance(error, InputError):
         raise error
     if isinstance(error, BadChoice):
-        raise _policy_error(policy, t, str(error)) from None
+        raise _policy_error(name, t, str(error)) from None
     hint = _OPENING_HINT if before_any_choice else ""
-    raise _explain_exception(error, policy, t, hint) from error
+    raise _explain_exception(error, policy, name, t, hint) from error

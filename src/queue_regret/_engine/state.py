@@ -22,7 +22,8 @@ class State:
     """What a policy can see at the start of a slot: the queue and its past observations.
 
     The simulator creates the state and passes it to the policy. It holds neither the arrival rate
-    nor the service rates. `Policy` explains how to write a policy.
+    nor the service rates. `Policy` explains how to write a policy, and the opening round, in which
+    each server is sampled once before the policy is first asked to choose.
 
     A subclass of `Policy` sees a block of runs at once. Each array then has the shape (runs,) or
     (servers, runs), as its property says.
@@ -117,9 +118,10 @@ class State:
 
         The checks behind these warnings can call the policy in extra runs:
 
-        - If the program has other threads, as a notebook does, those may also draw from the global
-          generators. The check then replays about 50 runs, so it can miss a very rare draw. If only
-          ``random`` was used, and your code does not refer to it, the replays last 500 slots.
+        - If the program has other threads, as a notebook does, one of them may have drawn from a
+          global generator. To find out whether the policy did, the check replays about 50 runs, so
+          it can miss a very rare draw. The replays stop after 500 slots if only the generator of
+          Python's ``random`` module has advanced, and the policy's code does not refer to it.
         - To find where the seed of a policy's own generator came from, the first slots are played
           three more times with two runs. A generator from ``spawn`` needs no such check.
 

@@ -41,8 +41,8 @@ def _sum_packets(packets: Counts, latest: Integers, totals: Integers) -> tuple[i
 class RunningArrivals(RunningSource):
     """A started copy of one problem's arrivals.
 
-    Unless the arrivals are built in, their counts are validated, and `came` holds each run's total
-    so that a guard can compare it with `stated_mean`.
+    Unless the arrivals are built in, their counts are validated, and `total_packets` holds each
+    run's total so that a guard can compare it with `stated_mean`.
     """
 
     def __init__(

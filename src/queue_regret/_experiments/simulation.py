@@ -241,9 +241,10 @@ def compare(
 ) -> Comparison:
     """Simulate several policies on one problem, with common random numbers.
 
-    This is the experiment of Figures 10 and 11. All policies see the same arrivals and the same
-    offered service, so their differences are paired run by run, which usually reduces the
-    standard error. Each policy gets the numbers that `simulate` would give it.
+    This is the experiment of Figures 10 and 11. All policies see the same arrivals, and in each
+    slot a given server would offer the same service to all of them. So their differences are paired
+    run by run, which usually reduces the standard error. Each policy gets the numbers that
+    `simulate` would give it.
 
     Parameters
     ----------

@@ -195,8 +195,8 @@ def _warn_of_varied_baselines(
             continue
         other = next(name for name in accepting if name != fixed[0])
         warn(
-            f"{fixed[0]} was given its own {parameter}, but the sweep overrides it. To vary only "
-            f"one policy, name it, as in '{other}.{parameter}'."
+            f"{fixed[0]} was given its own {parameter}, but the sweep also varies {parameter} in "
+            f"it. To vary only one policy, name it, as in '{other}.{parameter}'."
         )
 
 

@@ -68,6 +68,9 @@ class Tuned:
     `regret` and `estimate` come from new runs, but on the problems that the policy was tuned on.
     They may therefore be optimistic, so compare policies on other problems.
 
+    Printing this object shows the policy and `estimate`, which is a geometric mean over the tuning
+    problems, ± one standard error.
+
     Examples
     --------
     >>> import queue_regret as qr
@@ -310,6 +313,9 @@ def tune(
     If no range is real and there are at most `trials` combinations, each is tried once, without
     CMA-ES. A combination that CMA-ES proposes again is not simulated again, and it counts as a
     trial only if every range is real.
+
+    A `compiled` policy is compiled once for each number of servers, in each worker, which takes a
+    few seconds each time. The default `random_problems` have up to nine different numbers.
 
     Examples
     --------

@@ -25,7 +25,11 @@ def mixture_rate(problem: Problem, alpha: tuple[float, ...]) -> float:
 
 
 def _breach(assumption: int, subject: str, rate: float, problem: Problem) -> str | None:
-    """Return a message that the assumption is violated, or None if `rate` exceeds λ."""
+    """Return a message that the paper's Assumption 1, 2 or 3 is violated, or None if it holds.
+
+    Each assumption requires one service rate to exceed λ. `rate` is that rate, and `subject` says
+    whose it is, such as "the slowest server".
+    """
     if rate > problem.arrival_rate:
         return None
     return (

@@ -166,8 +166,7 @@ def part_of_queue(named: Mapping[str, Value], queue: int) -> dict[str, Value]:
 def all_sources_of(problem: AnyProblem) -> dict[str, Source]:
     """Return the `Arrivals` and `Channels` objects of all the queues, in a dict.
 
-    The keys are "arrivals" and "channels". For `Queues`, `of_queue` adds the queue's number to
-    them.
+    The keys are "arrivals" and "channels", or for `Queues` such as "arrivals of queue 0".
     """
     if isinstance(problem, Problem):
         return sources_of(problem)

@@ -103,7 +103,9 @@ class Estimate:
         -------
         tuple of float
             The lower and upper ends, value ± t × stderr, where t has ``runs - 1`` degrees of
-            freedom. Both are NaN if there is only one run.
+            freedom. Both are NaN if there is only one run. For a geometric mean, such as
+            `Study.ratio` returns, this interval is computed for the logarithm, and its ends are
+            exponentiated. It then reaches further above the value than below it.
         """
         half_width = student_factor(self.runs, parsing.rate("confidence", confidence)) * self.stderr
         return self.value - half_width, self.value + half_width

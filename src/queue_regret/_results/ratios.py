@@ -101,8 +101,9 @@ def ratio_summary(regrets: Regrets, policy: str, versus: str | None, over: str) 
         ratios[problem] = _ratio(estimates[policy], estimates[best])
         for name in (policy, best):
             used.setdefault(name, {})[problem] = estimates[name]
-    for name, own in used.items():
-        warn_if_zero(name, own)
+    if _without_a_logarithm(ratios):
+        for name, own in used.items():
+            warn_if_zero(name, own)
     return RatioSummary(ratios, geometric_mean(ratios, over))
 
 

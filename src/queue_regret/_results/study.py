@@ -70,6 +70,11 @@ class Study(Sweep):
     If a policy has zero regret on some problem, its geometric mean and its mean ratios are NaN, and
     there is a warning.
 
+    A `HeavyTailWarning` concerns the regrets on single problems. A heavy-tailed mean is usually too
+    low and occasionally far too high, so many such regrets can bias a geometric mean, and its
+    interval does not cover that bias. The summaries do not mark this. Repeat the study with more
+    runs to see whether the ratio changes.
+
     The best baseline on each problem, and the worst problem, are selected from noisy estimates.
     They therefore tend to look more extreme than they are.
 
@@ -156,9 +161,9 @@ class Study(Sweep):
         Returns
         -------
         list of dict
-            A row for the best baseline on each problem, and then a row for each baseline. The keys
-            are among `summary_columns`. With only one policy there is a single row, which has only
-            ``policy``, ``problems`` and ``runs``.
+            One row that compares with the best baseline of each problem, and then a row for each
+            baseline. The keys are among `summary_columns`. With only one policy there is a single
+            row, which has only ``policy``, ``problems`` and ``runs``.
         """
         return ratios.summary_rows(regrets, over)
 

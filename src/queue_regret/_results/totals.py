@@ -50,7 +50,10 @@ class Totals:
 
 
 def joined(parts: Sequence[Totals]) -> Totals:
-    """Return the totals of all the runs of several parts, with the runs in the order given."""
+    """Combine the `Totals` of one quantity, such as the regret, from separate groups of runs.
+
+    The sums and sums of squares are added. The values of single runs are concatenated in order.
+    """
     return Totals(
         tuple(map(sum, zip(*(part.sums for part in parts), strict=True))),
         tuple(map(sum, zip(*(part.squares for part in parts), strict=True))),

@@ -1,4 +1,4 @@
-"""All uses of private names of Python, NumPy, SciPy and Numba, collected in one place.
+"""The private names of Python, NumPy, SciPy and Numba that the guards use, in one place.
 
 The guards, which detect mistakes in users' code, depend on these names. A new release of those
 libraries may remove any of them. The function here then does nothing or returns None or False, so

@@ -149,7 +149,11 @@ def _versions_that_differ(new: dict[str, str], old: dict[str, str]) -> tuple[boo
 
 
 def _remark_on(mismatched: list[_Item], versions: str) -> str:
-    """Return a remark on the items that are not identical despite the published seed and sizes."""
+    """Return a sentence that counts the curves and verdicts that differ from the published ones.
+
+    These have the published seed, runs and horizon, so they should be identical. `versions`, which
+    says whether a package's version differs, is appended. Return "" if there are none.
+    """
     if not mismatched:
         return ""
     subject = f"{_counted(mismatched)} {'is' if len(mismatched) == 1 else 'are'}"

@@ -90,7 +90,8 @@ def frequency(
     - is inconclusive otherwise, and always with fewer than 1,000 runs.
 
     The binomial test keeps the verdict valid for events that are too rare for the normal
-    approximation. With `at_most`, every f below p counts as being within 4s of p.
+    approximation. With `at_most`, an f below p never fails, and if f ≤ p - 4s, the check holds
+    whatever `precision` is.
 
     Parameters
     ----------
@@ -103,8 +104,8 @@ def frequency(
     at_most
         Whether the prediction is only an upper bound.
     precision
-        The largest value of 4s with which the check can hold. By default it is 0.15 p, and with
-        `at_most` there is no limit.
+        The largest value of 4s with which an f within 4s of p makes the check hold. By default it
+        is 0.15 p, and with `at_most` there is no limit.
 
     Returns
     -------

@@ -111,7 +111,11 @@ def _measurement(check: Check) -> str:
 
 
 def _other_headlines(check: Check) -> list[Check]:
-    """Return the parts of a check that `headline` marked, except the part that the check shows."""
+    """Return the further comparisons to display for a check that combines several.
+
+    A combined check displays the numbers of one of its comparisons. The result has the others that
+    `headline` marked as important.
+    """
     return [part for part in check._headlines if part.estimate is not check.estimate]
 
 

@@ -62,8 +62,8 @@ def use_style() -> None:
     """Apply the project's style to all Matplotlib figures that are created afterwards.
 
     This resets Matplotlib's global style settings to their defaults, and then sets the project's
-    fonts, colours, grid and figure size. The figures that `plots` creates have this style without
-    this call. Use it for figures and axes that you create yourself.
+    fonts, colours, grid and figure size. `panels`, `sweep`, `study` and `tails` have this style
+    without this call. Call it before `regret`, `trace` and `points`, and for your own figures.
     """
     matplotlib.style.use(_STYLE)
 

@@ -25,7 +25,7 @@ _COLUMNS, _TITLE_LETTERS = 3, 32
 _MOST_TICKS, _MOST_NUMBERS = 8, 64  # a heat map with more cells shows no numbers in them
 _AXES = {
     "load": r"Load $\lambda/\mu^*$",
-    "gap": "Gap between service rates",
+    "gap": "Gap",
     "arrival_rate": r"Arrival rate $\lambda$",
 }
 

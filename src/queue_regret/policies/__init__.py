@@ -2,7 +2,7 @@
 
 These are the paper's policies:
 
-- ``"pi1"``, ``"pi2"`` and ``"pi3"`` (`Pi1`, `Pi2`, `Pi3`) prove Theorems 2, 3 and 4.
+- ``"pi1"``, ``"pi2"`` and ``"pi3"`` (`Pi1`, `Pi2`, `Pi3`) are the policies of Theorems 2, 3 and 4.
 - ``"ucb-le"``, ``"ucb-ue"`` and ``"ucb-we"`` (`UCBLE`, `UCBUE`, `UCBWE`) are the heuristics of
   Section VI.
 - ``"ucb1"`` (`UCB1`) is the bandit policy with which the paper compares its heuristics.

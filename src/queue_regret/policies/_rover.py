@@ -127,10 +127,10 @@ class Rover(Policy):
 
     Notes
     -----
-    In the simulations of ``docs/evidence/rover.md``, it beats tuned baselines on most measured
-    radio links, and loses to them where servers swap their rates. With constant rates, false alarms
-    add a little regret. The policy relies on free samples, and explores too little with
-    ``feedback="busy"``.
+    ``docs/evidence/rover.md`` compares it by simulation with the best of 15 baselines on each
+    problem. It has less regret on most measured radio links, and more on most problems where
+    servers swap their rates. With constant rates, false alarms add a little regret. The policy
+    relies on free samples, and explores too little with ``feedback="busy"``.
 
     Examples
     --------

@@ -62,6 +62,9 @@ class Scout(Policy):
     -----
     The policy never forgets, so use `Rover` for rates that change. It relies on free samples, and
     with ``feedback="busy"`` it can stay on a suboptimal server. Use `QIMED` in that case.
+
+    Its constants were tuned on problems of the family that `random_problems` draws by default. So a
+    study on that family favours it over baselines that were not tuned there.
     ``docs/evidence/scout.md`` has the evidence from simulation.
 
     Examples

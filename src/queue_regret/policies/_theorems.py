@@ -1,4 +1,4 @@
-"""π1, π2 and π3: the policies that prove Theorems 2, 3 and 4 (Section IV)."""
+"""π1, π2 and π3: the policies in the proofs of Theorems 2, 3 and 4 (Section IV)."""
 
 from collections.abc import Iterable
 
@@ -95,7 +95,7 @@ class _WithTimeOut(_OneSamplePerPeriod):
 
 @built_in("pi2")
 class Pi2(_WithTimeOut):
-    """Theorem 3's policy: like pi1, but draw servers from alpha after a time-out.
+    """Theorem 3's policy: follow the leader, and after a time-out draw servers from alpha.
 
     Its name is ``"pi2"``. It is π2 of the paper (Section IV-B, Figure 5). By Theorem 3, its queue
     length regret is O(1) under Assumption 2, which says that Σ α_i μ_i > λ. It has no opening
@@ -154,7 +154,7 @@ class Pi2(_WithTimeOut):
 
 @built_in("pi3")
 class Pi3(_WithTimeOut):
-    """Theorem 4's policy: like pi1, but start a new learner after each time-out.
+    """Theorem 4's policy: follow the leader, and after a time-out learn the rates afresh.
 
     Its name is ``"pi3"``. It is π3 of the paper (Section IV-C, Figures 7 and 8). By Theorem 4, its
     queue length regret is O(1) under Assumption 3, which says that μ* > λ. It has no opening round,
@@ -177,7 +177,9 @@ class Pi3(_WithTimeOut):
         The learner's exploration slots. A number above 1 and at most 30 gives the slots
         n = ⌊j^schedule⌋ for j = 0, 1, 2, ... The default gives 0, 1, 4, 9, ..., the paper's own
         example. In Python it may also be a function from j to n, whose values are strictly
-        increasing whole numbers from 0 up.
+        increasing whole numbers from 0 up. Theorem 4 needs the number of explorations in the first
+        n slots to be r n^ε, up to an additive constant, for some r > 0 and 0 < ε < 1. Every allowed
+        number meets this condition. A function is not checked, and may give unbounded regret.
 
     See Also
     --------

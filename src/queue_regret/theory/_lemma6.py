@@ -165,13 +165,14 @@ def lemma6_bound(problem: Problem, periods: int) -> Floats:
     """Return the upper bound on P(C(p) = 1) from the proof of Lemma 6.
 
     P(C(p) = 1) is the probability that busy period p of π2 or π3 starts with a suboptimal server or
-    times out. For p ≥ 1 / δ, Appendix F bounds it by::
+    times out. For any δ between 0 and μ* - λ, and for p ≥ 1 / (μ* - λ - δ), Appendix F bounds it
+    by::
 
         e^(-pδ² / 2) + 2 (N - 1) (e^(-p / (2N²)) + e^(-pγ² / N))
 
-    Here γ is half the gap between the two best rates. The proof allows any δ between 0 and μ* - λ,
-    and we take δ = (μ* - λ) / 2. For p < 1 / δ the proof claims nothing about the time-out, so the
-    first term is replaced by 1.
+    Here γ is half the gap between the two best rates. We take δ = (μ* - λ) / 2, so the condition is
+    p ≥ 1 / δ. For smaller p the proof claims nothing about the time-out, so the first term is
+    replaced by 1.
 
     Parameters
     ----------

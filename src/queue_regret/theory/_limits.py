@@ -151,7 +151,7 @@ def pi2_regret_limit(
     InputError
         If the problem breaks the assumption, or the sum needs too many busy periods. With two
         servers, the default tolerance and rates near 0.5, that happens if the gap between the rates
-        is below about 0.06.
+        is below about 0.07, or if μ* - λ is below about 0.05.
 
     Notes
     -----

@@ -143,7 +143,7 @@ def _stated_roles(sheet: Sheet, layout: Layout) -> dict[int, Role]:
 
 
 def _final_role(sheet: Sheet, column: int, role: Role, layout: Layout) -> Role:
-    """Adjust the guessed role of a column that the user has not named to the options given.
+    """Return the role of a column that no option names, from its guessed role and the options.
 
     Raise `InputError` if the role is ambiguous and no option decides it.
     """

@@ -86,10 +86,11 @@ def _cycle_of(sheet: Sheet, column: int, time_format: str | None) -> int | None:
 
 
 def _unwraps_plausibly(times: Floats, days: Floats, cycle: int) -> bool:
-    """Return whether the times form a plausible sequence once `days` cycles are added to them.
+    """Return whether times that wrap around, as a clock does at midnight, can be unwrapped.
 
-    The steps must then be small or all equal, and the days must change in the same direction as
-    most steps within a day.
+    `cycle` is the value at which they wrap, and `days` has the cycles to add to each time.
+    The steps must then be all equal, or below the fraction `_SMALL_STEP` of a cycle. The days must
+    change in the same direction as most steps within a day.
     """
     unwrapped = times + cycle * days
     steps = np.diff(unwrapped)
