@@ -381,7 +381,7 @@ def test_helpers_in_another_module_are_compiled_with_the_same_checks(tmp_path):
         "def own(state, late):\n    return int(helpers.entry(state.memory, late * (state.t == 77)))"
     )
     assert regrets(f"{tmp_path}/own.py:own(1)") == regrets(lambda state: 1)
-    with pytest.raises(qr.PolicyError, match="raised IndexError in slot 77"):
+    with pytest.raises(qr.PolicyError, match="in slot 77, raised IndexError"):
         regrets(f"{tmp_path}/own.py:own(2)")
 
 

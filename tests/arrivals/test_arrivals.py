@@ -337,7 +337,7 @@ def test_problems_that_share_a_block_keep_their_own_traffic():
     for problem, runs in zip(problems, regrets, strict=True):
         alone = qr.simulate(problem, "ucb1", horizon=100, runs=5_000, seed=2).at()
         assert abs(z_score(qr.mean(runs), alone.value, alone.stderr)) < 4
-    with pytest.raises(qr.InputError, match="one kind of feedback"):
+    with pytest.raises(qr.InputError, match="the same kind of feedback"):
         qr.batch_regrets([TWO, qr.Problem(0.4, RATES, feedback="busy")], "ucb1", **SIZES)
 
 
