@@ -655,3 +655,11 @@ def test_a_fault_in_json_lines_is_named(log, message):
 def test_a_low_arrival_rate_gives_only_the_warning_about_the_unit(recwarn):
     read("timestamp,size\n0,9\n40,7\n1310,5\n2954,6\n", 0.1)
     assert ["Set time_unit" in str(warning.message) for warning in recwarn] == [True]
+
+
+def test_row_numbers_from_r_beside_a_last_column_of_text_get_a_warning(tmp_path):
+    file = tmp_path / "r.csv"
+    file.write_text('"time","host"\n"1",0.5,"a"\n"2",7.2,"b"\n"3",7.4,"a"\n"4",20.1,"c"\n')
+    with pytest.warns(UserWarning, match="set row_names to true"):
+        qr.arrivals.Recorded.read(file, 1, count_column="none")
+    assert qr.arrivals.Recorded.read(file, 1, row_names=True).mean == 4 / 20

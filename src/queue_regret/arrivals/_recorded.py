@@ -167,7 +167,9 @@ class Recorded(BuiltIn, Arrivals):
         row_names : bool
             Which name is missing if the header is one cell shorter than the rows. Give True if the
             first column has no name, as in files that R writes, and False if the last column has
-            none. It is not needed if the first column holds words, or row numbers from 1.
+            none. If the last column holds text, the default is False, so give True for a file from
+            R. Otherwise it is True if the first column holds words, or row numbers from 1. In any
+            other case you must give it.
         sheet : str
             The name of the sheet to read from an ``.xlsx`` workbook. It is required if several
             sheets contain data.

@@ -90,8 +90,8 @@ def frequency(
     - is inconclusive otherwise, and always with fewer than 1,000 runs.
 
     The binomial test keeps the verdict valid for events that are too rare for the normal
-    approximation. With `at_most`, an f below p never fails, and if f ≤ p - 4s, the check holds
-    whatever `precision` is.
+    approximation. With `at_most`, an f below p never fails. If f ≤ p - 4s and there are at
+    least 1,000 runs, the check holds whatever `precision` is.
 
     Parameters
     ----------

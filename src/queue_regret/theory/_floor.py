@@ -64,11 +64,12 @@ def _step(
 ) -> None:
     """Do one step of the backward induction, from k - 1 remaining slots to k, in place.
 
-    `table` has the least regret for each backlog (row) and log-likelihood ratio (column). The step
-    overwrites it, and marks in `takes_other` where it is better to choose the server that is less
-    likely to be the best. An observation moves the ratio by `shifts` whole columns and a fraction,
-    and `weights` interpolates between the two nearest columns. In both arrays, index 0 is for a
-    success, and index 1 for a failure.
+    `table` holds D · 2 cosh(ℓ / 2), where D is the least regret, for each backlog (row) and
+    log-likelihood ratio ℓ ≥ 0 (column). The step overwrites it, and marks in `takes_other` where it
+    is better to choose the server that is less likely to be the best. An observation moves ℓ by
+    `shifts` whole columns and a fraction. `weights` has the coefficients of the two nearest
+    columns, which include the probability of the outcome. In both arrays, index 0 is for a success,
+    and index 1 for a failure.
     """
     margin, points, decay = int(shifts.max()) + 1, table.shape[1], math.exp(-spacing / 2)
     served, unserved = np.empty(points + 2 * margin), np.empty(points + 2 * margin)

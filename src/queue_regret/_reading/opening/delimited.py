@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
+from ..._errors import InputError, warn
 from ..._settings.parsing import MAX_CELLS
 from ..cells import numbers
 from ..layout import Layout
@@ -148,11 +148,17 @@ def _has_row_names(source: str, frame: pd.DataFrame, width: int, layout: Layout)
     if layout.row_names is not None:
         return layout.row_names
     last_is_remark = pd.to_numeric(frame[width - 1].str[:1], errors="coerce").isna().all()
-    if last_is_remark:
-        return False
     first = frame[0].to_numpy()
     starts = [1] if layout.is_arrival_log else [1, 0]  # in a log, 0, 1, 2 may be seconds
     is_a_count = any(np.array_equal(numbers(first), np.arange(len(first)) + n) for n in starts)
+    if last_is_remark:
+        if is_a_count:
+            warn(
+                f"In {source}, the header is one cell short, and the last column is taken to have "
+                "no name. If it is the first column that has none, as R writes it, set row_names "
+                "to true. Otherwise set it to false."
+            )
+        return False
     are_words = not frame[0].str.contains(r"^\W*\d|\d:\d\d").any()  # so they are not times
     if is_a_count or are_words:
         return True
