@@ -90,6 +90,13 @@ def test_committed_notebooks_are_executed_and_clean(file):
     assert all(good == count for good, count in re.findall(r": (\d+) of (\d+)\.", verdict))
 
 
+@pytest.mark.parametrize("file", NOTEBOOKS, ids=lambda file: file.stem)
+def test_exactly_the_cells_that_draw_have_alt_text(file):
+    for cell in json.loads(file.read_text())["cells"]:
+        draws = any("image/png" in output.get("data", {}) for output in cell.get("outputs", ()))
+        assert (len(cell["metadata"].get("alt", "")) > 60) == draws, cell["source"][0]
+
+
 def test_the_paper_map_quotes_the_lines_that_hold_the_equations():
     page = (ROOT / "docs/paper-map.md").read_text()
     rows = re.findall(r"(?m)^\| \([12]\).*? \| `(.+?)` \| `(.+?)` \| `(.+?)` \|$", page)
