@@ -56,7 +56,7 @@ studies:
   panels: [fig10a, fig10b, fig10c, fig11a, fig11b, fig11c]
   random_problems: 30
 
-# Also outside it: the target explorer, which makes the numbers on the site's front page.
+# Also outside it: the target explorer, which makes the numbers of the site's explorer.
 explorer:
   best_rate: 0.7
   servers: [2, 4]

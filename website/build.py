@@ -1,8 +1,8 @@
 """Builds the site: `python website/build.py EXPLORER_DATA FOLDER`. `make site` runs it.
 
-Any warning of Sphinx's, such as a broken link, fails the build. Formulas become MathML, so no
-page asks another host for anything. The scripts in static/ only draw what the workflow's target
-`explorer` wrote, and simulate nothing.
+The script copies the notebooks and the manual to a scratch folder, adds the pages that the
+modules in pages/ generate, and runs Sphinx with the extensions in extensions/. Any warning of
+Sphinx's, such as a broken link, fails the build. The site needs no server and no network.
 """
 
 import shutil
@@ -13,6 +13,10 @@ from pathlib import Path
 from sphinx.cmd.build import build_main
 
 HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE))
+
+from pages import api, figures, modules, verdicts  # noqa: E402
+
 SOURCES = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "LICENSE", "CITATION.cff"]
 SOURCES += ["docs/**/*.md", "src/queue_regret/**/*.py"]
 SOURCES += ["notebooks/*.*", "notebooks/extensions/*.ipynb", "notebooks/verification/*.py"]
@@ -20,12 +24,20 @@ SOURCES += ["published/**/*.*", "figures/*.md", "figures/**/*.png", "figures/**/
 
 
 def gather(source: Path, data: Path) -> None:
-    """The files keep their places, so that the links that work on GitHub work here too."""
+    """Copy the sources. They keep their paths, so the links that work on GitHub work here too."""
     for file in (file for pattern in SOURCES for file in HERE.parent.glob(pattern)):
         (copy := source / file.relative_to(HERE.parent)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(file, copy)
     shutil.copytree(HERE, source, dirs_exist_ok=True)
     shutil.copy(data, source / "static/data.js")
+
+
+def generate(source: Path) -> None:
+    """Write the generated pages."""
+    api.write_pages(source)
+    figures.write_pages(source, project=HERE.parent)
+    verdicts.rewrite_page(source)
+    modules.replace_by_pages(source)  # last, since the verdicts are looked up in the modules
 
 
 def build(data: Path, folder: Path) -> int:
@@ -34,6 +46,7 @@ def build(data: Path, folder: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         source, built = Path(scratch, "source"), Path(scratch, "built")
         gather(source, data)
+        generate(source)
         status = build_main(["-q", "-W", "-d", f"{scratch}/cache", str(source), str(built)])
         if status == 0:
             shutil.rmtree(folder, ignore_errors=True)

@@ -1,55 +1,55 @@
-"""Sphinx's settings. Formulas become MathML, so that no page needs another host."""
+"""Sphinx's settings."""
 
-import re
 from typing import Any
 
-from docutils import nodes
-from latex2mathml.converter import convert
 from sphinx.application import Sphinx
 
 import queue_regret
 
 project, release = "queue-regret", queue_regret.__version__
-extensions = ["myst_nb", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx_copybutton"]
+extensions += ["sphinx.ext.autodoc", "sphinx.ext.autosummary", "sphinx.ext.napoleon"]
+extensions += [f"extensions.{name}" for name in ("api_links", "cells", "formulas", "search")]
+exclude_patterns = ["static"]
+smartquotes_action = "D"  # only dashes, since curled quotes cannot be pasted into code
+highlight_language = "text"  # a docstring's literal blocks are mostly formulas
+
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"
 nb_output_stderr = "show"
 nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"  # the tag hide-input
-default_role = "code"
-autodoc_default_options = {"members": True, "undoc-members": True, "member-order": "bysource"}
+
+default_role = "py:obj"
+add_module_names = False
 autodoc_typehints = "none"
+autosummary_generate = False  # its file names, such as Study and study, clash on macOS
+napoleon_attr_annotations = napoleon_google_docstring = False
+toc_object_entries_show_parents = "hide"
+
+# A copied example has neither its prompts nor its output.
+copybutton_prompt_text = r">>> |\.\.\.(?: |$)|\$ "
+copybutton_prompt_is_regexp = True
+copybutton_line_continuation_character = "\\"
+copybutton_selector = "div:not(.output) > div.highlight > pre"
 
 html_theme, html_title = "furo", "queue-regret"
-html_static_path, html_css_files = ["static"], ["site.css"]
-html_math_renderer = "mathml"
+html_static_path = ["static"]
+html_css_files = ["site.css", "explorer.css"]
+html_js_files = [("page.js", {"defer": "defer"})]
 html_copy_source = html_show_copyright = False
 
-
-def _write_formula(writer: Any, node: nodes.Element) -> None:
-    latex = node.astext().replace(r"\gt", ">").replace(r"\lt", "<")
-    if isinstance(node, nodes.math_block):
-        latex = re.sub(r"\\tag\{(\d+)\}", r"\\qquad (\1)", latex)
-        writer.body.append(f'<div class="formula">{convert(latex, display="block")}</div>')
-    else:
-        writer.body.append(convert(latex))
-    raise nodes.SkipNode
+SCRIPTS = {
+    "explorer": ["data", "address", "chart", "curves"],
+    "watch": ["data", "address", "chart", "watch"],
+}
 
 
-def _as_plain_text(*arguments: Any) -> None:
-    """In docstrings, only backticks are markup: a star or a bar belongs to a formula."""
-    lines = arguments[-1]
-    escape = lambda match: match[1] or f"\\{match[0]}"  # noqa: E731
-    lines[:] = re.sub(r"(`[^`]*`)|[*|_]", escape, "\n".join(lines)).splitlines()
-
-
-def _add_the_explorer(app: Sphinx, page: str, *_: Any) -> None:
-    for script in ("data", "chart", "curves", "watch") if page == "index" else ():
+def _add_scripts(app: Sphinx, page: str, *_: Any) -> None:
+    for script in SCRIPTS.get(page, ()):
         app.add_js_file(f"{script}.js", loading_method="defer")
 
 
 def setup(app: Sphinx) -> None:
-    app.add_html_math_renderer("mathml", (_write_formula, None), (_write_formula, None))
-    app.connect("autodoc-process-docstring", _as_plain_text)
-    app.connect("html-page-context", _add_the_explorer)
+    app.connect("html-page-context", _add_scripts)

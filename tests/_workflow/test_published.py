@@ -319,6 +319,7 @@ def test_publishing_replaces_the_folder_and_nothing_else_writes_there(project):
         "small.summary.csv",
         "claims.csv",
         "controls.csv",
+        "traces.csv",
         "manifest.json",
     }
     shutil.rmtree(project / "results")

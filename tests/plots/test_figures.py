@@ -274,6 +274,7 @@ def slots_by_the_paper(backlog, times_out):
 
 def test_figures_1_3_4_and_6_and_their_table():
     figures, table = illustrations(seed=1)
+    assert table == (ROOT / "published/traces.csv").read_text("utf-8")
     rows = list(csv.DictReader(table.splitlines()))
     for name, title in (
         ("fig3", "π1 on λ = 0.4, μ = (0.5, 0.6)"),

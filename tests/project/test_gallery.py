@@ -93,6 +93,8 @@ def test_each_committed_picture_stands_under_its_own_words():
     shown = re.findall(r"## (.*)\n\n(.*) \(\[.*\n\n!\[.*\]\((.*)\.png\)", unescaped(GALLERY))
     assert sorted(shown) == sorted((w["title"], w["caption"], name) for name, w in wanted.items())
     assert shown[0][2] == "model.overview"
+    for name, stem in words["explained_in"].items():
+        assert f"([notebook](../notebooks/{stem}.ipynb), [PDF]({name}.pdf))" in GALLERY
 
 
 def test_the_scripts_write_what_they_are_given(tmp_path):

@@ -56,6 +56,14 @@ notebooks:
 map:
   title: UCB-LE against UCB1, over load and gap
   caption: On four servers, UCB-LE's relative advantage is small at the heaviest load. At that load and the narrowest gap, it has more regret than UCB1.
+# The lecture that explains each of the paper's figures.
+explained_in:
+  fig1: 00-model
+  fig3: 00-model
+  fig4: 02-theorem2
+  fig6: 03-theorem3
+  fig10: 07-heuristics
+  fig11: 07-heuristics
 illustrations:
   fig1:
     title: Figure 1. The system

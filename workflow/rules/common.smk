@@ -222,6 +222,9 @@ def gallery_settings(wildcards):
         checked[name] = gallery["notebooks"][stem] | link
         leading |= {key: words | link for key, words in further_pictures(name).items()}
     shown = leading | papers | checked | drawn | gallery["illustrations"]
+    for name, stem in gallery.get("explained_in", {}).items():
+        if name in shown:
+            shown[name] = shown[name] | {"link": link_to_notebook(stem)}
     return settings("gallery", pictures=shown, runs=plan.runs, horizon=plan.horizon, seed=plan.seed)
 
 

@@ -1,5 +1,5 @@
 rule explorer:
-    """The numbers on the site's front page. `make site` asks for them."""
+    """The numbers of the site's explorer. `make site` asks for them."""
     input:
         **script("explorer"),
         sweeps=merged(explorer_sweeps),

@@ -21,7 +21,7 @@ rule publish:
     """
     input:
         **script("publish", "markdown_pages"),
-        tables=tables(*published_experiments(), "claims", "controls"),
+        tables=tables(*published_experiments(), "claims", "controls", "traces"),
         verdicts=expand(
             results / "notebooks/{stem}.{kind}.csv",
             stem=notebooks.values(),

@@ -9,7 +9,7 @@ import numpy as np
 
 from queue_regret import Problem, random_problems
 
-MAP_RUNS = 2_500
+MAP_RUNS, EXPLORER_RUNS = 2_500, 10_000
 BASELINES = "notebooks/rivals.py"
 
 
@@ -50,7 +50,7 @@ def add_explorer(plan: Any) -> list[str]:
         servers = plan.whole("servers", count, 2, 1_000)
         entry = _over_loads_and_gaps(given, servers) | {"shuffle": True}
         names.append(f"site/{servers}-servers")
-        plan.sweeps[names[-1]] = plan.experiment(entry, min(plan.runs, MAP_RUNS))
+        plan.sweeps[names[-1]] = plan.experiment(entry, min(plan.runs, EXPLORER_RUNS))
     return names
 
 

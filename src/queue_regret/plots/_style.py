@@ -37,7 +37,7 @@ _POLICIES: dict[str, tuple[str, str, Any]] = {
     "q-ths": ("Q-ThS", "#332288", (0, (1, 2.5))),
     "scout": ("scout", "#D55E00", "-"),
     "rover": ("rover", "#AA3377", "-"),
-    "q-imed": ("q-imed", "#004488", "-"),
+    "q-imed": ("q-imed", "#8856F0", "-"),
     "floor": ("Bayesian lower bound", "#777777", (0, (1, 1.5))),
     "genie": ("genie", "#999999", "-"),
     "pi1": ("π1", "#44AA99", (0, (7, 1, 2, 1))),

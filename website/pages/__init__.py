@@ -1,0 +1,1 @@
+"""Modules that generate pages of the site, before Sphinx runs."""

@@ -1,0 +1,71 @@
+// What every page does: typeset formulas, enlarge figures, and fit tables to a narrow screen.
+(() => {
+  const isNarrow = () => innerWidth <= 700;
+
+  function typesetFormulas() {
+    for (const element of document.querySelectorAll(".tex")) {
+      const displayMode = element.parentElement.classList.contains("formula");
+      katex.render(element.textContent, element, { displayMode });
+    }
+  }
+
+  function makeFiguresEnlargeable() {
+    const dialog = document.body.appendChild(document.createElement("dialog"));
+    dialog.className = "enlarged";
+    dialog.setAttribute("aria-label", "Enlarged figure");
+    dialog.innerHTML = '<button type="button">Close</button><div tabindex="0"><img alt=""></div>';
+    dialog.addEventListener("click", () => dialog.close());
+    for (const image of document.querySelectorAll("article img")) {
+      const button = document.createElement("button");
+      Object.assign(button, { type: "button", className: "figure", title: "Enlarge" });
+      image.replaceWith(button);
+      button.append(image);
+      button.addEventListener("click", () => {
+        Object.assign(dialog.querySelector("img"), { src: image.src, alt: image.alt });
+        dialog.showModal();
+      });
+    }
+  }
+
+  // A table that is too wide, or has long texts in narrow columns, becomes a list of its rows.
+  function fitTables() {
+    for (const table of document.querySelectorAll("article table.docutils")) {
+      const headings = [...table.querySelectorAll("thead th")].map((cell) => cell.innerText.trim());
+      table.classList.remove("stacked");
+      const { scrollWidth, clientWidth } = table.parentElement;
+      const isCramped = [...table.querySelectorAll("td")].some((cell) => cell.offsetWidth < 160 && cell.offsetHeight > 200);
+      if (scrollWidth <= clientWidth + 1 && !(isCramped && isNarrow())) continue;
+      for (const cell of table.querySelectorAll("td")) cell.dataset.heading ??= headings[cell.cellIndex] ?? "";
+      table.classList.add("stacked");
+    }
+  }
+
+  // A link to a folded cell unfolds it. Typesetting may have moved the target, so scroll again.
+  function showTarget() {
+    const target = document.querySelector(":target");
+    if (target?.classList.contains("cell")) target.querySelector("details")?.setAttribute("open", "");
+    target?.scrollIntoView({ behavior: "instant", block: target.closest(".module") ? "center" : "start" });
+  }
+
+  function adaptSearch() {
+    // The search would fetch each page that it lists, which a browser forbids for files on disk.
+    if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;
+    // It also ignores case, but qr.Study and qr.study are two pages.
+    const query = new URLSearchParams(location.search).get("q");
+    Scorer.score = ([, title, , , score]) => score + (title === query || title === `qr.${query}` ? 1 : 0);
+  }
+
+  if (typeof Scorer !== "undefined") adaptSearch();
+  typesetFormulas();
+  makeFiguresEnlargeable();
+  fitTables();
+  if (isNarrow()) for (const list of document.querySelectorAll("details.verdicts")) list.open = false;
+  document.addEventListener("toggle", fitTables, true);
+  addEventListener("resize", fitTables);
+  addEventListener("hashchange", showTarget);
+  addEventListener("load", async () => {
+    await document.fonts.ready;
+    fitTables();
+    if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward") showTarget();
+  });
+})();
