@@ -49,7 +49,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from . import _former_names
 
-__version__ = "1.3.0"
+__version__ = "1.4.0"
 
 _former_names.keep_importable()
 
