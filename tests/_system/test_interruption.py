@@ -123,7 +123,7 @@ def test_compiled_code_is_neither_corrupted_nor_stale(tmp_path):
     assert [*tmp_path.glob("queue-regret/*/*/*advance*.nbc")]
 
     helper = tmp_path / "src/queue_regret/rules/_arithmetic.py"  # inlined into another file
-    helper.write_text(helper.read_text().replace("score > held", "score >= held"))
+    helper.write_text(helper.read_text().replace("score > best_score", "score >= best_score"))
     assert table not in run(SMALL, env=env)
 
 
