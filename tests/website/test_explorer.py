@@ -74,7 +74,7 @@ def assert_estimate(text, point):
     """The text has the mean and its 95% interval, rounded as it shows them."""
     _, mean, stderr = point
     shown, _, reach = text.strip("† ").partition(" ± ")
-    rounding = 0.501 * 10 ** -len(shown.partition(".")[2]) if reach else 0.0051 * mean
+    rounding = 0.501 * 10 ** -len(shown.partition(".")[2])
     assert number(shown) == pytest.approx(mean, abs=rounding)
     assert number(reach or "0") == pytest.approx(T95 * stderr, abs=rounding)
 
@@ -170,7 +170,9 @@ def test_an_estimate_below_the_lower_bound_is_explained(page):
         page.goto(f"explorer.html#servers=2&load={load}&gap={gap}")
         page.reload()
         last = {name: curve[-1, 1] for name, curve in simulated(2, load, gap).items()}
-        below = [LABELS[name] for name, regret in last.items() if regret < last["floor"]]
+        shown = listed(page)
+        below = [name for name in last if last[name] < last["floor"]]
+        below = [LABELS[name] for name in below if shown[name] < shown["floor"]]
         notes = page.locator("#curves .below").all_inner_texts()
         assert [note.partition(". ")[0] for note in notes] == [
             f"Below the lower bound here: {', '.join(below)}"
@@ -203,6 +205,9 @@ def test_the_settings_survive_back_and_can_be_shared(page):
     chosen, address = view(), page.url
     assert chosen != default
 
+    page.press("a.skip-to-content", "Enter")
+    page.wait_for_url(address)
+    assert view() == chosen
     page.get_by_role("link", name="a Bayesian lower bound", exact=True).click()
     page.go_back()
     assert view() == chosen

@@ -40,6 +40,7 @@ def test_the_front_page_lists_the_lectures_in_order_and_the_menu_has_four_parts(
         ("lemma 10", "Lemmas 8 to 10"),
         ("Figure 1", "Figure 1. The system"),
         ("Figure 10", "Figure 10. Four servers"),
+        ("Fig. 10", "Figure 10. Four servers"),
         ("UCB-LE", "The heuristics"),
     ],
 )
@@ -71,7 +72,7 @@ def test_a_figure_has_its_final_values_its_curves_and_its_lecture(page, number):
 
 def test_a_sample_paths_table_has_the_busy_periods_of_its_download(page):
     page.goto("figures/fig6.html")
-    rows = page.locator("#final-values tbody tr").all()
+    rows = page.locator("#busy-periods tbody tr").all()
     shown = [[int(cell) for cell in row.locator("td").all_inner_texts()] for row in rows]
     with page.expect_download() as started:
         page.get_by_role("link", name="traces.csv").click()
@@ -144,6 +145,7 @@ def test_the_api_has_no_empty_or_private_entry(built):
             assert not body.startswith("</dd>"), (file.name, signature)
             assert not re.search(r"\b_\w", re.sub("<.*?>", " ", signature)), (file.name, signature)
     assert entries > 300
+    assert "use no server" in (built / "site/api/qr.IDLE.html").read_text("utf-8")
 
 
 def test_the_api_links_its_names_and_keeps_code_as_it_is_written(page):
@@ -220,12 +222,14 @@ def test_a_tap_enlarges_a_figure(phone):
 
 
 def test_every_page_stands_alone_and_fits_a_phone(phone, built):
-    """No page, table or printed sentence needs sideways scrolling, even when unfolded."""
+    """No page, table, formula or printed sentence needs sideways scrolling."""
     too_wide = """async () => {
         for (const folded of document.querySelectorAll("details")) folded.open = true;
         await document.fonts.ready;
         await new Promise((done) => setTimeout(done, 20));
-        const parts = document.querySelectorAll("html, .table-wrapper, .sentences pre");
+        const parts = document.querySelectorAll(
+            "html, .table-wrapper, .sentences pre, .formula > .tex"
+        );
         return [...parts].filter((p) => p.scrollWidth > p.clientWidth + 1).map((p) => p.innerText);
     }"""
     for file in pages_of(built):

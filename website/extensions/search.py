@@ -34,7 +34,9 @@ def _terms() -> dict[str, list[str]]:
     terms = dict(TERMS)
     for number in figures.NUMBERS:
         panels = ["", "a", "b", "c"] if number in figures.SIMULATED else [""]
-        terms[f"figures/fig{number}"] = [f"Figure {number}{panel}" for panel in panels]
+        terms[f"figures/fig{number}"] = [
+            f"{word} {number}{panel}" for word in ("Figure", "Fig.") for panel in panels
+        ]
     return terms | {page: [name] for name, page in api.PAGES.items()}
 
 

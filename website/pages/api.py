@@ -4,6 +4,8 @@ import inspect
 from pathlib import Path
 from types import ModuleType
 
+from sphinx.pycode import ModuleAnalyzer
+
 import queue_regret as qr
 
 MODULES = [qr.policies, qr.rules, qr.channels, qr.arrivals, qr.theory, qr.plots, qr.checks]
@@ -61,13 +63,20 @@ def _arguments_of(kind: type) -> str:
     return str(inspect.Signature(public))[1:-1]
 
 
+def _text_of_constant(name: str) -> str:
+    """Return the string under a constant's assignment, which autodoc misses after a re-export."""
+    (home,) = [home for home, names in qr._HOMES.items() if name in names]
+    lines = ModuleAnalyzer.for_module(f"queue_regret{home}").find_attr_docs()["", name]
+    return "".join(f"   {line}\n" for line in lines)
+
+
 def _item_page(module: ModuleType, name: str) -> str:
     item = getattr(module, name)
     text = _heading(f"{_short_name(module)}.{name}") + f".. currentmodule:: {module.__name__}\n\n"
     if inspect.isfunction(item):
         return f"{text}.. autofunction:: {name}\n"
     if not inspect.isclass(item):
-        return f"{text}.. autodata:: {name}\n"
+        return f"{text}.. py:data:: {name}\n   :value: {item!r}\n\n{_text_of_constant(name)}"
     if bases := [CLASSES[base] for base in item.__mro__[1:] if base in CLASSES]:
         text += f"A subclass of :py:class:`~{bases[0]}`, which documents the inherited members.\n\n"
     text += f".. autoclass:: {name}({_arguments_of(item)})\n"

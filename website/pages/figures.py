@@ -81,7 +81,7 @@ def _busy_periods(name: str, published: Path) -> str:
         for period, own in periods.items()
     ]
     return f"""\
-## Final values
+## Busy periods
 
 The figure shows one simulated run, so its sample path differs from the paper's. These are its \
 busy periods.
@@ -94,15 +94,28 @@ busy periods.
 choice in each slot. This figure's rows start with `{name}`."""
 
 
-def _page(name: str, words: dict[str, Any], stem: str, numbers: str) -> str:
+def _warning(tables: Iterable[str], project: Path) -> str:
+    """Return a warning if the workflow drew the picture from other numbers than the published."""
+    for table in tables:
+        own, published = (project / f"{folder}/{table}.csv" for folder in ("results", "published"))
+        if own.exists() and own.read_bytes() != published.read_bytes():
+            return (
+                "**This picture is from a run whose numbers differ from the published ones. The "
+                "table and the downloads below have the published numbers.**"
+            )
+    return ""
+
+
+def _page(name: str, words: dict[str, Any], lecture: str, warning: str, numbers: str) -> str:
+    title, caption = words.get("title", f"Figure {name[3:]}"), words.get("caption", "")
     return f"""\
-# {words["title"]}
+# {title}
 
-{words["caption"]} [The lecture](../notebooks/{stem}.ipynb) explains this figure.
+{caption} [The lecture](../notebooks/{lecture}.ipynb) has the background.
 
-![{words["title"]}. {words["caption"]}]({name}.png)
+![{title}. {caption}]({name}.png)
 
-Download it as [PDF]({name}.pdf).
+{warning} Download the picture as [PDF]({name}.pdf).
 
 {numbers}
 """
@@ -111,14 +124,16 @@ Download it as [PDF]({name}.pdf).
 def write_pages(source: Path, project: Path) -> None:
     gallery = yaml.safe_load((project / "workflow/report/gallery.yaml").read_text("utf-8"))
     config = yaml.safe_load((project / "config/config.yaml").read_text("utf-8"))
+    words = gallery["illustrations"] | (config.get("figures") or {})
     published = source / "published"
     for number in NUMBERS:
         name = f"fig{number}"
         if number in SIMULATED:
-            words = config["figures"][name]
-            numbers = _final_values([name + letter for letter in "abc"], published)
+            tables = [name + letter for letter in "abc"]
+            numbers = _final_values(tables, published)
         else:
-            words = gallery["illustrations"][name]
+            tables = [] if number == 1 else ["traces"]
             numbers = _busy_periods(name, published)
-        page = _page(name, words, gallery["explained_in"][name], numbers)
+        lecture, warning = gallery["explained_in"][name], _warning(tables, project)
+        page = _page(name, words.get(name, {}), lecture, warning, numbers)
         (source / f"figures/{name}.md").write_text(page, "utf-8")

@@ -3,8 +3,8 @@
 import ast
 import json
 import re
-import sys
 from collections.abc import Iterator
+from functools import cache
 from html import escape
 from pathlib import Path
 
@@ -12,28 +12,44 @@ _ROW = re.compile(r"(?m)^\| (Negative control: )?\[(.+?)\]\((\S+)\) \|.* \| (.*)
 _TABLE = re.compile(r"(?m)^\| Check \|.*\n(?:\|.*\n)+")
 
 
-def _code_of(notebook: Path, source: Path) -> Iterator[tuple[ast.AST, str]]:
-    """Yield each code cell, and each module of checks that the notebook uses, with its address.
+def _parsed(code: str) -> ast.Module:
+    """Parse a cell. One with IPython's own syntax, such as %time, counts as empty."""
+    try:
+        return ast.parse(code)
+    except SyntaxError:
+        return ast.parse("")
+
+
+def _modules_imported_by(tree: ast.AST) -> Iterator[str]:
+    """Yield the names of the modules in notebooks/verification/ that some code imports."""
+    for node in ast.walk(tree):
+        if not isinstance(node, ast.ImportFrom):
+            continue
+        if node.level and node.module:
+            yield node.module
+        elif node.level or node.module == "verification":
+            yield from (alias.name for alias in node.names)
+
+
+@cache
+def _code_of(notebook: Path, source: Path) -> list[tuple[ast.AST, str]]:
+    """Return each code cell, and each module of checks that the notebook uses, with its address.
 
     A module's address has {line} in place of the line's number.
     """
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     page = notebook.relative_to(source).with_suffix(".html").as_posix()
     code = [
-        (ast.parse("".join(cell["source"])), f"{page}#cell-{index}")
+        (_parsed("".join(cell["source"])), f"{page}#cell-{index}")
         for index, cell in enumerate(cells)
         if cell["cell_type"] == "code"
     ]
-    for tree, address in code:  # the list grows by the modules that are found
-        yield tree, address
-        for node in ast.walk(tree):
-            if isinstance(node, ast.ImportFrom) and (node.level or node.module == "verification"):
-                for name in (
-                    [node.module] if node.level and node.module else [n.name for n in node.names]
-                ):
-                    path = f"notebooks/verification/{name}.py"
-                    module = ast.parse((source / path).read_text("utf-8"))
-                    code.append((module, f"{path}.html#line-{{line}}"))
+    for tree, _ in code:  # the list grows by the modules that are found
+        for name in _modules_imported_by(tree):
+            path = f"notebooks/verification/{name}.py"
+            module = ast.parse((source / path).read_text("utf-8"))
+            code.append((module, f"{path}.html#line-{{line}}"))
+    return code
 
 
 def _fixed_letters(text: ast.AST, name: str) -> int:
@@ -50,18 +66,19 @@ def address_of_check(name: str, notebook: Path, source: Path) -> str:
     """Return the address of the code that records the check of this name.
 
     That is the string, or the f-string in a call of `claim` or `control`, that spells out most of
-    the name. Among equal strings, the one in such a call comes first.
+    the name. Among equal strings, the one in such a call comes first. If no string matches, it is
+    the top of the notebook.
     """
     places = []
     for tree, address in _code_of(notebook, source):
-        calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+        calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call) and node.args]
         named = [c.args[0] for c in calls if getattr(c.func, "attr", "") in ("claim", "control")]
         for node in ast.walk(tree):
             is_candidate = node in named or isinstance(node, ast.Constant)
             if is_candidate and (letters := _fixed_letters(node, name)):
                 places.append(((letters, node in named), address.format(line=node.lineno)))
     if not places:
-        sys.exit(f"error: {notebook.name} has no check named {name!r}. Run `make` again.")
+        return notebook.relative_to(source).with_suffix(".html").as_posix()
     return max(places, key=lambda place: place[0])[1]
 
 

@@ -39,6 +39,15 @@
       `and UCB-LE has ${regret("ucb-le")}.`;
   }
 
+  const boundAt = (index) => cell.curves[BOUND][index][1].toLocaleString("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+  // The numbers as they are shown must differ too, or the note would contradict them.
+  function isShownBelowBound(name, index) {
+    if (!cell.curves[BOUND] || cell.curves[name][index][1] >= cell.curves[BOUND][index][1]) return false;
+    const value = (text) => Number(text.replaceAll(",", ""));
+    return value(estimate(cell.curves[name][index])[0]) < value(boundAt(index));
+  }
+
   function showNotes(index) {
     const notes = form.querySelector(".notes");
     notes.replaceChildren();
@@ -46,8 +55,7 @@
       add(notes, "p", { class: "heavy" }, "† Heavy-tailed: a few runs dominate the regret at the last horizon, " +
         "so the interval is unreliable. The command warns of this too.");
     }
-    const bound = cell.curves[BOUND]?.[index][1];
-    const below = Object.keys(cell.curves).filter((name) => cell.curves[name][index][1] < bound - 1e-9);
+    const below = Object.keys(cell.curves).filter((name) => name !== BOUND && isShownBelowBound(name, index));
     if (below.length) {
       add(notes, "p", { class: "below" }, `Below the lower bound here: ${below.map(label).join(", ")}. ` +
         "That is sampling error, since the bound is on the expected regret.");
@@ -62,7 +70,7 @@
     key.replaceChildren();
     add(key, "li", { class: "when" }, `At T = ${spelt(horizon, 9)}:`);
     for (const [name, curve] of Object.entries(cell.curves)) {
-      const [regret, reach] = name === BOUND ? [spelt(curve[index][1])] : estimate(curve[index]);
+      const [regret, reach] = name === BOUND ? [boundAt(index)] : estimate(curve[index]);
       const item = add(key, "li", { "data-policy": name });
       add(addSvg(item, { "aria-hidden": true }), "line", { x2: 28, y1: 5, y2: 5, ...stroke(EXPLORER.styles[name]) });
       item.append(`${label(name)} `);
@@ -151,6 +159,5 @@
     writeAddress();
   });
   addEventListener("resize", draw);
-  addEventListener("hashchange", readAddress);
-  readAddress();
+  followAddress(readAddress, writeAddress);
 })();

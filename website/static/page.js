@@ -1,4 +1,4 @@
-// What every page does: typeset formulas, enlarge figures, and fit tables to a narrow screen.
+// What every page does: typeset formulas, enlarge figures, and fit the content to a narrow screen.
 (() => {
   const isNarrow = () => innerWidth <= 700;
 
@@ -6,6 +6,24 @@
     for (const element of document.querySelectorAll(".tex")) {
       const displayMode = element.parentElement.classList.contains("formula");
       katex.render(element.textContent, element, { displayMode });
+      keepWithPunctuation(element);
+    }
+  }
+
+  // Browsers would otherwise break a line between a formula and its full stop.
+  function keepWithPunctuation(formula) {
+    const [marks] = formula.nextSibling?.data?.match(/^[.,;:?)]+/) ?? [];
+    if (!marks) return;
+    formula.nextSibling.deleteData(0, marks.length);
+    const end = Object.assign(document.createElement("span"), { className: "punctuation", textContent: marks });
+    formula.querySelector(".katex-html").lastElementChild.append(end);
+  }
+
+  function fitFormulas() {
+    for (const formula of document.querySelectorAll(".formula > .tex")) {
+      formula.style.fontSize = "";
+      const scale = formula.clientWidth / formula.scrollWidth;
+      if (scale < 1) formula.style.fontSize = `${Math.max(0.97 * scale, 0.7)}em`;
     }
   }
 
@@ -40,6 +58,11 @@
     }
   }
 
+  function fit() {
+    fitFormulas();
+    fitTables();
+  }
+
   // A link to a folded cell unfolds it. Typesetting may have moved the target, so scroll again.
   function showTarget() {
     const target = document.querySelector(":target");
@@ -58,14 +81,14 @@
   if (typeof Scorer !== "undefined") adaptSearch();
   typesetFormulas();
   makeFiguresEnlargeable();
-  fitTables();
+  fit();
   if (isNarrow()) for (const list of document.querySelectorAll("details.verdicts")) list.open = false;
-  document.addEventListener("toggle", fitTables, true);
-  addEventListener("resize", fitTables);
+  document.addEventListener("toggle", fit, true);
+  addEventListener("resize", fit);
   addEventListener("hashchange", showTarget);
   addEventListener("load", async () => {
     await document.fonts.ready;
-    fitTables();
+    fit();
     if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward") showTarget();
   });
 })();

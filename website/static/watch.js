@@ -136,6 +136,6 @@
     writeAddress();
   });
   addEventListener("resize", draw);
-  addEventListener("hashchange", readAddress);
-  readAddress();
+  document.addEventListener("click", (event) => event.target.closest("a") && writeAddress()); // also during Play
+  followAddress(readAddress, writeAddress);
 })();
