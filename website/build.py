@@ -15,7 +15,7 @@ from sphinx.cmd.build import build_main
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE))
 
-from pages import api, figures, modules, verdicts  # noqa: E402
+from pages import api, figures, modules, notebooks, verdicts  # noqa: E402
 
 SOURCES = ["README.md", "CONTRIBUTING.md", "CHANGELOG.md", "LICENSE", "CITATION.cff"]
 SOURCES += ["docs/**/*.md", "src/queue_regret/**/*.py"]
@@ -36,6 +36,7 @@ def generate(source: Path) -> None:
     """Write the generated pages."""
     api.write_pages(source)
     figures.write_pages(source, project=HERE.parent)
+    notebooks.add_pointers(source, project=HERE.parent)
     verdicts.rewrite_page(source)
     modules.replace_by_pages(source)  # last, since the verdicts are looked up in the modules
 

@@ -101,7 +101,7 @@ def test_the_finding_the_key_and_the_bands(page, servers, load, gap):
 
     svg = page.locator("#curves > svg")
     x, y = scales_of(svg)
-    assert page.inner_text("#curves .when") == "At T = 500:"
+    assert page.inner_text("#curves .when") == "At T = 500, with 95% intervals:"
     keys = page.locator("#curves .key [data-policy]").all()
     assert len(keys) == svg.locator("polyline").count() == len(curves)
     for key, (name, curve) in zip(keys, curves.items(), strict=True):

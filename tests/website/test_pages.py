@@ -41,6 +41,7 @@ def test_the_front_page_lists_the_lectures_in_order_and_the_menu_has_four_parts(
         ("Figure 1", "Figure 1. The system"),
         ("Figure 10", "Figure 10. Four servers"),
         ("Fig. 10", "Figure 10. Four servers"),
+        ("install", "Getting started"),
         ("UCB-LE", "The heuristics"),
     ],
 )
@@ -68,6 +69,8 @@ def test_a_figure_has_its_final_values_its_curves_and_its_lecture(page, number):
         assert [row[column] for row in shown] == [*map(str, wanted)]
     page.get_by_role("link", name="The lecture").click()
     assert "Figures 10 and 11" in page.inner_text("article h1")
+    page.locator("article").get_by_role("link", name=f"Figure {number}", exact=True).click()
+    page.wait_for_url(f"figures/fig{number}.html")
 
 
 def test_a_sample_paths_table_has_the_busy_periods_of_its_download(page):
@@ -121,6 +124,17 @@ def test_a_verdict_leads_to_the_code_of_its_check(page, name, code):
         "(code) => document.querySelector(':target')?.innerText.includes(code)", arg=code
     )
     page.wait_for_function("document.querySelector(':target').getBoundingClientRect().top < 720")
+
+
+def test_on_a_phone_the_verdicts_are_folded_and_back_keeps_the_open_ones(phone):
+    phone.goto("figures/verdicts.html")
+    link = phone.locator("article").get_by_role("link", name="Lemma 6", exact=True)
+    assert not link.is_visible()
+    phone.locator("section > section", has_text="Lemma 6. Bad periods").locator("summary").tap()
+    link.tap()
+    phone.get_by_role("link", name="install the project").wait_for()
+    phone.go_back()
+    assert link.is_visible()
 
 
 def test_every_link_and_anchor_exists(built):

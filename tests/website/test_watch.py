@@ -33,9 +33,13 @@ def test_it_starts_at_slot_0_and_each_step_applies_equation_1(phone):
         )
         phone.get_by_role("button", name="Step", exact=True).tap()
     assert len(services) == 3
+    for part in (*phone.locator(".equation").all(), phone.locator(".buttons")):
+        box = part.bounding_box()
+        assert 0 <= box["y"] <= 741 - box["height"]  # all on one screen
     phone.get_by_role("button", name="Step back").tap()
     rows = [row.locator("td").all_inner_texts() for row in panel.locator("tr").all()]
-    wanted = np.array([range(30), path.backlog, path.server, path.offered, path.arrivals])
+    arrays = path.backlog, path.server, path.offered, path.arrivals, path.genie_backlog
+    wanted = np.array([range(30), *arrays])
     assert np.array(rows, int).tolist() == wanted[:, -8:].tolist()
 
 

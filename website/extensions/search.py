@@ -22,7 +22,12 @@ TERMS = {
     "notebooks/05-theorem4": ["Theorem 4", "Assumption 3", "Figure 7", "Figure 8", "π3", "pi3"],
     "notebooks/05b-lemma8": ["Lemma 8", "Lemma 9", "Lemma 10"],
     "notebooks/06-theorem5": ["Theorem 5"],
-    "notebooks/07-heuristics": ["UCB-LE", "UCB-UE", "UCB-WE", "Figure 9"],
+    "notebooks/07-heuristics": [
+        *("UCB-LE", "UCB-UE", "UCB-WE", "Figure 9"),
+        *("Figure 10 lecture", "Figure 11 lecture"),  # a partial match ranks below a whole one
+    ],
+    "docs/getting-started": ["Install", "Installation", "Reproduce", "Verify"],
+    "docs/method": ["Heavy tails", "Coupling"],
     "notebooks/extensions/09-floor": ["Bayesian lower bound"],
     "docs/which-policy": ["q-imed"],
     "docs/scout": ["scout"],
@@ -37,7 +42,10 @@ def _terms() -> dict[str, list[str]]:
         terms[f"figures/fig{number}"] = [
             f"{word} {number}{panel}" for word in ("Figure", "Fig.") for panel in panels
         ]
-    return terms | {page: [name] for name, page in api.PAGES.items()}
+    terms |= {page: [name] for name, page in api.PAGES.items()}
+    for heuristic in ("UCB-LE", "UCB-UE", "UCB-WE"):
+        terms[api.PAGES[f"qr.policies.{heuristic.replace('-', '')}"]].append(f"{heuristic} class")
+    return terms
 
 
 def _add_index_entries(app: Sphinx, page: nodes.document) -> None:

@@ -98,9 +98,14 @@ def _folded(table: re.Match[str], source: Path) -> str:
         f"{sum(claims)} of {len(claims)} claims hold, and "
         f"{sum(controls)} of {len(controls)} negative controls fail"
     )
+    code = _code_of((source / "figures" / rows[0][3]).resolve(), source.resolve())
+    modules = [address.partition(".html")[0] for _, address in code if "#line-" in address]
+    links = [f"[this notebook]({rows[0][3]})"]
+    links += [f"[`{Path(module).name}`](../{module})" for module in dict.fromkeys(modules)]
     linked = _ROW.sub(lambda row: _linked(row, source), table[0])
     return (
-        f"These are the checks of [this notebook]({rows[0][3]}). Each name links to its code.\n\n"
+        f"These checks are made by {' and '.join(links)}. Each name links to the code that records "
+        "its verdict, and the check is computed there or just above.\n\n"
         f'<details class="verdicts" open><summary>{summary}</summary>\n\n{linked}\n</details>\n'
     )
 

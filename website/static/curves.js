@@ -68,7 +68,7 @@
     const key = form.querySelector(".key");
     cursor.setAttribute("transform", `translate(${place.x(horizon)})`);
     key.replaceChildren();
-    add(key, "li", { class: "when" }, `At T = ${spelt(horizon, 9)}:`);
+    add(key, "li", { class: "when" }, `At T = ${spelt(horizon, 9)}, with 95% intervals:`);
     for (const [name, curve] of Object.entries(cell.curves)) {
       const [regret, reach] = name === BOUND ? [boundAt(index)] : estimate(curve[index]);
       const item = add(key, "li", { "data-policy": name });

@@ -31,7 +31,7 @@
     const dialog = document.body.appendChild(document.createElement("dialog"));
     dialog.className = "enlarged";
     dialog.setAttribute("aria-label", "Enlarged figure");
-    dialog.innerHTML = '<button type="button">Close</button><div tabindex="0"><img alt=""></div>';
+    dialog.innerHTML = '<p><span>Drag to see the rest.</span><button type="button">Close</button></p><div tabindex="0"><img alt=""></div>';
     dialog.addEventListener("click", () => dialog.close());
     for (const image of document.querySelectorAll("article img")) {
       const button = document.createElement("button");
@@ -67,7 +67,17 @@
   function showTarget() {
     const target = document.querySelector(":target");
     if (target?.classList.contains("cell")) target.querySelector("details")?.setAttribute("open", "");
-    target?.scrollIntoView({ behavior: "instant", block: target.closest(".module") ? "center" : "start" });
+    const isShortCode = target?.closest(".module, .cell") && target.offsetHeight < innerHeight / 2;
+    target?.scrollIntoView({ behavior: "instant", block: isShortCode ? "center" : "start" });
+  }
+
+  // The tables of verdicts start folded on a phone. After Back, they are as the reader left them.
+  function foldVerdicts() {
+    const lists = [...document.querySelectorAll("details.verdicts")];
+    lists.forEach((list, index) => {
+      list.open = history.state?.open?.[index] ?? !isNarrow();
+      list.addEventListener("toggle", () => history.replaceState({ open: lists.map((each) => each.open) }, ""));
+    });
   }
 
   function adaptSearch() {
@@ -81,8 +91,8 @@
   if (typeof Scorer !== "undefined") adaptSearch();
   typesetFormulas();
   makeFiguresEnlargeable();
+  foldVerdicts();
   fit();
-  if (isNarrow()) for (const list of document.querySelectorAll("details.verdicts")) list.open = false;
   document.addEventListener("toggle", fit, true);
   addEventListener("resize", fit);
   addEventListener("hashchange", showTarget);

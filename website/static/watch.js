@@ -20,10 +20,12 @@
     add(panel, "p", { class: "equation" }, `Q(${now + 1}) = max(${backlog} − ${offered}, 0) + ${arrived} = ${run.backlog[now + 1]}`);
   }
 
-  function listLatestSlots(panel, run, now) {
-    const body = add(add(panel, "table"), "tbody");
+  function listLatestSlots(panel, name, run, now) {
+    const table = add(panel, "table");
+    add(table, "caption", {}, EXPLORER.styles[name].label);
+    const body = add(table, "tbody");
     const shown = Array.from({ length: LATEST_SLOTS }, (_, column) => now + 1 - LATEST_SLOTS + column);
-    const rows = { "Slot t": null, "Backlog Q": run.backlog, Server: run.server, "Service D": run.offered, "Arrivals A": run.arrivals };
+    const rows = { "Slot t": null, "Backlog Q": run.backlog, Server: run.server, "Service D": run.offered, "Arrivals A": run.arrivals, "Genie's Q": run.genie_backlog };
     for (const [heading, values] of Object.entries(rows)) {
       const row = add(body, "tr");
       add(row, "th", { scope: "row" }, heading);
@@ -77,7 +79,7 @@
       const panel = panels[number];
       add(panel, "strong", {}, EXPLORER.styles[name].label);
       explainSlot(panel, run, now);
-      listLatestSlots(panel, run, now);
+      listLatestSlots(panel, name, run, now);
       const [busy, empty] = drawBacklog(panel, name, run, now);
       const regret = run.backlog.slice(0, now + 1).reduce((sum, backlog, slot) => sum + backlog - run.genie_backlog[slot], 0);
       drawEstimates(panel, name, run, now);
@@ -101,6 +103,11 @@
     if (!timer) writeAddress();
   }
 
+  // On a phone, the equations may lie below the screen when a button is first pressed.
+  function showEquations() {
+    [...form.querySelectorAll(".equation")].at(-1).scrollIntoView({ behavior: "instant", block: "nearest" });
+  }
+
   function showScene(slot) {
     pause();
     form.now.max = slots() - 1;
@@ -122,11 +129,13 @@
     if (form.now.value === form.now.max) form.now.value = 0;
     form.play.textContent = "Pause";
     timer = setInterval(move, 60, 1);
+    showEquations();
   });
   for (const [button, steps] of [[form.back, -1], [form.step, 1]]) {
     button.addEventListener("click", () => {
       pause();
       move(steps);
+      showEquations();
     });
   }
   form.now.addEventListener("input", draw);

@@ -13,7 +13,9 @@ predicted value and is narrow enough, usually within ±15%. If the estimate itse
 verdict says "within the noise".
 
 A claim fails if the whole interval misses, and is inconclusive otherwise. A value without ± is \
-exact, or a count.
+exact, or a count. The frequency of an event is tested with the binomial distribution at the \
+same level, since the event may be too rare for an interval. A frequency of 0 ± 0 means that no \
+run had the event, which agrees with a tiny probability but does not measure it.
 
 A negative control applies a claim's check to a case in which the claim is false. Its statement \
 is false on purpose, so it should fail."""
