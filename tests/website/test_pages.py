@@ -49,12 +49,14 @@ def test_the_search_finds_the_right_page_first(page, query, title):
     page.get_by_role("textbox", name="Search").fill(query)
     page.keyboard.press("Enter")
     page.locator("ul.search a").first.click()
+    page.wait_for_url(lambda address: "search.html" not in address)
     assert page.locator("article h1").inner_text().startswith(title)
 
 
 @pytest.mark.parametrize("number", [10, 11])
 def test_a_figure_has_its_final_values_its_curves_and_its_lecture(page, number):
     page.get_by_role("link", name=f"Figure {number}", exact=True).last.click()
+    page.wait_for_url(f"figures/fig{number}.html")
     table = page.locator("#final-values tbody tr").all()
     shown = [[cell.strip() for cell in row.locator("td").all_inner_texts()] for row in table]
     assert [row[0] for row in shown] == ["UCB1", "UCB-LE", "UCB-UE", "UCB-WE"]

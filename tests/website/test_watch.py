@@ -43,6 +43,17 @@ def test_it_starts_at_slot_0_and_each_step_applies_equation_1(phone):
     assert np.array(rows, int).tolist() == wanted[:, -8:].tolist()
 
 
+def test_the_buttons_stay_in_view_and_leave_the_page_where_it_is(phone):
+    phone.goto("watch.html")
+    phone.locator(".totals").last.scroll_into_view_if_needed()
+    phone.wait_for_function("scrollY > 1000")
+    before, box = phone.evaluate("scrollY"), phone.locator("[name=step]").bounding_box()
+    assert 48 <= box["y"] < 100
+    phone.touchscreen.tap(box["x"] + 10, box["y"] + 10)
+    assert phone.inner_text("#now_shown") == "1"
+    assert phone.evaluate("scrollY") == pytest.approx(before, abs=5)
+
+
 def test_play_moves_on_and_back_keeps_the_scene_and_the_slot(page):
     page.goto("watch.html")
     page.get_by_role("combobox", name="Scene").select_option("busy")

@@ -105,7 +105,8 @@
 
   // On a phone, the equations may lie below the screen when a button is first pressed.
   function showEquations() {
-    [...form.querySelectorAll(".equation")].at(-1).scrollIntoView({ behavior: "instant", block: "nearest" });
+    const last = [...form.querySelectorAll(".equation")].at(-1);
+    if (last.getBoundingClientRect().bottom > innerHeight) last.scrollIntoView({ behavior: "instant", block: "end" });
   }
 
   function showScene(slot) {

@@ -13,9 +13,10 @@ predicted value and is narrow enough, usually within ±15%. If the estimate itse
 verdict says "within the noise".
 
 A claim fails if the whole interval misses, and is inconclusive otherwise. A value without ± is \
-exact, or a count. The frequency of an event is tested with the binomial distribution at the \
-same level, since the event may be too rare for an interval. A frequency of 0 ± 0 means that no \
-run had the event, which agrees with a tiny probability but does not measure it.
+exact, or a count. For the frequency of an event in n runs, the check uses b = √(p(1 − p) / n), \
+where p is the predicted probability, and fails only if an exact binomial test also rejects p. A \
+frequency of 0 ± 0 means that no run had the event, which agrees with a tiny probability but does \
+not measure it.
 
 A negative control applies a claim's check to a case in which the claim is false. Its statement \
 is false on purpose, so it should fail."""
